@@ -1,0 +1,245 @@
+// The scaled-Q program in recursive form, by Mehrotra's predictor-corrector method:
+//
+//   minimise gamma + (energy of y after sample N) / 2, where y = H + T q = plus - minus,
+//   and for each output: sum(plus + minus) + slack = gamma.
+//
+// The multipliers are G for y and lambda for the outputs; those of plus and minus are lambda - G and lambda + G.
+import { create, mark, release } from "../arena";
+import { now } from "../host";
+import { solve } from "../linalg/lu";
+import { Matrix, addScaled, block, clear, copy, filled, rowRange, setBlock, view, zeros } from "../linalg/matrix";
+import { addProduct, multiply, timesTranspose, transposeTimes } from "../linalg/product";
+import { axpy, dot, sumOfAbsolutes } from "../linalg/vector";
+import { System } from "../response/system";
+import { Stagewise, stagewise } from "./stagewise";
+
+/** Written by src/engine as consecutive doubles. */
+@unmanaged
+export class InteriorSettings {
+  taps: f64;
+  outputs: f64;
+  /** The duality gap at which to stop. */
+  gap: f64;
+  ridge: f64;
+  /** The iteration pauses at this time and can be resumed from the point that it returns. */
+  pause: f64;
+}
+
+/** A point, or a step. Entry k of `primal` and of `dual` are complementary: all plus, all minus, then the slacks. */
+@unmanaged
+export class Point {
+  q!: Matrix;
+  primal!: Matrix;
+  dual!: Matrix;
+  /** gamma, the iterations so far, and 1 once the iteration has ended. */
+  facts!: Matrix;
+}
+
+const MAX_ITERATIONS: f64 = 80;
+
+function emptyPoint(taps: i32, inputs: i32, pairs: i32): Point {
+  const point = create<Point>();
+  point.q = zeros(taps, inputs);
+  point.primal = zeros(1, pairs);
+  point.dual = zeros(1, pairs);
+  point.facts = zeros(1, 3);
+  return point;
+}
+
+/** The longest step, up to `limit`, that keeps x positive. */
+function stepLength(x: Matrix, step: Matrix, limit: f64): f64 {
+  let length = limit;
+  for (let k = 0, size = x.size; k < size; k++) {
+    if (x.item(k) + length * step.item(k) < 0) length = -x.item(k) / step.item(k);
+  }
+  return length;
+}
+
+@unmanaged
+class Newton {
+  solver!: Stagewise;
+  H!: Matrix;
+  /** The gradient of the tail's energy is x_N X + h. */
+  X!: Matrix;
+  h!: Matrix;
+  outputs: i32;
+  /** y - plus + minus, and the gradient of the tail's energy, at the current point. */
+  mismatch!: Matrix;
+  terminal!: Matrix;
+  /** With a = plus / (lambda - G) and b = minus / (lambda + G): the pairs (a, b), then 1 / (a + b). */
+  ratios!: Matrix;
+  weights!: Matrix;
+  /** Row i is the reduced gradient that a change of lambda_i causes. */
+  sensitivities!: Matrix;
+  /** The system for the changes of lambda and gamma. */
+  border!: Matrix;
+
+  /** Everything about the Newton system that does not depend on its right-hand side. */
+  linearize(point: Point): void {
+    const size = this.H.size;
+    const width = this.H.cols / this.outputs;
+    this.solver.forward(null, point.q, this.mismatch);
+    this.terminal = addProduct(copy(this.h), 1, block(this.solver.inner, 0, point.q.cols, 1, this.h.cols), this.X);
+    const roots = zeros(this.H.rows, this.H.cols);
+    const tilts = zeros(this.H.rows, this.H.cols);
+    const curvatures = zeros(1, this.outputs);
+    for (let k = 0; k < size; ) {
+      for (let i = 0; i < this.outputs; i++) {
+        for (const end = k + width; k < end; k++) {
+          const a = point.primal.item(k) / point.dual.item(k);
+          const b = point.primal.item(size + k) / point.dual.item(size + k);
+          const weight = 1 / (a + b);
+          this.mismatch.setItem(k, this.mismatch.item(k) + this.H.item(k) - point.primal.item(k) + point.primal.item(size + k));
+          this.ratios.set(k, 0, a);
+          this.ratios.set(k, 1, b);
+          this.weights.setItem(k, weight);
+          roots.setItem(k, sqrt(weight));
+          tilts.setItem(k, (a - b) * weight);
+          curvatures.add(0, i, 4 * a * b * weight);
+        }
+      }
+    }
+    this.solver.factor(roots);
+    for (let i = 0; i < this.outputs; i++) {
+      this.solver.backward(tilts, i * width, (i + 1) * width, null, this.sensitivities.row(i));
+    }
+    this.border = filled(this.outputs + 1, this.outputs + 1, 1);
+    setBlock(this.border, 0, 0, timesTranspose(this.sensitivities, this.sensitivities));
+    this.border.set(this.outputs, this.outputs, 0);
+    for (let i = 0; i < this.outputs; i++) {
+      this.border.add(i, i, curvatures.item(i) + point.primal.item(2 * size + i) / point.dual.item(2 * size + i));
+    }
+  }
+
+  /** The step that changes each product primal_k dual_k by dual_k `wanted`_k, to first order. */
+  direction(point: Point, wanted: Matrix): Point | null {
+    const size = this.H.size;
+    const width = this.H.cols / this.outputs;
+    const gradient = zeros(this.H.rows, this.H.cols);
+    const offsets = zeros(1, size);
+    const right = filled(this.outputs + 1, 1, 1);
+    for (let i = 0; i < this.outputs; i++) {
+      right.setItem(i, point.primal.item(2 * size + i) + wanted.item(2 * size + i) - point.facts.item(0));
+      right.add(this.outputs, 0, -point.dual.item(2 * size + i));
+    }
+    for (let k = 0; k < size; ) {
+      for (let i = 0; i < this.outputs; i++) {
+        let sum = 0.0;
+        for (const end = k + width; k < end; k++) {
+          const offset = this.mismatch.item(k) - wanted.item(k) + wanted.item(size + k);
+          const pull = this.weights.item(k) * offset;
+          offsets.setItem(k, offset);
+          gradient.setItem(k, 0.5 * (point.dual.item(size + k) - point.dual.item(k)) + pull);
+          sum += point.primal.item(k) + wanted.item(k) + (point.primal.item(size + k) + wanted.item(size + k));
+          sum += (this.ratios.get(k, 0) - this.ratios.get(k, 1)) * pull;
+        }
+        right.add(i, 0, sum);
+      }
+    }
+    const reduced = zeros(1, point.q.size);
+    this.solver.backward(gradient, 0, this.H.cols, this.terminal, reduced.data);
+    for (let i = 0; i < this.outputs; i++) right.add(i, 0, -dot(reduced.size, this.sensitivities.row(i), reduced.data));
+    const changes = solve(this.border, right);
+    if (!changes) return null;
+    addProduct(reduced, 1, view(1, this.outputs, changes.data), this.sensitivities);
+
+    const step = emptyPoint(point.q.rows, point.q.cols, point.primal.size);
+    this.solver.forward(reduced, step.q, gradient);
+    for (let k = 0; k < size; ) {
+      for (let i = 0; i < this.outputs; i++) {
+        const twice = 2 * changes.item(i);
+        for (const end = k + width; k < end; k++) {
+          const a = this.ratios.get(k, 0);
+          const b = this.ratios.get(k, 1);
+          const moved = gradient.item(k) + offsets.item(k);
+          step.dual.setItem(k, this.weights.item(k) * (b * twice - moved));
+          step.dual.setItem(size + k, this.weights.item(k) * (a * twice + moved));
+          step.primal.setItem(k, wanted.item(k) - a * step.dual.item(k));
+          step.primal.setItem(size + k, wanted.item(size + k) - b * step.dual.item(size + k));
+        }
+      }
+    }
+    for (let i = 0, k = 2 * size; i < this.outputs; i++, k++) {
+      step.dual.setItem(k, changes.item(i));
+      step.primal.setItem(k, wanted.item(k) - (point.primal.item(k) / point.dual.item(k)) * changes.item(i));
+    }
+    step.facts.setItem(0, changes.item(this.outputs));
+    return step;
+  }
+
+  /** One predictor and one corrector. False, with the point unchanged, if no useful step was found. */
+  iterate(point: Point, gap: f64): bool {
+    const pairs = point.primal.size;
+    this.linearize(point);
+    const wanted = addScaled(zeros(1, pairs), -1, point.primal);
+    const predictor = this.direction(point, wanted);
+    if (!predictor) return false;
+    const primal = addScaled(copy(point.primal), stepLength(point.primal, predictor.primal, 1), predictor.primal);
+    const dual = addScaled(copy(point.dual), stepLength(point.dual, predictor.dual, 1), predictor.dual);
+    const ratio = dot(pairs, primal.data, dual.data) / gap;
+    const target = (max(1e-3, min(1, ratio * ratio * ratio)) * gap) / f64(pairs);
+    for (let k = 0; k < pairs; k++) {
+      wanted.add(0, k, (target - predictor.primal.item(k) * predictor.dual.item(k)) / point.dual.item(k));
+    }
+    const step = this.direction(point, wanted);
+    if (!step || !isFinite(sumOfAbsolutes(pairs, step.primal.data) + sumOfAbsolutes(pairs, step.dual.data))) return false;
+    const primalLength = min(1, 0.99 * stepLength(point.primal, step.primal, 2));
+    const dualLength = min(1, 0.99 * stepLength(point.dual, step.dual, 2));
+    if (!(max(primalLength, dualLength) > 1e-6)) return false;
+    addScaled(point.q, primalLength, step.q);
+    addScaled(point.primal, primalLength, step.primal);
+    addScaled(point.dual, dualLength, step.dual);
+    point.facts.add(0, 0, primalLength * step.facts.item(0));
+    return true;
+  }
+}
+
+/** A point that meets every linear constraint, with q = 0 and G = 0. */
+function startingPoint(H: Matrix, inputs: i32, outputs: i32): Point {
+  const size = H.size;
+  const width = H.cols / outputs;
+  const point = emptyPoint(H.rows, inputs, 2 * size + outputs);
+  const margin = (sumOfAbsolutes(size, H.data) + 1e-3) / f64(size);
+  const sums = zeros(1, outputs);
+  for (let k = 0; k < size; k++) {
+    point.primal.setItem(k, max(H.item(k), 0) + margin);
+    point.primal.setItem(size + k, max(-H.item(k), 0) + margin);
+    sums.add(0, (k % H.cols) / width, abs(H.item(k)) + 2 * margin);
+  }
+  for (let i = 0; i < outputs; i++) point.facts.setItem(0, max(point.facts.item(0), sums.item(i) + margin));
+  for (let i = 0; i < outputs; i++) point.primal.setItem(2 * size + i, point.facts.item(0) - sums.item(i));
+  point.dual = filled(1, point.dual.size, 1 / f64(outputs));
+  return point;
+}
+
+/**
+ * Iterates on the program for the system T, whose observability Gramian is Z'Z, and the response H of norm about 1,
+ * one row a sample and at least as long as the taps. An iteration costs about 4 n^3 flops a tap.
+ */
+export function interiorPoint(T: System, Z: Matrix, H: Matrix, resume: Point | null, settings: InteriorSettings): Point {
+  const taps = i32(settings.taps);
+  const newton = create<Newton>();
+  newton.solver = stagewise(T, Z, taps, settings.ridge);
+  newton.H = rowRange(H, 0, taps);
+  newton.outputs = i32(settings.outputs);
+  newton.X = transposeTimes(Z, Z);
+  newton.h = zeros(1, T.A.rows);
+  for (let k = H.rows - 1; k >= taps; k--) {
+    const start = mark();
+    setBlock(newton.h, 0, 0, addProduct(multiply(newton.h, T.A), 1, rowRange(H, k, 1), T.C));
+    release(start);
+  }
+  newton.mismatch = zeros(taps, H.cols);
+  newton.ratios = zeros(newton.H.size, 2);
+  newton.weights = zeros(1, newton.H.size);
+  newton.sensitivities = zeros(newton.outputs, taps * T.D.cols);
+  const point = resume ? resume : startingPoint(newton.H, T.D.cols, newton.outputs);
+  do {
+    const gap = dot(point.primal.size, point.primal.data, point.dual.data);
+    const start = mark();
+    const ended = gap <= settings.gap || point.facts.item(1) >= MAX_ITERATIONS || !newton.iterate(point, gap);
+    release(start);
+    point.facts.add(0, ended ? 2 : 1, 1);
+  } while (point.facts.item(2) === 0 && now() < settings.pause);
+  return point;
+}

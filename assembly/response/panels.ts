@@ -1,0 +1,217 @@
+// The march through time: panels as long as the fastest live mode allows, and modes dropped as they die out.
+import { List, create, list } from "../arena";
+import { Complex, complexTranspose, modulus } from "../linalg/complex";
+import { Wide, wideZeros } from "../linalg/double-double";
+import { DATA_ERROR, ROUNDOFF, exponentOf, powerOfTwo } from "../linalg/float";
+import { Matrix, clear, zeros } from "../linalg/matrix";
+import { addProduct } from "../linalg/product";
+import { copyVector } from "../linalg/vector";
+import { Integrator, STRIDE, integrator } from "./bernstein";
+import { ModalForm } from "./modal-form";
+import { PanelTable, panelTable } from "./panel-table";
+
+/** Panels between two looks at the modes. */
+const BATCH = 16;
+
+@unmanaged
+export class Panels {
+  form!: ModalForm;
+  table!: PanelTable;
+  integrator!: Integrator;
+  tolerance: f64;
+  horizon: f64;
+  /** An error at time t costs exp(shift (horizon - t)) times what the majorant says. */
+  shift: f64;
+  /** The time reached, in double-double because panels can differ by many orders of magnitude. */
+  time!: Wide;
+  h: f64;
+  /** The state of each input, as a row. */
+  z!: Complex;
+  /** The indices of the modes that have not been dropped. */
+  live!: List<i32>;
+  liveCount: i32;
+  blockCount: i32;
+  /** |D|, which counts towards the size of an entry. */
+  D!: Matrix;
+  lower!: Wide;
+  upper!: Wide;
+  signed!: Wide;
+  error!: Matrix;
+  /** The live rows of the table, and the states and coefficients of one batch. */
+  K!: Matrix;
+  states!: Matrix;
+  coefficients!: Matrix;
+  /** The sum of the weighted |z| over the panels of a batch. */
+  mass!: Matrix;
+
+  /** The time left, `ahead` from now. */
+  @inline remaining(ahead: f64): f64 {
+    return this.horizon - this.time.hi.item(0) - ahead - this.time.lo.item(0);
+  }
+
+  @inline weight(ahead: f64): f64 {
+    return this.shift > 0 ? NativeMath.exp(this.shift * this.remaining(ahead)) : 1;
+  }
+
+  /** A bound on all that the modes from `first` to `end` still add to entry (i, j), before the weight. */
+  private cost(first: i32, end: i32, i: i32, j: i32): f64 {
+    let sum = 0.0;
+    for (let k = first; k < end; k++) sum += this.table.w.get(i, k) * this.z.modulus(j, k);
+    return sum;
+  }
+
+  private isNegligible(first: i32, end: i32, weight: f64): bool {
+    for (let i = 0; i < this.D.rows; i++) {
+      for (let j = 0; j < this.D.cols; j++) {
+        const allowed = max(this.tolerance * (this.lower.hi.get(i, j) + this.D.get(i, j)), this.error.get(i, j));
+        if (8 * f64(this.blockCount) * weight * this.cost(first, end, i, j) > allowed) return false;
+      }
+    }
+    return true;
+  }
+
+  /** Drops the negligible blocks, or all of them, and charges what they would have added. Tells whether any went. */
+  drop(all: bool): bool {
+    const weight = this.weight(0);
+    const before = this.liveCount;
+    this.liveCount = 0;
+    for (let at = 0; at < before; ) {
+      const first = this.live.get(at);
+      const end = this.form.ends.get(first);
+      at += end - first;
+      if (all || this.isNegligible(first, end, weight)) {
+        for (let i = 0; i < this.D.rows; i++) {
+          for (let j = 0; j < this.D.cols; j++) this.error.add(i, j, weight * this.cost(first, end, i, j));
+        }
+      } else {
+        for (let k = first; k < end; k++) this.live.set(this.liveCount++, k);
+      }
+    }
+    return this.liveCount < before;
+  }
+
+  /** The speed of a block: its norm, but at most twice its spectral radius. */
+  private rate(first: i32): f64 {
+    const end = this.form.ends.get(first);
+    let norm = 0.0;
+    let radius = 0.0;
+    for (let k = first; k < end; k++) {
+      let sum = 0.0;
+      for (let l = k; l < end; l++) sum += this.form.T.modulus(k, l);
+      norm = max(norm, sum);
+      radius = max(radius, this.form.T.modulus(k, k));
+    }
+    return max(1 / this.horizon, min(norm, 2 * max(radius, 1 / this.horizon)));
+  }
+
+  /** Chooses the longest panel that the live modes allow, and gathers their tables. */
+  retabulate(): void {
+    let fastest = 0.0;
+    for (let at = 0; at < this.liveCount; at += this.form.ends.get(this.live.get(at)) - this.live.get(at)) {
+      fastest = max(fastest, this.rate(this.live.get(at)));
+    }
+    const h = powerOfTwo(exponentOf(2 / fastest));
+    for (let at = 0; at < this.liveCount; at++) {
+      const k = this.live.get(at);
+      if (h !== this.h && (k === 0 || this.form.ends.get(k - 1) === k)) this.table.update(k, h);
+      copyVector(2 * this.K.cols, this.table.K.row(2 * k), this.K.row(2 * at));
+    }
+    this.h = h;
+    this.K.rows = this.states.cols = 2 * this.liveCount;
+  }
+
+  /** Writes the live state of input j to `row`, and moves it on by one panel. */
+  private step(j: i32, row: usize, weight: f64): void {
+    const P = this.table.P;
+    const zRe = this.z.re.row(j);
+    const zIm = this.z.im.row(j);
+    const mass = this.mass.row(j);
+    for (let at = 0; at < this.liveCount; at++, row += 16) {
+      const k = this.live.get(at);
+      const offset = usize(k) << 3;
+      store<f64>(row, load<f64>(zRe + offset));
+      store<f64>(row, load<f64>(zIm + offset), 8);
+      store<f64>(mass + offset, load<f64>(mass + offset) + weight * (abs(load<f64>(row)) + abs(load<f64>(row, 8))));
+      const pRe = P.re.row(k);
+      const pIm = P.im.row(k);
+      let re = 0.0;
+      let im = 0.0;
+      for (let l = offset, end = usize(this.form.ends.get(k)) << 3; l < end; l += 8) {
+        re += load<f64>(pRe + l) * load<f64>(zRe + l) - load<f64>(pIm + l) * load<f64>(zIm + l);
+        im += load<f64>(pRe + l) * load<f64>(zIm + l) + load<f64>(pIm + l) * load<f64>(zRe + l);
+      }
+      store<f64>(zRe + offset, re);
+      store<f64>(zIm + offset, im);
+    }
+  }
+
+  /** Integrates entry (i, j) over the `count` panels of the batch, and charges their errors. */
+  private integrate(i: i32, j: i32, count: i32): void {
+    const inputs = this.D.cols;
+    const entry = i * inputs + j;
+    let error = 0.0;
+    let noise = 0.0;
+    for (let at = 0; at < this.liveCount; at++) {
+      const k = this.live.get(at);
+      error += this.table.errors.get(i, k) * this.mass.get(j, k);
+      noise += this.form.c.modulus(i, k) * modulus(this.states.get(j, 2 * at), this.states.get(j, 2 * at + 1));
+    }
+    noise *= 8 * ROUNDOFF * this.h;
+    const integrator = this.integrator;
+    integrator.input = j;
+    for (let b = 0; b < count; b++) {
+      const ahead = f64(b) * this.h;
+      const p = this.coefficients.at(b * inputs + j, i * STRIDE);
+      const share = this.remaining(ahead) / this.h;
+      integrator.panel(p, this.time.hi.item(0) + ahead, this.h, share, this.tolerance / 64, noise);
+      this.lower.accumulate(entry, integrator.lower, 0);
+      this.upper.accumulate(entry, integrator.upper, 0);
+      this.signed.accumulate(entry, integrator.signed, 0);
+      error += integrator.error + DATA_ERROR * this.upper.hi.item(entry);
+    }
+    this.error.add(i, j, error);
+  }
+
+  /** Runs one batch of panels and returns its cost in flops. */
+  advance(): f64 {
+    const inputs = this.D.cols;
+    let count = 0;
+    clear(this.mass);
+    for (; count < BATCH && this.remaining(f64(count) * this.h) > 0; count++) {
+      const weight = this.weight(f64(count) * this.h);
+      for (let j = 0; j < inputs; j++) this.step(j, this.states.row(count * inputs + j), weight);
+    }
+    this.coefficients.rows = count * inputs;
+    addProduct(clear(this.coefficients), 1, this.states, this.K);
+    for (let i = 0; i < this.D.rows; i++) for (let j = 0; j < inputs; j++) this.integrate(i, j, count);
+    this.time.accumulate(0, f64(count) * this.h, 0);
+    return f64(this.coefficients.size) * f64(2 * this.K.rows + 250);
+  }
+}
+
+/** The march at time zero, with `error` as the cost of the change of basis. */
+export function panels(form: ModalForm, w: Matrix, D: Matrix, error: Matrix, records: bool): Panels {
+  const n = w.cols;
+  const result = create<Panels>();
+  result.form = form;
+  result.table = panelTable(form, w);
+  result.integrator = integrator(records ? D.cols : 0);
+  result.time = wideZeros(1, 1);
+  result.z = complexTranspose(form.b);
+  result.live = list<i32>(n);
+  result.liveCount = n;
+  for (let k = 0; k < n; k++) {
+    result.live.set(k, k);
+    if (form.ends.get(k) === k + 1) result.blockCount++;
+  }
+  result.D = D;
+  result.lower = wideZeros(D.rows, D.cols);
+  result.upper = wideZeros(D.rows, D.cols);
+  result.signed = wideZeros(D.rows, D.cols);
+  result.error = error;
+  result.K = zeros(2 * n, D.rows * STRIDE);
+  result.states = zeros(BATCH * D.cols, 2 * n);
+  result.coefficients = zeros(BATCH * D.cols, D.rows * STRIDE);
+  result.mass = zeros(D.cols, n);
+  return result;
+}

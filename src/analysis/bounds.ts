@@ -1,0 +1,18 @@
+/** The truth lies from `lower` to `upper`, whether or not they have converged. */
+export interface Bounds {
+  lower: number;
+  upper: number;
+  /** Whether `upper - lower <= tolerance * upper + absoluteTolerance`. */
+  converged: boolean;
+  /** Whether the bounds also cover floating-point rounding. */
+  rigorous: boolean;
+}
+
+export interface Tolerances {
+  readonly tolerance: number;
+  readonly absoluteTolerance: number;
+}
+
+export function hasConverged(lower: number, upper: number, { tolerance, absoluteTolerance }: Tolerances): boolean {
+  return upper - lower <= tolerance * upper + absoluteTolerance;
+}

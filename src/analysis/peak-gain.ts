@@ -1,0 +1,100 @@
+import { PeakgainError } from "../errors.js";
+import { type Interval, lowerEnd, upperEnd } from "../linalg/interval.js";
+import { range } from "../linalg/matrix.js";
+import { isSeries, type Model, type Series, type States } from "../model/model.js";
+import { parseSystem } from "../model/parse.js";
+import type { System } from "../model/types.js";
+import { type Check, deadlineAfter, fraction, integer, nonnegative, parseOptions, positive, seconds } from "../options.js";
+import { type Bounds, hasConverged } from "./bounds.js";
+import { encloseContinuous } from "./continuous-gain.js";
+import { encloseDiscrete } from "./discrete-gain.js";
+import { type Enclosure, type Request, rowSums } from "./enclosure.js";
+import { encloseSeries } from "./series-gain.js";
+
+export interface NormOptions {
+  /** The relative width wanted; 1e-9 by default. */
+  tolerance?: number;
+  /**
+   * Seconds, after which the bounds reached so far are returned. By default 60, and a very long response is also cut
+   * off after a fixed amount of work, a few seconds' worth.
+   */
+  timeLimit?: number;
+}
+
+export interface PeakGainOptions extends NormOptions {
+  /** By default 0, or 1e-12 of the system's own scale where the gain cannot be told from zero. */
+  absoluteTolerance?: number;
+  /** Counts only the samples 0 to horizon - 1, or this many seconds. The system may then be unstable. */
+  horizon?: number;
+}
+
+export interface PeakGain extends Bounds {
+  /** Bounds on the gain from each input alone to each output, as `[output][input]`. */
+  entries: { lower: number[][]; upper: number[][] };
+}
+
+const DEFAULT_FLOPS = 5e10;
+
+export const NORM_CHECKS = { tolerance: fraction, timeLimit: seconds };
+
+export function horizonCheck(model: Model): Check<number> {
+  return model.dt > 0 ? integer(1) : positive;
+}
+
+export function requestFor({ tolerance = 1e-9, timeLimit, horizon = Infinity }: PeakGainOptions): Request {
+  const maxFlops = timeLimit === undefined ? DEFAULT_FLOPS : Infinity;
+  return { tolerance, horizon, signed: false, maxFlops, deadline: deadlineAfter(timeLimit ?? 60) };
+}
+
+function enclosePart(form: States | Series, discrete: boolean, request: Request): Enclosure {
+  if (isSeries(form)) return encloseSeries(form, request);
+  return discrete ? encloseDiscrete(form, request) : encloseContinuous(form, request);
+}
+
+/** Encloses every entry of a model. */
+export function enclose(model: Model, request: Request): Enclosure {
+  const share = { ...request, maxFlops: request.maxFlops / model.parts.length };
+  const parts = model.parts.map(({ form }) => enclosePart(form, model.dt > 0, share));
+  const absolute = parts.flatMap((part) => part.absolute);
+  if (!rowSums(absolute, model.inputs).every((row) => Number.isFinite(upperEnd(row)))) {
+    throw new PeakgainError("too-large", "The gain is above 1e308, the largest number. Scale the system.");
+  }
+  return {
+    absolute,
+    signed: parts.flatMap((part) => part.signed),
+    length: parts.reduce((longest, part) => Math.max(longest, part.length), 0),
+    scale: parts.reduce((largest, part) => Math.max(largest, part.scale), 0),
+  };
+}
+
+export function gainOf(model: Model, request: Request, absoluteTolerance?: number): PeakGain {
+  const { absolute, scale } = enclose(model, request);
+  const rows = rowSums(absolute, model.inputs);
+  const lower = Math.max(...rows.map(lowerEnd));
+  const upper = Math.max(...rows.map(upperEnd));
+  const table = (end: (entry: Interval) => number): number[][] =>
+    range(model.outputs).map((i) => absolute.slice(i * model.inputs, (i + 1) * model.inputs).map(end));
+  const tolerances = { tolerance: request.tolerance, absoluteTolerance: absoluteTolerance ?? (lower === 0 ? 1e-12 * scale : 0) };
+  return {
+    lower,
+    upper,
+    converged: hasConverged(lower, upper, tolerances),
+    rigorous: true,
+    entries: { lower: table(lowerEnd), upper: table(upperEnd) },
+  };
+}
+
+/**
+ * The peak-to-peak gain: the largest value that any output reaches, from rest, while every input stays within [-1, 1].
+ *
+ * It is the largest row sum of the 1-norms of the impulse responses. The bounds are proved for the numbers as given,
+ * and cover stability, the infinite tail and all rounding (docs/guarantees.md).
+ *
+ * @example
+ * peakGain({ b: [1], a: [1, 0.5] }).upper.toFixed(6); // => "2.000000"
+ */
+export function peakGain(system: System, options?: PeakGainOptions): PeakGain {
+  const model = parseSystem(system);
+  const settings = parseOptions(options, { ...NORM_CHECKS, absoluteTolerance: nonnegative, horizon: horizonCheck(model) });
+  return gainOf(model, requestFor(settings), settings.absoluteTolerance);
+}

@@ -1,0 +1,48 @@
+// The kernels of assembly/linalg, where their methods, costs and limits are described.
+import { callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+
+export function multiply(A: Matrix, B: Matrix): Matrix {
+  return present(callForMatrix("multiply", A, B));
+}
+
+export function solve(A: Matrix, B: Matrix): Matrix | null {
+  return callForMatrix("solve", A, B);
+}
+
+export function cholesky(A: Matrix): Matrix | null {
+  return callForMatrix("cholesky", A);
+}
+
+export function qr(A: Matrix, tolerance: number, maxRank: number): Record<"Q" | "R", Matrix> {
+  return present(callForRecord("qr", ["Q", "R"], A, tolerance, maxRank));
+}
+
+export function svd(A: Matrix): Record<"U" | "values" | "V", Matrix> {
+  return present(callForRecord("svd", ["U", "values", "V"], A));
+}
+
+export function eigenvalues(A: Matrix, deadline: number): Matrix | null {
+  return callForMatrix("eigenvalues", A, deadline);
+}
+
+export function balancingScales(A: Matrix): Float64Array {
+  return present(callForMatrix("balancingScales", A)).data;
+}
+
+export function exponential(A: Matrix): Matrix | null {
+  return callForMatrix("exponential", A);
+}
+
+export function lyapunovFactor(A: Matrix, C: Matrix, levels: number): Matrix | null {
+  return callForMatrix("lyapunovFactor", A, C, levels);
+}
+
+export function stabilizingGain(A: Matrix, B: Matrix): Matrix | null {
+  return callForMatrix("stabilizingGain", A, B);
+}
+
+export type RiccatiSolution = Record<"F" | "Z" | "W" | "residual", Matrix>;
+
+export function riccati(A: Matrix, B: Matrix, C: Matrix, D: Matrix, start: Matrix, rank: number): RiccatiSolution | null {
+  return callForRecord("riccati", ["F", "Z", "W", "residual"], A, B, C, D, start, rank);
+}

@@ -1,0 +1,39 @@
+export type ErrorCode =
+  | "invalid-input"
+  | "unstable"
+  | "not-stabilizable"
+  | "not-detectable"
+  | "infeasible"
+  | "inconclusive"
+  | "unsupported"
+  | "too-large"
+  | "aborted"
+  | "solver-failed";
+
+/** Every failure of the library: `code` is for programs, and `message` tells a person the cause. */
+export class PeakgainError extends Error {
+  readonly code: ErrorCode;
+
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+    super(message, options);
+    this.name = "PeakgainError";
+    this.code = code;
+  }
+}
+
+export function invalid(message: string): PeakgainError {
+  return new PeakgainError("invalid-input", message);
+}
+
+/** A short description of any value, for a message. */
+export function describe(value: unknown): string {
+  if (value === undefined) return "missing";
+  if (typeof value === "string") return `the text ${JSON.stringify(value.slice(0, 40))}`;
+  if (Array.isArray(value)) return `a list of ${value.length}`;
+  if (typeof value === "object" && value !== null) return "an object";
+  return typeof value === "number" || typeof value === "boolean" || value === null ? String(value) : `a ${typeof value}`;
+}
+
+export function plural(count: number, noun: string): string {
+  return `${count} ${noun}${count === 1 ? "" : "s"}`;
+}

@@ -1,0 +1,10 @@
+export type { Bounds } from "./analysis/bounds.js";
+export { type PeakGain, type PeakGainOptions, peakGain } from "./analysis/peak-gain.js";
+export { type WorstCase, type WorstCaseOptions, worstCaseInput } from "./analysis/worst-case.js";
+export { type ErrorCode, PeakgainError } from "./errors.js";
+export { closeLoop } from "./model/close-loop.js";
+export { toStateSpace } from "./model/convert.js";
+export { type DiscretizeOptions, discretize } from "./model/discretize.js";
+export { poles } from "./model/poles.js";
+export { type ImpulseOptions, impulseResponse, type SimulateOptions, simulate } from "./model/response.js";
+export type { Complex, ExplicitStateSpace, Filter, Plant, StateSpace, System, TransferFunction, ZeroPoleGain } from "./model/types.js";

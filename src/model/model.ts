@@ -1,0 +1,112 @@
+// A validated system, in the form that the computations take.
+import type { Realization, WideRealization } from "../engine/response.js";
+import { type Matrix, range, select, setBlock, zeros } from "../linalg/matrix.js";
+import { exactly, type Rational, ZERO } from "../linalg/rational.js";
+import { type ExactRealization, exactRealization, observerForm, rounded } from "./exact-realization.js";
+import { MAX_STATES, requireWithin } from "./limits.js";
+
+/** A realization with the exact numbers behind it, which only hard cases ask for. */
+export interface States extends WideRealization {
+  readonly exact: () => ExactRealization;
+}
+
+/** A discrete b / a in ascending powers of 1/z, whose numerator is too long to be worth a state matrix. */
+export interface Series {
+  readonly b: Float64Array;
+  readonly a: Float64Array;
+}
+
+/** A rectangle of the transfer matrix, placed by its first entry. */
+export interface Part {
+  readonly output: number;
+  readonly input: number;
+  readonly form: States | Series;
+}
+
+/** The parts cover each entry once: a state-space system is one part, and a transfer matrix one for each entry. */
+export interface Model {
+  readonly dt: number;
+  readonly outputs: number;
+  readonly inputs: number;
+  readonly parts: readonly Part[];
+}
+
+export function isSeries(form: States | Series): form is Series {
+  return "b" in form;
+}
+
+export function fromDoubles(system: Realization): States {
+  return { A: system.A, B: system.B, C: system.C, D: system.D, exact: () => exactRealization(system) };
+}
+
+export function fromExact(exact: ExactRealization): States {
+  return { ...rounded(exact), exact: () => exact };
+}
+
+/** The observer form of b / a, in ascending powers of 1/z. */
+export function filterStates(b: readonly Rational[], a: readonly Rational[]): States {
+  const terms = range(Math.max(b.length, a.length));
+  return fromExact(observerForm({ num: terms.map((k) => b[k] ?? ZERO), den: terms.map((k) => a[k] ?? ZERO) }));
+}
+
+export function statesOf(form: States | Series): States {
+  if (!isSeries(form)) return form;
+  requireWithin(Math.max(form.b.length, form.a.length) - 1, MAX_STATES, "The number of states of this filter");
+  return filterStates(Array.from(form.b, exactly), Array.from(form.a, exactly));
+}
+
+export function modelOf(form: States | Series, dt: number): Model {
+  const [outputs, inputs] = isSeries(form) ? [1, 1] : [form.D.rows, form.D.cols];
+  return { dt, outputs, inputs, parts: [{ output: 0, input: 0, form }] };
+}
+
+/** The system on some of its states and outputs, in the order given. */
+export function restricted(system: States, states: readonly number[], outputs = range(system.D.rows)): States {
+  const inputs = range(system.D.cols);
+  const cut = <T>(source: Record<"A" | "B" | "C" | "D", T>, pick: (matrix: T, rows: readonly number[], cols: readonly number[]) => T): Record<"A" | "B" | "C" | "D", T> => ({
+    A: pick(source.A, states, states),
+    B: pick(source.B, states, inputs),
+    C: pick(source.C, outputs, states),
+    D: pick(source.D, outputs, inputs),
+  });
+  return {
+    ...cut<Matrix>(system, select),
+    low: system.low && cut<Matrix>(system.low, select),
+    exact: () => cut(system.exact(), (matrix, rows, cols) => rows.map((i) => cols.map((j) => matrix[i][j]))),
+  };
+}
+
+/** The model of one output. */
+export function outputOf(model: Model, output: number): Model {
+  const parts = model.parts.flatMap(({ output: first, input, form }): Part[] => {
+    const row = output - first;
+    if (isSeries(form)) return row === 0 ? [{ output: 0, input, form }] : [];
+    return row >= 0 && row < form.D.rows ? [{ output: 0, input, form: restricted(form, range(form.A.rows), [row]) }] : [];
+  });
+  return { ...model, outputs: 1, parts };
+}
+
+/** One realization of the whole model, in doubles. Entries of one output with the same denominator share states. */
+export function realize(model: Model): Realization {
+  if (model.parts.length === 1) return statesOf(model.parts[0].form);
+  const starts = new Map<string, number>();
+  let n = 0;
+  const placed = model.parts.map(({ output, input, form }) => {
+    const system = statesOf(form);
+    const key = `${output}:${select(system.A, range(system.A.rows), [0]).data.join()}`;
+    const start = starts.get(key) ?? n;
+    if (!starts.has(key)) n += system.A.rows;
+    starts.set(key, start);
+    return { output, input, system, start };
+  });
+  requireWithin(n, MAX_STATES, "The number of states of this transfer matrix");
+  const { outputs, inputs } = model;
+  const whole = { A: zeros(n, n), B: zeros(n, inputs), C: zeros(outputs, n), D: zeros(outputs, inputs) };
+  for (const { output, input, system, start } of placed) {
+    setBlock(whole.A, start, start, system.A);
+    setBlock(whole.B, start, input, system.B);
+    setBlock(whole.C, output, start, system.C);
+    setBlock(whole.D, output, input, system.D);
+  }
+  return whole;
+}

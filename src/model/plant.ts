@@ -1,0 +1,45 @@
+import type { Realization } from "../engine/response.js";
+import { block, type Matrix } from "../linalg/matrix.js";
+import { invalid } from "../errors.js";
+import { integer } from "../options.js";
+import { type Model, realize } from "./model.js";
+import { parseFields, parseSystem } from "./parse.js";
+
+/** A generalized plant from (w, u) to (z, y), by its blocks. */
+export type Partitioned = Readonly<Record<"A" | "B1" | "B2" | "C1" | "C2" | "D11" | "D12" | "D21" | "D22", Matrix>>;
+
+export function parsePartition(fields: Record<string, unknown>, { outputs, inputs }: Model): { nmeas: number; ncon: number } {
+  if (outputs < 2 || inputs < 2) {
+    throw invalid(
+      `nmeas and ncon cannot be met: a plant needs at least 2 outputs (z, then y) and 2 inputs (w, then u), but this one has ${outputs} and ${inputs}.`,
+    );
+  }
+  return {
+    nmeas: integer(1, outputs - 1)(fields.nmeas, "nmeas, the number of measurements among the outputs,"),
+    ncon: integer(1, inputs - 1)(fields.ncon, "ncon, the number of controls among the inputs,"),
+  };
+}
+
+export function partition({ A, B, C, D }: Realization, ny: number, nu: number): Partitioned {
+  const n = A.rows;
+  const nz = D.rows - ny;
+  const nw = D.cols - nu;
+  return {
+    A,
+    B1: block(B, 0, 0, n, nw),
+    B2: block(B, 0, nw, n, nu),
+    C1: block(C, 0, 0, nz, n),
+    C2: block(C, nz, 0, ny, n),
+    D11: block(D, 0, 0, nz, nw),
+    D12: block(D, 0, nw, nz, nu),
+    D21: block(D, nz, 0, ny, nw),
+    D22: block(D, nz, nw, ny, nu),
+  };
+}
+
+export function parsePlant(plant: unknown): Partitioned & { readonly dt: number } {
+  const fields = parseFields(plant, "plant");
+  const model = parseSystem(fields);
+  const { nmeas, ncon } = parsePartition(fields, model);
+  return { ...partition(realize(model), nmeas, ncon), dt: model.dt };
+}

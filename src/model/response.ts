@@ -1,0 +1,134 @@
+import { convolve, divideSeries, heldResponse, type Realization, respond, type WideRealization } from "../engine/response.js";
+import { invalid, plural } from "../errors.js";
+import { add, at, block, blocks, build, identity, type Matrix, range, reshape, rowVector, setBlock, toRows, transpose, zeros } from "../linalg/matrix.js";
+import { integer, parseOptions } from "../options.js";
+import { requireFinite } from "./convert.js";
+import { MAX_RESPONSE, requireWithin } from "./limits.js";
+import { isSeries, type Model, realize, type Series } from "./model.js";
+import { parseSystem } from "./parse.js";
+import { isList, parseMatrix, parseVector } from "./parse-numbers.js";
+import type { System } from "./types.js";
+
+export interface ImpulseOptions {
+  /** For a discrete system: how many samples, from sample 0. */
+  samples?: number;
+  /** For a continuous system: the times in seconds, from 0 on and in order. */
+  times?: number[];
+}
+
+export interface SimulateOptions {
+  /** Required for a continuous system: `input[k]` is held from `times[k]` until the next time. */
+  times?: number[];
+}
+
+/** Reorders rows of [input][output] into rows of [output][input]. */
+function outputsFirst(response: Matrix, outputs: number, inputs: number): Matrix {
+  if (outputs === 1 || inputs === 1) return response;
+  return build(response.rows, response.cols, (k, entry) => at(response, k, (entry % inputs) * outputs + Math.floor(entry / inputs)));
+}
+
+/** Row k holds the Markov parameter of sample k, output by output. */
+export function markovParameters(system: WideRealization, samples: number): Matrix {
+  const { rows: outputs, cols: inputs } = system.D;
+  return outputsFirst(respond(system, reshape(identity(inputs), 1, inputs * inputs), inputs, samples), outputs, inputs);
+}
+
+function seriesTerms({ b, a }: Series, samples: number): Matrix {
+  return reshape(divideSeries(rowVector(b), rowVector(a), samples).terms, samples, 1);
+}
+
+/** The same for a discrete model. */
+export function impulseSamples(model: Model, samples: number): Matrix {
+  requireWithin(samples * model.outputs * model.inputs, MAX_RESPONSE, "The number of values in the response");
+  const response = zeros(samples, model.outputs * model.inputs);
+  for (const { output, input, form } of model.parts) {
+    setBlock(response, 0, output * model.inputs + input, isSeries(form) ? seriesTerms(form, samples) : markovParameters(form, samples));
+  }
+  return requireFinite(response, "The response");
+}
+
+function parseTimes(value: unknown, name: string): Matrix {
+  const times = parseVector(value, name);
+  const early = times.findIndex((time, k) => k > 0 && time < times[k - 1]);
+  if (early > 0) throw invalid(`${name}[${early}] is ${times[early]}, which is before ${name}[${early - 1}].`);
+  return rowVector(times);
+}
+
+function impulseAt({ A, B, C }: Realization, times: Matrix): Matrix {
+  if (times.data[0] < 0) throw invalid(`times[0] is ${times.data[0]}, but the impulse comes at time 0.`);
+  requireWithin(times.cols * C.rows * B.cols, MAX_RESPONSE, "The number of values in the response");
+  const free = { A, B: zeros(A.rows, 0), C, D: zeros(C.rows, 0) };
+  const response = requireFinite(heldResponse(free, blocks([zeros(1, 1), times]), zeros(0, 0), transpose(B)), "The response");
+  return outputsFirst(block(response, 1, 0, times.cols, response.cols), C.rows, B.cols);
+}
+
+/**
+ * The response to an impulse on each input, as `[time][output][input]`.
+ *
+ * In discrete time these are the Markov parameters D, CB, CAB, ... with no factor 1/dt, stepped in double-double. In
+ * continuous time they are C exp(A t) B; the impulse that D passes on at time 0 is left out.
+ *
+ * @example
+ * impulseResponse({ b: [1], a: [1, -0.5] }, { samples: 3 }); // => [[[1]], [[0.5]], [[0.25]]]
+ */
+export function impulseResponse(system: System, options: ImpulseOptions): number[][][] {
+  const model = parseSystem(system);
+  const { samples, times } = parseOptions(options, { samples: integer(0), times: parseTimes });
+  let response: Matrix;
+  if (model.dt > 0) {
+    if (samples === undefined || times) throw invalid("A discrete system takes the option samples, and not times.");
+    response = impulseSamples(model, samples);
+  } else {
+    if (!times || samples !== undefined) throw invalid("A continuous system takes the option times, and not samples.");
+    response = impulseAt(realize(model), times);
+  }
+  const rows = toRows(reshape(response, response.rows * model.outputs, model.inputs));
+  return range(response.rows).map((k) => rows.slice(k * model.outputs, (k + 1) * model.outputs));
+}
+
+function parseInput(value: unknown, inputs: number): Matrix {
+  const isFlat = isList(value) && (value.length === 0 || (inputs === 1 && !isList(value[0])));
+  const input = isFlat ? reshape(rowVector(parseVector(value, "input")), value.length, inputs) : parseMatrix(value, "input");
+  if (input.cols !== inputs) {
+    throw invalid(`input[0] has ${plural(input.cols, "number")}, but the system has ${plural(inputs, "input")}.`);
+  }
+  return input;
+}
+
+function simulateSamples(model: Model, input: Matrix): Matrix {
+  const samples = input.rows;
+  const output = zeros(samples, model.outputs);
+  for (const part of model.parts) {
+    const { form } = part;
+    const signal = block(input, 0, part.input, samples, isSeries(form) ? 1 : form.D.cols);
+    const share = isSeries(form)
+      ? seriesTerms({ b: convolve(rowVector(form.b), rowVector(signal.data)).data, a: form.a }, samples)
+      : respond(form, signal, 1, samples);
+    setBlock(output, 0, part.output, add(block(output, 0, part.output, samples, share.cols), share));
+  }
+  return output;
+}
+
+/**
+ * The output, as `[time][output]`, for `input[time][channel]` from rest. With one input, a flat list will do.
+ *
+ * A continuous system needs `times`. Its response to the held input is exact but for rounding, and output k is taken
+ * just after input k has been applied.
+ *
+ * @example
+ * simulate({ b: [1], a: [1, -0.5] }, [1, 1, 1]); // => [[1], [1.5], [1.75]]
+ */
+export function simulate(system: System, input: number[][] | number[], options?: SimulateOptions): number[][] {
+  const model = parseSystem(system);
+  const signal = parseInput(input, model.inputs);
+  const { times } = parseOptions(options, { times: parseTimes });
+  requireWithin(signal.rows * model.outputs, MAX_RESPONSE, "The number of values in the response");
+  if (model.dt > 0) {
+    if (times) throw invalid("A discrete system takes no option times: input[k] is its sample k.");
+    return toRows(requireFinite(simulateSamples(model, signal), "The response"));
+  }
+  if (!times) throw invalid("A continuous system needs the option times, with one time for each row of the input.");
+  if (times.cols !== signal.rows) throw invalid(`times has ${plural(times.cols, "number")}, but input has ${plural(signal.rows, "row")}.`);
+  const realization = realize(model);
+  return toRows(requireFinite(heldResponse(realization, times, signal, zeros(1, realization.A.rows)), "The response"));
+}
