@@ -2,6 +2,7 @@ export { allocate, mark, release } from "./arena";
 export { balancingScales } from "./linalg/balance";
 export { cholesky } from "./linalg/cholesky";
 export { exponential } from "./linalg/exponential";
+export { closeFeedback } from "./linalg/feedback";
 export { solve } from "./linalg/lu";
 export { lyapunovFactor } from "./linalg/lyapunov";
 export { multiply } from "./linalg/product";

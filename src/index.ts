@@ -1,5 +1,11 @@
 export type { Bounds } from "./analysis/bounds.js";
 export { type PeakGain, type PeakGainOptions, peakGain } from "./analysis/peak-gain.js";
+export type { Structure } from "./analysis/ranges/cascade-datapath.js";
+export type { RoundedCoefficients } from "./analysis/ranges/coefficients.js";
+export { type FixedPointFormats, type FormatOptions, fixedPointFormats } from "./analysis/ranges/formats.js";
+export type { Range } from "./analysis/ranges/range.js";
+export { type RangeOptions, type SignalRanges, signalRanges } from "./analysis/ranges/signal-ranges.js";
+export type { Arithmetic, Format } from "./analysis/ranges/word.js";
 export { type WorstCase, type WorstCaseOptions, worstCaseInput } from "./analysis/worst-case.js";
 export { type ErrorCode, PeakgainError } from "./errors.js";
 export { closeLoop } from "./model/close-loop.js";
@@ -7,4 +13,17 @@ export { toStateSpace } from "./model/convert.js";
 export { type DiscretizeOptions, discretize } from "./model/discretize.js";
 export { poles } from "./model/poles.js";
 export { type ImpulseOptions, impulseResponse, type SimulateOptions, simulate } from "./model/response.js";
-export type { Complex, ExplicitStateSpace, Filter, Plant, StateSpace, System, TransferFunction, ZeroPoleGain } from "./model/types.js";
+export type {
+  Complex,
+  ExplicitStateSpace,
+  Filter,
+  Plant,
+  StateSpace,
+  System,
+  TransferFunction,
+  ZeroPoleGain,
+} from "./model/types.js";
+export { type Configuration, configure } from "./solvers/highs.js";
+export type { Progress } from "./solvers/job.js";
+export type { Design } from "./synthesis/design.js";
+export { type L1Design, type L1Options, synthesizeL1 } from "./synthesis/l1/synthesize.js";

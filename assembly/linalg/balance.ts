@@ -1,5 +1,5 @@
 import { exponentOf, powerOfTwo } from "./float";
-import { Matrix, absolute, copy, filled } from "./matrix";
+import { absolute, copy, filled, Matrix } from "./matrix";
 import { scaleInto, sumOfAbsolutes } from "./vector";
 
 /** Scales stay within 2^-400 to 2^400, so that the ratio of any two is a double. */

@@ -1,7 +1,7 @@
-import { List, create, list, mark, release } from "../arena";
+import { create, List, list, mark, release } from "../arena";
 import { now } from "../host";
 import { Complex, complex, complexAxpy, modulus } from "./complex";
-import { Matrix, block, copy, scaled } from "./matrix";
+import { block, copy, Matrix, scaled } from "./matrix";
 import { schur, schurEigenvalues } from "./schur";
 import { bytes, clearVector } from "./vector";
 
@@ -17,7 +17,17 @@ export class BlockDiagonal {
 }
 
 /** (v1, v2) = (x v1 + y v2, conj(x) v2 - conj(y) v1) on `count` pairs of entries of X, given by byte offsets. */
-function mix(X: Complex, first: usize, second: usize, count: i32, step: usize, xr: f64, xi: f64, yr: f64, yi: f64): void {
+function mix(
+  X: Complex,
+  first: usize,
+  second: usize,
+  count: i32,
+  step: usize,
+  xr: f64,
+  xi: f64,
+  yr: f64,
+  yi: f64,
+): void {
   const re = X.re.data;
   const im = X.im.data;
   for (let k = 0; k < count; k++, first += step, second += step) {

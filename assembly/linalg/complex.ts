@@ -1,5 +1,5 @@
 import { create } from "../arena";
-import { Matrix, addScaled, copy, transpose, uninitialized, zeros } from "./matrix";
+import { addScaled, copy, Matrix, transpose, uninitialized, zeros } from "./matrix";
 import { addProduct, multiply } from "./product";
 import { axpy } from "./vector";
 
@@ -59,7 +59,17 @@ export function moduli(X: Complex): Matrix {
 }
 
 /** Adds (re + i im) times the entries of X from (i, j) on to the entries of Y from (k, l) on, along the rows. */
-export function complexAxpy(count: i32, re: f64, im: f64, X: Complex, i: i32, j: i32, Y: Complex, k: i32, l: i32): void {
+export function complexAxpy(
+  count: i32,
+  re: f64,
+  im: f64,
+  X: Complex,
+  i: i32,
+  j: i32,
+  Y: Complex,
+  k: i32,
+  l: i32,
+): void {
   if (re !== 0) {
     axpy(count, re, X.re.at(i, j), Y.re.at(k, l));
     axpy(count, re, X.im.at(i, j), Y.im.at(k, l));

@@ -1,5 +1,5 @@
 import { create } from "../arena";
-import { Matrix, assign, copy, rowRange, transpose, zeros } from "./matrix";
+import { assign, copy, Matrix, rowRange, transpose, zeros } from "./matrix";
 
 /** 2^27 + 1, which splits a double into two halves of 26 bits (Veltkamp). */
 export const SPLITTER: f64 = 134217729;

@@ -2,7 +2,7 @@ import { mark, release } from "../arena";
 import { balancingScales, reciprocals, rescaled } from "./balance";
 import { exponentOf, powerOfTwo } from "./float";
 import { solve } from "./lu";
-import { Matrix, addDiagonal, addScaled, assign, copy, identity, rowNorm, scaled, zeros } from "./matrix";
+import { addDiagonal, addScaled, assign, copy, identity, Matrix, rowNorm, scaled, zeros } from "./matrix";
 import { addProduct, multiply } from "./product";
 
 /** The norm up to which the Pade approximant of this degree has a backward error below u (Higham 2005). */
@@ -41,7 +41,7 @@ export function exponential(M: Matrix): Matrix | null {
   const scales = balancingScales(M);
   const balanced = rescaled(M, scales);
   const norm = rowNorm(balanced);
-  if (!isFinite(norm)) return null;
+  if (!Number.isFinite(norm)) return null;
   let degree = 3;
   while (degree < 13 && norm > reach(degree)) degree = degree === 7 ? 13 : degree + 2;
   const squarings = norm > reach(13) ? exponentOf(norm / reach(13)) + 1 : 0;

@@ -1,4 +1,4 @@
-import { Matrix, copy } from "./matrix";
+import { copy, Matrix } from "./matrix";
 import { axpy, scaleInto, swapVectors } from "./vector";
 
 /**
@@ -13,7 +13,7 @@ export function solve(A: Matrix, B: Matrix): Matrix | null {
     let best = k;
     for (let i = k + 1; i < n; i++) if (abs(U.get(i, k)) > abs(U.get(best, k))) best = i;
     const pivot = U.get(best, k);
-    if (pivot === 0 || !isFinite(pivot)) return null;
+    if (pivot === 0 || !Number.isFinite(pivot)) return null;
     if (best !== k) {
       swapVectors(n - k, U.at(k, k), U.at(best, k));
       swapVectors(X.cols, X.row(k), X.row(best));

@@ -1,6 +1,6 @@
 import { mark, release } from "../arena";
 import { wide, wideAssign } from "./double-double";
-import { Matrix, assign, copy, frobenius, rowRange, stack, uninitialized } from "./matrix";
+import { assign, copy, frobenius, Matrix, rowRange, stack, uninitialized } from "./matrix";
 import { multiply } from "./product";
 import { qr } from "./qr";
 import { wideProduct } from "./wide-product";
@@ -19,7 +19,7 @@ export function lyapunovFactor(A: Matrix, C: Matrix, levels: i32): Matrix | null
     const size = frobenius(power.hi);
     if (!(size < 1e100)) return null;
     const start = mark();
-    const R = qr(stack(Z, multiply(Z, power.hi)), 1e-18, n).R;
+    const R = qr(stack(Z, multiply(Z, power.hi)), 1e-18, n, Infinity).R;
     Z.rows = R.rows;
     assign(Z, R);
     if (size < 1e-9) return Z;

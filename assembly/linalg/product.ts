@@ -119,7 +119,18 @@ function addStridedProduct(C: Matrix, factor: f64, a: usize, aRow: usize, aCol: 
           b = panel;
         }
         for (let i = top; i < bottom; i += 4) {
-          tile(inner, factor, columns + usize(i) * aRow, aRow, aCol, b, packs ? 32 : bRow, C.at(i, j), cRow, C.cols - j);
+          tile(
+            inner,
+            factor,
+            columns + usize(i) * aRow,
+            aRow,
+            aCol,
+            b,
+            packs ? 32 : bRow,
+            C.at(i, j),
+            cRow,
+            C.cols - j,
+          );
         }
       }
     }

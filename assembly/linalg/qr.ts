@@ -1,4 +1,5 @@
 import { create, list } from "../arena";
+import { now } from "../host";
 import { Matrix, rowRange, transpose, zeros } from "./matrix";
 import { axpy, bytes, clearVector, dot, euclidean, scaleInto, swapVectors } from "./vector";
 
@@ -46,9 +47,9 @@ export class QR {
 
 /**
  * A = Q R by Householder reflections with column pivoting, in about 6 rows cols rank flops. It stops at `maxRank`,
- * or when no remaining column is longer than `tolerance` times the longest of A.
+ * at the deadline, or when no remaining column is longer than `tolerance` times the longest of A.
  */
-export function qr(A: Matrix, tolerance: f64, maxRank: i32): QR {
+export function qr(A: Matrix, tolerance: f64, maxRank: i32, deadline: f64): QR {
   const columns = transpose(A);
   const order = list<i32>(A.cols);
   for (let j = 0; j < A.cols; j++) order.set(j, j);
@@ -68,7 +69,7 @@ export function qr(A: Matrix, tolerance: f64, maxRank: i32): QR {
       }
     }
     if (rank === 0) threshold = tolerance * longest;
-    if (!(longest > threshold)) break;
+    if (!(longest > threshold) || (A.size > 100000 && now() > deadline)) break;
     swapVectors(A.rows, columns.row(rank), columns.row(best));
     const pivot = order.get(best);
     order.set(best, order.get(rank));

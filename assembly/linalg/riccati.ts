@@ -2,7 +2,6 @@ import { create, mark, release } from "../arena";
 import { solve } from "./lu";
 import { lyapunovFactor } from "./lyapunov";
 import {
-  Matrix,
   addDiagonal,
   addScaled,
   assign,
@@ -10,6 +9,7 @@ import {
   copy,
   frobenius,
   identity,
+  Matrix,
   rowRange,
   scaled,
   stack,
@@ -56,6 +56,8 @@ export class Riccati {
   W!: Matrix;
   /** W'(D'(C + D F) + B'X(A + B F)), which vanishes at the solution. */
   residual!: Matrix;
+  /** The square roots of the eigenvalues of D'D + B'XB. At the solution, those past the rank vanish. */
+  effects!: Matrix;
 }
 
 /**
@@ -63,8 +65,9 @@ export class Riccati {
  *
  * Each step is a Lyapunov equation in factored form and a least-squares problem, so neither A nor D'D is inverted,
  * and D'D + B'XB may be singular too: its rank is the normal `rank` of the system, and the shortest step keeps the loop
- * stable. Convergence is quadratic, except with a zero on the unit circle, where no stabilising solution exists and
- * the residual tells. Null if `start` does not stabilise.
+ * stable. With redundant controls `start` must be near the solution, or the iteration may settle on the best use of
+ * only some of them, which `effects` tells. Convergence is quadratic, except with a zero on the unit circle, where no
+ * stabilising solution exists and `residual` tells. Null if `start` does not stabilise.
  */
 export function riccati(A: Matrix, B: Matrix, C: Matrix, D: Matrix, start: Matrix, rank: i32): Riccati | null {
   let result: Riccati | null = null;
@@ -87,6 +90,7 @@ export function riccati(A: Matrix, B: Matrix, C: Matrix, D: Matrix, start: Matri
     result.F = F;
     result.Z = Z;
     result.W = W;
+    result.effects = effect.values;
     result.residual = removable;
     if (residual < 1e-15) break;
     previous = residual;

@@ -1,8 +1,8 @@
 import { create } from "../arena";
 import { now } from "../host";
 import { balancingScales, rescaled } from "./balance";
-import { ROUNDOFF, exponentOf, powerOfTwo } from "./float";
-import { Matrix, copy, identity, scaled, uninitialized, zeros } from "./matrix";
+import { exponentOf, powerOfTwo, ROUNDOFF } from "./float";
+import { copy, identity, Matrix, scaled, uninitialized, zeros } from "./matrix";
 import { addRowProduct } from "./product";
 import { makeReflector, reflect } from "./qr";
 import { axpy, bytes, clearVector, largest } from "./vector";

@@ -1,6 +1,6 @@
 import { create } from "../arena";
 import { ROUNDOFF } from "./float";
-import { Matrix, copy, identity, transpose, zeros } from "./matrix";
+import { copy, identity, Matrix, transpose, zeros } from "./matrix";
 import { dot, euclidean, rotate, scaleInto, swapVectors } from "./vector";
 
 @unmanaged

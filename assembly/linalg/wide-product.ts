@@ -1,8 +1,8 @@
 // Products of double-double matrices, at two precisions. Both are analysed in docs/guarantees.md.
 import { create, mark, release } from "../arena";
-import { Wide, productError, renormalize, sumError, sumErrors, upperHalf, wideZeros } from "./double-double";
-import { ROUNDOFF, ROUNDOFF_SQUARED, exponentOf, powerOfTwo } from "./float";
-import { Matrix, clear, uninitialized, zeros } from "./matrix";
+import { productError, renormalize, sumError, sumErrors, upperHalf, Wide, wideZeros } from "./double-double";
+import { exponentOf, powerOfTwo, ROUNDOFF, ROUNDOFF_SQUARED } from "./float";
+import { clear, Matrix, uninitialized, zeros } from "./matrix";
 import { addProduct } from "./product";
 import { bytes, largest } from "./vector";
 

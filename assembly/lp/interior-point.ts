@@ -1,15 +1,15 @@
 // The scaled-Q program in recursive form, by Mehrotra's predictor-corrector method:
 //
-//   minimise gamma + (energy of y after sample N) / 2, where y = H + T q = plus - minus,
+//   minimise gamma + tailWeight (energy of y after sample N) / 2, where y = H + T q = plus - minus,
 //   and for each output: sum(plus + minus) + slack = gamma.
 //
 // The multipliers are G for y and lambda for the outputs; those of plus and minus are lambda - G and lambda + G.
 import { create, mark, release } from "../arena";
 import { now } from "../host";
 import { solve } from "../linalg/lu";
-import { Matrix, addScaled, block, clear, copy, filled, rowRange, setBlock, view, zeros } from "../linalg/matrix";
+import { addScaled, block, copy, filled, Matrix, rowRange, scaled, setBlock, view, zeros } from "../linalg/matrix";
 import { addProduct, multiply, timesTranspose, transposeTimes } from "../linalg/product";
-import { axpy, dot, sumOfAbsolutes } from "../linalg/vector";
+import { dot, sumOfAbsolutes } from "../linalg/vector";
 import { System } from "../response/system";
 import { Stagewise, stagewise } from "./stagewise";
 
@@ -20,6 +20,7 @@ export class InteriorSettings {
   outputs: f64;
   /** The duality gap at which to stop. */
   gap: f64;
+  tailWeight: f64;
   ridge: f64;
   /** The iteration pauses at this time and can be resumed from the point that it returns. */
   pause: f64;
@@ -33,6 +34,8 @@ export class Point {
   dual!: Matrix;
   /** gamma, the iterations so far, and 1 once the iteration has ended. */
   facts!: Matrix;
+  /** The gradient of the tail's charge at a zero state, kept because it costs a pass over all of H. */
+  pull!: Matrix;
 }
 
 const MAX_ITERATIONS: f64 = 80;
@@ -59,9 +62,8 @@ function stepLength(x: Matrix, step: Matrix, limit: f64): f64 {
 class Newton {
   solver!: Stagewise;
   H!: Matrix;
-  /** The gradient of the tail's energy is x_N X + h. */
+  /** The gradient of the tail's charge is x_N X + pull. */
   X!: Matrix;
-  h!: Matrix;
   outputs: i32;
   /** y - plus + minus, and the gradient of the tail's energy, at the current point. */
   mismatch!: Matrix;
@@ -79,7 +81,7 @@ class Newton {
     const size = this.H.size;
     const width = this.H.cols / this.outputs;
     this.solver.forward(null, point.q, this.mismatch);
-    this.terminal = addProduct(copy(this.h), 1, block(this.solver.inner, 0, point.q.cols, 1, this.h.cols), this.X);
+    this.terminal = addProduct(copy(point.pull), 1, block(this.solver.inner, 0, point.q.cols, 1, this.X.cols), this.X);
     const roots = zeros(this.H.rows, this.H.cols);
     const tilts = zeros(this.H.rows, this.H.cols);
     const curvatures = zeros(1, this.outputs);
@@ -89,7 +91,10 @@ class Newton {
           const a = point.primal.item(k) / point.dual.item(k);
           const b = point.primal.item(size + k) / point.dual.item(size + k);
           const weight = 1 / (a + b);
-          this.mismatch.setItem(k, this.mismatch.item(k) + this.H.item(k) - point.primal.item(k) + point.primal.item(size + k));
+          this.mismatch.setItem(
+            k,
+            this.mismatch.item(k) + this.H.item(k) - point.primal.item(k) + point.primal.item(size + k),
+          );
           this.ratios.set(k, 0, a);
           this.ratios.set(k, 1, b);
           this.weights.setItem(k, weight);
@@ -182,7 +187,8 @@ class Newton {
       wanted.add(0, k, (target - predictor.primal.item(k) * predictor.dual.item(k)) / point.dual.item(k));
     }
     const step = this.direction(point, wanted);
-    if (!step || !isFinite(sumOfAbsolutes(pairs, step.primal.data) + sumOfAbsolutes(pairs, step.dual.data))) return false;
+    if (!step || !Number.isFinite(sumOfAbsolutes(pairs, step.primal.data) + sumOfAbsolutes(pairs, step.dual.data)))
+      return false;
     const primalLength = min(1, 0.99 * stepLength(point.primal, step.primal, 2));
     const dualLength = min(1, 0.99 * stepLength(point.dual, step.dual, 2));
     if (!(max(primalLength, dualLength) > 1e-6)) return false;
@@ -192,6 +198,17 @@ class Newton {
     point.facts.add(0, 0, primalLength * step.facts.item(0));
     return true;
   }
+}
+
+/** The sum of H_(taps + k) C A^k. */
+function tailGradient(T: System, H: Matrix, taps: i32): Matrix {
+  const sum = zeros(1, T.A.rows);
+  for (let k = H.rows - 1; k >= taps; k--) {
+    const start = mark();
+    setBlock(sum, 0, 0, addProduct(multiply(sum, T.A), 1, rowRange(H, k, 1), T.C));
+    release(start);
+  }
+  return sum;
 }
 
 /** A point that meets every linear constraint, with q = 0 and G = 0. */
@@ -216,24 +233,26 @@ function startingPoint(H: Matrix, inputs: i32, outputs: i32): Point {
  * Iterates on the program for the system T, whose observability Gramian is Z'Z, and the response H of norm about 1,
  * one row a sample and at least as long as the taps. An iteration costs about 4 n^3 flops a tap.
  */
-export function interiorPoint(T: System, Z: Matrix, H: Matrix, resume: Point | null, settings: InteriorSettings): Point {
+export function interiorPoint(
+  T: System,
+  Z: Matrix,
+  H: Matrix,
+  resume: Point | null,
+  settings: InteriorSettings,
+): Point {
   const taps = i32(settings.taps);
   const newton = create<Newton>();
-  newton.solver = stagewise(T, Z, taps, settings.ridge);
+  const terminal = scaled(Z, sqrt(settings.tailWeight));
+  newton.solver = stagewise(T, terminal, taps, settings.ridge);
   newton.H = rowRange(H, 0, taps);
   newton.outputs = i32(settings.outputs);
-  newton.X = transposeTimes(Z, Z);
-  newton.h = zeros(1, T.A.rows);
-  for (let k = H.rows - 1; k >= taps; k--) {
-    const start = mark();
-    setBlock(newton.h, 0, 0, addProduct(multiply(newton.h, T.A), 1, rowRange(H, k, 1), T.C));
-    release(start);
-  }
+  newton.X = transposeTimes(terminal, terminal);
   newton.mismatch = zeros(taps, H.cols);
   newton.ratios = zeros(newton.H.size, 2);
   newton.weights = zeros(1, newton.H.size);
   newton.sensitivities = zeros(newton.outputs, taps * T.D.cols);
   const point = resume ? resume : startingPoint(newton.H, T.D.cols, newton.outputs);
+  if (!resume) point.pull = scaled(tailGradient(T, H, taps), settings.tailWeight);
   do {
     const gap = dot(point.primal.size, point.primal.data, point.dual.data);
     const start = mark();

@@ -1,6 +1,6 @@
 // Weighted least squares over the inputs of a linear system, in time linear in the number of samples.
 import { create } from "../arena";
-import { Matrix, clear, setBlock, transpose, view, zeros } from "../linalg/matrix";
+import { clear, Matrix, setBlock, transpose, view, zeros } from "../linalg/matrix";
 import { addProduct, addRowTimes } from "../linalg/product";
 import { triangularize } from "../linalg/qr";
 import { axpy, bytes, clearVector, copyVector, dot } from "../linalg/vector";

@@ -92,7 +92,8 @@ export function addAbsoluteSums(sums: Wide, packed: Matrix, states: Matrix): voi
       for (let r = 0; r < states.rows; r += 4) {
         for (let k = 0; k < 4; k++) v128.store(partial.row(k), f64x2.splat(0));
         sumPanels(n, packed.at(i, first), end, states.row(r), partial.data);
-        for (let k = 0; k < 4; k++) sums.accumulate(i * inputs + ((r + k) % inputs), laneSum(v128.load(partial.row(k))), 0);
+        for (let k = 0; k < 4; k++)
+          sums.accumulate(i * inputs + ((r + k) % inputs), laneSum(v128.load(partial.row(k))), 0);
       }
     }
   }

@@ -1,7 +1,7 @@
 // The integral of the absolute value of a polynomial in Bernstein form, enclosed by subdivision.
 import { create } from "../arena";
 import { ROUNDOFF } from "../linalg/float";
-import { Matrix, assign, rowRange, zeros } from "../linalg/matrix";
+import { assign, Matrix, rowRange, zeros } from "../linalg/matrix";
 import { bytes, copyVector, laneSum } from "../linalg/vector";
 
 export const DEGREE = 20;

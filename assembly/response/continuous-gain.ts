@@ -4,15 +4,15 @@ import { now } from "../host";
 import { balanceInPlace, balancingScales, reciprocals, rescaled } from "../linalg/balance";
 import { moduli } from "../linalg/complex";
 import { wide, wideTranspose } from "../linalg/double-double";
-import { SLACK, exponentOf, powerOfTwo } from "../linalg/float";
-import { Matrix, absolute, addScaled, filled, scaled, setBlock, transpose, zeros } from "../linalg/matrix";
+import { exponentOf, powerOfTwo, SLACK } from "../linalg/float";
+import { absolute, addScaled, filled, Matrix, scaled, setBlock, transpose, zeros } from "../linalg/matrix";
 import { addProduct, multiply } from "../linalg/product";
 import { largest } from "../linalg/vector";
 import { columnWeights } from "./contraction";
 import { coupling, distances, majorant, provesRightHalfPlanePole } from "./majorant";
 import { ModalForm, modalForm } from "./modal-form";
 import { Panels, panels } from "./panels";
-import { System, applyExponents, entryExponents, largestUnit, normalizedRows, wideRescaled, widen } from "./system";
+import { applyExponents, entryExponents, largestUnit, normalizedRows, System, widen, wideRescaled } from "./system";
 
 /** Written by src/engine as consecutive doubles. */
 @unmanaged
@@ -138,18 +138,25 @@ export function continuousGain(hi: System, lo: System | null, settings: Integral
   result.facts = zeros(1, 4);
   let rightmost: f64 = -Infinity;
   for (let k = 0; k < A.hi.rows; k++) rightmost = max(rightmost, form.T.re.get(k, k));
-  if (!isFinite(horizon) && !(rightmost < 0)) {
+  if (!Number.isFinite(horizon) && !(rightmost < 0)) {
     result.facts.setItem(0, 1);
-    return !isFinite(settings.horizon) && provesRightHalfPlanePole(form, rightmost) ? result : null;
+    return !Number.isFinite(settings.horizon) && provesRightHalfPlanePole(form, rightmost) ? result : null;
   }
-  const shift = isFinite(horizon) ? max(0, rightmost + 1 / horizon) : 0;
-  const march = startPanels(form, applyExponents(absolute(hi.D), exponents, -1), shift, horizon, settings.records !== 0);
+  const shift = Number.isFinite(horizon) ? max(0, rightmost + 1 / horizon) : 0;
+  const march = startPanels(
+    form,
+    applyExponents(absolute(hi.D), exponents, -1),
+    shift,
+    horizon,
+    settings.records !== 0,
+  );
   if (!march) return null;
   march.tolerance = settings.tolerance;
   result.facts.setItem(1, run(march, settings) ? 1 : 0);
   result.facts.setItem(2, min(horizon, march.time.hi.item(0)) * powerOfTwo(-speed));
   result.facts.setItem(3, largestUnit(exponents) / (shift - rightmost));
-  for (let k = 0; k < exponents.size; k++) if (!isFinite(march.error.item(k) + march.upper.hi.item(k))) return null;
+  for (let k = 0; k < exponents.size; k++)
+    if (!Number.isFinite(march.error.item(k) + march.upper.hi.item(k))) return null;
 
   result.lower = applyExponents(march.lower.hi, exponents, 1);
   result.lowerLow = applyExponents(march.lower.lo, exponents, 1);

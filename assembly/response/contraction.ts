@@ -5,7 +5,6 @@ import { balanceInPlace, rescaled } from "../linalg/balance";
 import { cholesky } from "../linalg/cholesky";
 import { ROUNDOFF, SLACK } from "../linalg/float";
 import {
-  Matrix,
   addDiagonal,
   assign,
   block,
@@ -13,6 +12,7 @@ import {
   filled,
   frobenius,
   identity,
+  Matrix,
   rowNorm,
   scaled,
   setBlock,

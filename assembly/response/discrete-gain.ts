@@ -4,14 +4,14 @@ import { now } from "../host";
 import { reciprocals } from "../linalg/balance";
 import { Wide, wideAdd, wideAssign, wideRows, wideTranspose, wideZeros } from "../linalg/double-double";
 import { DATA_ERROR, ROUNDOFF, SLACK } from "../linalg/float";
-import { Matrix, absolute, frobenius, rowRange, zeros } from "../linalg/matrix";
+import { absolute, frobenius, Matrix, rowRange, zeros } from "../linalg/matrix";
 import { multiply, timesTranspose } from "../linalg/product";
 import { addAbsolute, dot, euclidean } from "../linalg/vector";
 import { Factor, Precision, prepare, productErrorBound, wideProduct, wideProductInto } from "../linalg/wide-product";
-import { RUN_ERROR, addAbsoluteSums, addWideAbsoluteSums, packPanels } from "./absolute-sum";
+import { addAbsoluteSums, addWideAbsoluteSums, packPanels, RUN_ERROR } from "./absolute-sum";
 import { Contraction } from "./contraction";
 import { MarkovTable, markovTable } from "./markov-table";
-import { System, applyExponents, entryExponents, largestUnit, normalizedRows, wideRescaled, widen } from "./system";
+import { applyExponents, entryExponents, largestUnit, normalizedRows, System, widen, wideRescaled } from "./system";
 
 /** Written by src/engine as consecutive doubles. */
 @unmanaged
@@ -141,10 +141,18 @@ export function discreteGain(
   const precision = settings.effort > 0 ? Precision.Full : Precision.Split;
   const wideSums = settings.effort > 1;
   const decay = NativeMath.log1p(settings.discount - 1);
-  const length = min(settings.terms, proof.timeConstant * NativeMath.log(8 * proof.L / settings.tolerance));
+  const length = min(settings.terms, proof.timeConstant * NativeMath.log((8 * proof.L) / settings.tolerance));
   const levels = tableLevels(f64(n), f64(p), f64(q), length, precision);
   const M = 1 << levels;
-  const table = markovTable(wideRescaled(system.A, proof.scales), C, levels, precision, proof.L, decay, settings.deadline);
+  const table = markovTable(
+    wideRescaled(system.A, proof.scales),
+    C,
+    levels,
+    precision,
+    proof.L,
+    decay,
+    settings.deadline,
+  );
   if (!table) return null;
 
   const result = create<Sums>();
@@ -206,10 +214,12 @@ export function discreteGain(
   for (let k = 0; k < p * q; k++) {
     const products = (perProduct + additions) * result.dot.item(k);
     result.dot.setItem(k, SLACK * (products + (wideSums ? 0 : RUN_ERROR) * sums.hi.item(k)));
-    if (!isFinite(result.dot.item(k) + result.table.item(k) + result.tail.item(k))) return null;
+    if (!Number.isFinite(result.dot.item(k) + result.table.item(k) + result.tail.item(k))) return null;
   }
   const signed =
-    settings.signed !== 0 ? wideProduct(addGroups(wideZeros(p, n), table.Y, M), wideTranspose(stateSum)) : wideZeros(p, q);
+    settings.signed !== 0
+      ? wideProduct(addGroups(wideZeros(p, n), table.Y, M), wideTranspose(stateSum))
+      : wideZeros(p, q);
   result.signed = applyExponents(signed.hi, exponents, 1);
   result.signedLow = applyExponents(signed.lo, exponents, 1);
   applyExponents(result.sum, exponents, 1);

@@ -3,7 +3,7 @@ import { now } from "../host";
 import { balancingScales } from "../linalg/balance";
 import { wide, wideAssign } from "../linalg/double-double";
 import { DATA_ERROR, ROUNDOFF, SLACK } from "../linalg/float";
-import { Matrix, frobenius, trace } from "../linalg/matrix";
+import { frobenius, Matrix, trace } from "../linalg/matrix";
 import { Precision, productErrorBound, wideProduct } from "../linalg/wide-product";
 import { wideRescaled } from "./system";
 

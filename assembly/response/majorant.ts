@@ -1,6 +1,6 @@
 // Bounds on integrals of |exp(T t)| from the comparison matrix S - N. docs/guarantees.md derives them.
 import { moduli } from "../linalg/complex";
-import { Matrix, addScaled, zeros } from "../linalg/matrix";
+import { addScaled, Matrix, zeros } from "../linalg/matrix";
 import { dot } from "../linalg/vector";
 import { ModalForm } from "./modal-form";
 

@@ -2,7 +2,7 @@ import { create, mark, release } from "../arena";
 import { now } from "../host";
 import { Wide, wideAssign, wideCopy, wideRows, wideTranspose, wideZeros } from "../linalg/double-double";
 import { DATA_ERROR } from "../linalg/float";
-import { Matrix, frobenius, zeros } from "../linalg/matrix";
+import { frobenius, Matrix, zeros } from "../linalg/matrix";
 import { euclidean } from "../linalg/vector";
 import { Factor, Precision, prepare, productErrorBound, wideProductInto } from "../linalg/wide-product";
 

@@ -1,11 +1,22 @@
 // A continuous system in a nearly diagonal basis, with proved bounds on how near. docs/guarantees.md derives them.
-import { List, create, mark, release } from "../arena";
+import { create, List, mark, release } from "../arena";
 import { now } from "../host";
 import { BlockDiagonal, blockDiagonalize } from "../linalg/block-diagonal";
 import { Complex, complex, complexAdd, complexCopy, complexProduct, complexTranspose, moduli } from "../linalg/complex";
 import { Wide, wide, wideAdd, wideCopy, wideTranspose, wideZeros } from "../linalg/double-double";
 import { ROUNDOFF, SLACK } from "../linalg/float";
-import { Matrix, absolute, addDiagonal, addScaled, assign, copy, filled, rowNorm, scaled, zeros } from "../linalg/matrix";
+import {
+  absolute,
+  addDiagonal,
+  addScaled,
+  assign,
+  copy,
+  filled,
+  Matrix,
+  rowNorm,
+  scaled,
+  zeros,
+} from "../linalg/matrix";
 import { addProduct, multiply } from "../linalg/product";
 import { Precision, productErrorBound, wideProduct } from "../linalg/wide-product";
 

@@ -3,7 +3,7 @@ import { Complex, complex } from "../linalg/complex";
 import { ROUNDOFF } from "../linalg/float";
 import { Matrix, zeros } from "../linalg/matrix";
 import { axpy, clearVector, scaleInto } from "../linalg/vector";
-import { DEGREE, STRIDE, binomials } from "./bernstein";
+import { binomials, DEGREE, STRIDE } from "./bernstein";
 import { ModalForm } from "./modal-form";
 
 /** Terms of the series of the propagator. */

@@ -1,12 +1,12 @@
 // The march through time: panels as long as the fastest live mode allows, and modes dropped as they die out.
-import { List, create, list } from "../arena";
+import { create, List, list } from "../arena";
 import { Complex, complexTranspose, modulus } from "../linalg/complex";
 import { Wide, wideZeros } from "../linalg/double-double";
-import { DATA_ERROR, ROUNDOFF, exponentOf, powerOfTwo } from "../linalg/float";
-import { Matrix, clear, zeros } from "../linalg/matrix";
+import { DATA_ERROR, exponentOf, powerOfTwo, ROUNDOFF } from "../linalg/float";
+import { clear, Matrix, zeros } from "../linalg/matrix";
 import { addProduct } from "../linalg/product";
 import { copyVector } from "../linalg/vector";
-import { Integrator, STRIDE, integrator } from "./bernstein";
+import { Integrator, integrator, STRIDE } from "./bernstein";
 import { ModalForm } from "./modal-form";
 import { PanelTable, panelTable } from "./panel-table";
 

@@ -1,5 +1,5 @@
 import { create } from "../arena";
-import { Wide, productError, wideZeros } from "../linalg/double-double";
+import { productError, Wide, wideZeros } from "../linalg/double-double";
 import { ROUNDOFF_SQUARED, SLACK } from "../linalg/float";
 import { Matrix, zeros } from "../linalg/matrix";
 import { sumOfAbsolutes } from "../linalg/vector";

@@ -2,7 +2,7 @@ import { list, mark, release } from "../arena";
 import { wide, wideTranspose, wideZeros } from "../linalg/double-double";
 import { exponential } from "../linalg/exponential";
 import { exponentOf, powerOfTwo } from "../linalg/float";
-import { Matrix, assign, block, clear, filled, scaled, setBlock, transpose, view, zeros } from "../linalg/matrix";
+import { assign, block, clear, filled, Matrix, scaled, setBlock, transpose, view, zeros } from "../linalg/matrix";
 import { addProduct, multiply } from "../linalg/product";
 import { clearVector, copyVector, largest } from "../linalg/vector";
 import { Precision, prepare, wideProductInto } from "../linalg/wide-product";
@@ -23,10 +23,11 @@ export function systemMatrix(system: System): Matrix {
 }
 
 /**
- * Steps `runs` experiments on a discrete system from rest, in double-double so that a poor basis does no harm. A row
- * of `input` and of the result holds one sample of each experiment in turn; the input is zero past its last row.
+ * Steps `runs` experiments on a discrete system from rest. If `precise`, it does so in double-double, at ten times the
+ * cost, so that a poor basis does no harm. A row of `input` and of the result holds one sample of each experiment in
+ * turn; the input is zero past its last row.
  */
-export function respond(hi: System, lo: System | null, input: Matrix, runs: i32, samples: i32): Matrix {
+export function respond(hi: System, lo: System | null, input: Matrix, runs: i32, samples: i32, precise: bool): Matrix {
   const n = hi.A.rows;
   const p = hi.D.rows;
   const q = hi.D.cols;
@@ -39,10 +40,11 @@ export function respond(hi: System, lo: System | null, input: Matrix, runs: i32,
       if (k < input.rows) copyVector(q, input.at(k, r * q), before.hi.at(r, n));
       else clearVector(q, before.hi.at(r, n));
     }
-    wideProductInto(after, before, S);
+    if (precise) wideProductInto(after, before, S);
+    else addProduct(clear(after.hi), 1, before.hi, S.value.hi);
     for (let r = 0; r < runs; r++) {
       copyVector(n, after.hi.row(r), before.hi.row(r));
-      copyVector(n, after.lo.row(r), before.lo.row(r));
+      if (precise) copyVector(n, after.lo.row(r), before.lo.row(r));
       copyVector(p, after.hi.at(r, n), output.at(k, r * p));
     }
   }

@@ -25,7 +25,9 @@ function multiplied(X: Integers, Y: Integers, shift = 0n): Integers {
 }
 
 function largestOf(X: Integers): bigint {
-  return X.flat().reduce((peak, x) => (magnitude(x) > peak ? magnitude(x) : peak), 0n);
+  let peak = 0n;
+  for (const size of X.flat().map(magnitude)) if (size > peak) peak = size;
+  return peak;
 }
 
 function toFixed(x: Rational, bits: number): bigint {
@@ -40,7 +42,9 @@ function gramian({ A, C }: ExactRealization, discount: number, bits: number, dea
     const size = BigInt(roughBits(largestOf(values)));
     return values[0].map((x) => (x << f) >> size);
   });
-  let Q = multiplied(transposed(rows), rows, f).map((row, i) => row.map((x, j) => (i === j ? x + (1n << (f / 2n)) : x)));
+  let Q = multiplied(transposed(rows), rows, f).map((row, i) =>
+    row.map((x, j) => (i === j ? x + (1n << (f / 2n)) : x)),
+  );
   let P = A.map((row) => row.map((x) => toFixed(over(x, exactly(discount)), bits)));
   for (let level = 0; level < MAX_LEVELS && performance.now() < deadline; level++) {
     const size = largestOf(P);
@@ -73,7 +77,8 @@ function triangularFactors(Q: Integers, f: bigint): [Integers, Integers] | null 
   }
   for (let j = 0; j < n; j++) {
     for (let i = j; i >= 0; i--) {
-      Z[i][j] = range(j - i, i + 1).reduce((sum, k) => sum - R[i][k] * Z[k][j], i === j ? 1n << (2n * f) : 0n) / R[i][i];
+      Z[i][j] =
+        range(j - i, i + 1).reduce((sum, k) => sum - R[i][k] * Z[k][j], i === j ? 1n << (2n * f) : 0n) / R[i][i];
     }
   }
   return [R, Z];
@@ -84,7 +89,12 @@ function triangularFactors(Q: Integers, f: bigint): [Integers, Integers] | null 
  * R Z is checked to be within 2^-110 of the identity, and R A Z, R B and C Z are formed exactly. Null if the bits do
  * not suffice, A / discount is not stable, or the deadline passes.
  */
-export function contractiveBasis(system: ExactRealization, discount: number, bits: number, deadline: number): WideRealization | null {
+export function contractiveBasis(
+  system: ExactRealization,
+  discount: number,
+  bits: number,
+  deadline: number,
+): WideRealization | null {
   const f = BigInt(bits);
   const Q = gramian(system, discount, bits, deadline);
   const factors = Q && triangularFactors(Q, f);

@@ -64,7 +64,8 @@ function encloseActive(given: States, paths: Matrix, request: Request, records: 
       continue;
     }
     const attempt = joined(direct, enclosureOf(integrals, paths, request));
-    if (width(attempt.absolute[0]) <= narrowest) [narrowest, switches] = [width(attempt.absolute[0]), integrals.switches];
+    if (width(attempt.absolute[0]) <= narrowest)
+      [narrowest, switches] = [width(attempt.absolute[0]), integrals.switches];
     best = narrowed(best, attempt);
     const rows = rowSums(best.absolute, paths.cols);
     const norm = Math.max(...rows.map(({ lower }) => lower.hi));

@@ -5,7 +5,16 @@ import { type Matrix, range } from "../linalg/matrix.js";
 import { excess } from "../linalg/spectrum.js";
 import { restricted, type States } from "../model/model.js";
 import { contractiveBasis } from "./basis-change.js";
-import { allowances, type Enclosure, feedthrough, isTight, joined, narrowed, type Request, UNDERFLOW } from "./enclosure.js";
+import {
+  allowances,
+  type Enclosure,
+  feedthrough,
+  isTight,
+  joined,
+  narrowed,
+  type Request,
+  UNDERFLOW,
+} from "./enclosure.js";
 import { inconclusive, leastStablePole, refuteStability } from "./instability.js";
 import { dynamicsOf, structure } from "./structure.js";
 
@@ -36,7 +45,11 @@ function* provedBases(system: States, request: Request): Generator<Proved, void>
     if (proof) {
       proved = true;
       yield { system, proof, discount };
-    } else if (!refuted && performance.now() < deadline && excess(leastStablePole(system, true, deadline), true) > -1e-9) {
+    } else if (
+      !refuted &&
+      performance.now() < deadline &&
+      excess(leastStablePole(system, true, deadline), true) > -1e-9
+    ) {
       refuted = true;
       refuteStability(system, true, deadline);
     }
@@ -62,7 +75,9 @@ function enclosureOf(sums: Sums, paths: Matrix, request: Request): Enclosure {
       paths.data[k] ? nonnegativePart(around(sums.sum.data[k], sums.sumLow.data[k], rounding[k], total[k])) : NOTHING,
     ),
     signed: request.signed
-      ? entries.map((k) => (paths.data[k] ? around(sums.signed.data[k], sums.signedLow.data[k], total[k], total[k]) : NOTHING))
+      ? entries.map((k) =>
+          paths.data[k] ? around(sums.signed.data[k], sums.signedLow.data[k], total[k], total[k]) : NOTHING,
+        )
       : [],
     length: sums.length + 1,
     scale: sums.scale,
@@ -90,7 +105,7 @@ function encloseActive(system: States, paths: Matrix, request: Request): Enclosu
         continue;
       }
       best = narrowed(best, joined(direct, enclosureOf(sums, paths, request)));
-      const allowed = allowances(best, paths.cols, tolerance);
+      const allowed = allowances(best, paths.cols, request);
       if (sums.limited || isTight(best, allowed)) return best;
       effort = nextEffort(effort, sums, allowed, paths);
     }

@@ -8,6 +8,8 @@ export interface Request extends Budget {
   readonly horizon: number;
   /** Whether to enclose the signed sums too, which needs an infinite horizon. */
   readonly signed: boolean;
+  /** Whether more precision may be spent on single entries once the largest row sum is tight. */
+  readonly entrywise: boolean;
 }
 
 export interface Enclosure {
@@ -68,12 +70,15 @@ export function rowSums(entries: readonly Interval[], inputs: number): Interval[
 }
 
 /** The width that each entry may have. A row that cannot be told from zero is judged against the whole system. */
-export function allowances({ absolute }: Enclosure, inputs: number, tolerance: number): number[] {
+export function allowances({ absolute }: Enclosure, inputs: number, { tolerance, entrywise }: Request): number[] {
   const rows = range(absolute.length / inputs).map((i) =>
     absolute.slice(i * inputs, (i + 1) * inputs).reduce((total, { lower }) => total + lower.hi, 0),
   );
   const whole = Math.max(...rows);
-  return absolute.map(({ lower }, k) => tolerance * Math.max(lower.hi, SMALL_ENTRY * (rows[Math.floor(k / inputs)] || whole)));
+  if (!entrywise) return absolute.map(({ lower }) => (tolerance * (lower.hi + whole / inputs)) / 1.5);
+  return absolute.map(
+    ({ lower }, k) => tolerance * Math.max(lower.hi, SMALL_ENTRY * (rows[Math.floor(k / inputs)] || whole)),
+  );
 }
 
 export function isTight(enclosure: Enclosure, allowed: readonly number[]): boolean {

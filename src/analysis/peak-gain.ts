@@ -4,7 +4,16 @@ import { range } from "../linalg/matrix.js";
 import { isSeries, type Model, type Series, type States } from "../model/model.js";
 import { parseSystem } from "../model/parse.js";
 import type { System } from "../model/types.js";
-import { type Check, deadlineAfter, fraction, integer, nonnegative, parseOptions, positive, seconds } from "../options.js";
+import {
+  type Check,
+  deadlineAfter,
+  fraction,
+  integer,
+  nonnegative,
+  parseOptions,
+  positive,
+  seconds,
+} from "../options.js";
 import { type Bounds, hasConverged } from "./bounds.js";
 import { encloseContinuous } from "./continuous-gain.js";
 import { encloseDiscrete } from "./discrete-gain.js";
@@ -43,7 +52,7 @@ export function horizonCheck(model: Model): Check<number> {
 
 export function requestFor({ tolerance = 1e-9, timeLimit, horizon = Infinity }: PeakGainOptions): Request {
   const maxFlops = timeLimit === undefined ? DEFAULT_FLOPS : Infinity;
-  return { tolerance, horizon, signed: false, maxFlops, deadline: deadlineAfter(timeLimit ?? 60) };
+  return { tolerance, horizon, signed: false, entrywise: true, maxFlops, deadline: deadlineAfter(timeLimit ?? 60) };
 }
 
 function enclosePart(form: States | Series, discrete: boolean, request: Request): Enclosure {
@@ -74,7 +83,10 @@ export function gainOf(model: Model, request: Request, absoluteTolerance?: numbe
   const upper = Math.max(...rows.map(upperEnd));
   const table = (end: (entry: Interval) => number): number[][] =>
     range(model.outputs).map((i) => absolute.slice(i * model.inputs, (i + 1) * model.inputs).map(end));
-  const tolerances = { tolerance: request.tolerance, absoluteTolerance: absoluteTolerance ?? (lower === 0 ? 1e-12 * scale : 0) };
+  const tolerances = {
+    tolerance: request.tolerance,
+    absoluteTolerance: absoluteTolerance ?? (lower === 0 ? 1e-12 * scale : 0),
+  };
   return {
     lower,
     upper,
@@ -95,6 +107,10 @@ export function gainOf(model: Model, request: Request, absoluteTolerance?: numbe
  */
 export function peakGain(system: System, options?: PeakGainOptions): PeakGain {
   const model = parseSystem(system);
-  const settings = parseOptions(options, { ...NORM_CHECKS, absoluteTolerance: nonnegative, horizon: horizonCheck(model) });
+  const settings = parseOptions(options, {
+    ...NORM_CHECKS,
+    absoluteTolerance: nonnegative,
+    horizon: horizonCheck(model),
+  });
   return gainOf(model, requestFor(settings), settings.absoluteTolerance);
 }

@@ -38,11 +38,21 @@ export function encloseSeries(series: Series, request: Request): Enclosure {
   requireFinite(sums, "The response");
   const error = 1.001 * ((errors.data[0] + 2 * a.cols * NEGLIGIBLE) * upperEnd(inverse.absolute[0]) + errors.data[1]);
   const [absolute, signed] = range(2).map((k) => around(sums.data[k], sumsLow.data[k], error, error));
-  let whole: Enclosure = { absolute: [nonnegativePart(absolute)], signed: request.signed ? [signed] : [], length, scale: 1 };
+  let whole: Enclosure = {
+    absolute: [nonnegativePart(absolute)],
+    signed: request.signed ? [signed] : [],
+    length,
+    scale: 1,
+  };
   if (a.cols > 1 && length < request.horizon) {
     const kept = (x: number): number => (Math.abs(x) < NEGLIGIBLE ? 0 : x);
-    const rest = range(remainder.cols).map((k) => plus(exactly(kept(remainder.data[k])), exactly(kept(remainderLow.data[k]))));
-    whole = joined(whole, encloseDiscrete(filterStates(rest, denominator), { ...request, horizon: request.horizon - length }));
+    const rest = range(remainder.cols).map((k) =>
+      plus(exactly(kept(remainder.data[k])), exactly(kept(remainderLow.data[k]))),
+    );
+    whole = joined(
+      whole,
+      encloseDiscrete(filterStates(rest, denominator), { ...request, horizon: request.horizon - length }),
+    );
   }
   return {
     absolute: whole.absolute.map((entry) => nonnegativePart(rescaled(entry, up - down))),

@@ -23,11 +23,16 @@ export function structure({ A, B, C }: Realization): Structure {
     for (const k of states) if (at(B, k, j) !== 0) reached[k] = 1;
     spread(A, reached, false);
     for (const k of states) driven[k] |= reached[k];
-    for (let i = 0; i < C.rows; i++) paths.data[i * B.cols + j] = Number(states.some((k) => reached[k] && at(C, i, k) !== 0));
+    for (let i = 0; i < C.rows; i++)
+      paths.data[i * B.cols + j] = Number(states.some((k) => reached[k] && at(C, i, k) !== 0));
   }
   for (let i = 0; i < C.rows; i++) for (const k of states) if (at(C, i, k) !== 0) seen[k] = 1;
   spread(A, seen, true);
-  return { active: states.filter((k) => driven[k] && seen[k]), hidden: states.filter((k) => !(driven[k] && seen[k])), paths };
+  return {
+    active: states.filter((k) => driven[k] && seen[k]),
+    hidden: states.filter((k) => !(driven[k] && seen[k])),
+    paths,
+  };
 }
 
 /** The dynamics of some states, with one input and one output that touch them all: a system to prove stability on. */

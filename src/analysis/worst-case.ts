@@ -42,7 +42,9 @@ function worstSamples(model: Model, request: Request): Omit<WorstCase, "output">
   const length = automatic ? enclose(model, request).length : request.horizon;
   requireWithin(length * model.inputs, MAX_RESPONSE, "The number of values in the worst-case input", TOO_LONG);
   const response = impulseSamples(model, length);
-  const masses = range(length).map((k) => range(model.inputs).reduce((sum, j) => sum + Math.abs(at(response, k, j)), 0));
+  const masses = range(length).map((k) =>
+    range(model.inputs).reduce((sum, j) => sum + Math.abs(at(response, k, j)), 0),
+  );
   if (automatic) {
     let spare = 0.5 * request.tolerance * masses.reduce((sum, mass) => sum + mass, 0);
     while (masses.length > 1 && masses[masses.length - 1] <= spare) spare -= masses.pop() ?? 0;
@@ -61,7 +63,9 @@ function worstSwitches(model: Model, request: Request): Omit<WorstCase, "output"
   requireWithin(count * model.inputs, MAX_RESPONSE, "The number of values in the worst-case input", TOO_LONG);
   const horizon = request.horizon < Infinity ? request.horizon : Math.max(...parts.map(({ length }) => length));
   const events = parts
-    .flatMap(({ first, switches }) => toRows(switches).map(([age, input, sign]) => ({ age, channel: first + input, sign })))
+    .flatMap(({ first, switches }) =>
+      toRows(switches).map(([age, input, sign]) => ({ age, channel: first + input, sign })),
+    )
     .sort((a, b) => a.age - b.age);
 
   // Going back from the horizon, each event ends the stretch over which the signs so far were in force.
@@ -76,8 +80,12 @@ function worstSwitches(model: Model, request: Request): Omit<WorstCase, "output"
     }
     signs[channel] = sign;
   }
-  const [reached] = rowSums(parts.flatMap(({ absolute }) => absolute), model.inputs);
-  if (!Number.isFinite(lowerEnd(reached))) throw new PeakgainError("too-large", "The peak is above 1e308, the largest number.");
+  const [reached] = rowSums(
+    parts.flatMap(({ absolute }) => absolute),
+    model.inputs,
+  );
+  if (!Number.isFinite(lowerEnd(reached)))
+    throw new PeakgainError("too-large", "The peak is above 1e308, the largest number.");
   return { input: input.reverse(), peak: lowerEnd(reached), times: times.reverse() };
 }
 
@@ -90,7 +98,11 @@ function worstSwitches(model: Model, request: Request): Omit<WorstCase, "output"
  */
 export function worstCaseInput(system: System, options?: WorstCaseOptions): WorstCase {
   const model = parseSystem(system);
-  const settings = parseOptions(options, { ...NORM_CHECKS, horizon: horizonCheck(model), output: integer(0, model.outputs - 1) });
+  const settings = parseOptions(options, {
+    ...NORM_CHECKS,
+    horizon: horizonCheck(model),
+    output: integer(0, model.outputs - 1),
+  });
   const request = requestFor(settings);
   const output = settings.output ?? worstOutput(model, request);
   return { ...(model.dt > 0 ? worstSamples : worstSwitches)(outputOf(model, output), request), output };

@@ -37,7 +37,10 @@ function write(engine: Instance, argument: Argument): number {
     doubles.set(argument, pointer / 8);
     return pointer;
   }
-  const fields = "data" in argument ? [argument.rows, argument.cols, write(engine, argument.data)] : argument.map((field) => write(engine, field));
+  const fields =
+    "data" in argument
+      ? [argument.rows, argument.cols, write(engine, argument.data)]
+      : argument.map((field) => write(engine, field));
   const pointer = allocate(engine, 4 * fields.length);
   for (let k = 0; k < fields.length; k++) words[pointer / 4 + k] = fields[k];
   return pointer;
@@ -92,6 +95,7 @@ export function callForRecord<Field extends string>(
 
 /** For kernels that have no way to fail. */
 export function present<T>(result: T | null): T {
-  if (result === null) throw new PeakgainError("solver-failed", "A kernel returned nothing. Please report this system.");
+  if (result === null)
+    throw new PeakgainError("solver-failed", "A kernel returned nothing. Please report this system.");
   return result;
 }

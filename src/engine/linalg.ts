@@ -13,8 +13,8 @@ export function cholesky(A: Matrix): Matrix | null {
   return callForMatrix("cholesky", A);
 }
 
-export function qr(A: Matrix, tolerance: number, maxRank: number): Record<"Q" | "R", Matrix> {
-  return present(callForRecord("qr", ["Q", "R"], A, tolerance, maxRank));
+export function qr(A: Matrix, tolerance: number, maxRank: number, deadline: number): Record<"Q" | "R", Matrix> {
+  return present(callForRecord("qr", ["Q", "R"], A, tolerance, maxRank, deadline));
 }
 
 export function svd(A: Matrix): Record<"U" | "values" | "V", Matrix> {
@@ -41,8 +41,19 @@ export function stabilizingGain(A: Matrix, B: Matrix): Matrix | null {
   return callForMatrix("stabilizingGain", A, B);
 }
 
-export type RiccatiSolution = Record<"F" | "Z" | "W" | "residual", Matrix>;
+export type RiccatiSolution = Record<"F" | "Z" | "W" | "residual" | "effects", Matrix>;
 
-export function riccati(A: Matrix, B: Matrix, C: Matrix, D: Matrix, start: Matrix, rank: number): RiccatiSolution | null {
-  return callForRecord("riccati", ["F", "Z", "W", "residual"], A, B, C, D, start, rank);
+export function riccati(
+  A: Matrix,
+  B: Matrix,
+  C: Matrix,
+  D: Matrix,
+  start: Matrix,
+  rank: number,
+): RiccatiSolution | null {
+  return callForRecord("riccati", ["F", "Z", "W", "residual", "effects"], A, B, C, D, start, rank);
+}
+
+export function closeFeedback(X: Matrix, L: Matrix, N: Matrix, R: Matrix): Record<"hi" | "lo", Matrix> | null {
+  return callForRecord("closeFeedback", ["hi", "lo"], X, L, N, R);
 }

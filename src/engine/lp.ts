@@ -8,9 +8,17 @@ export interface SparseColumns {
   readonly values: Float64Array;
 }
 
-export function toeplitzProgram(markov: Matrix, width: number, outputs: number, taps: number, samples: number): SparseColumns {
+export function toeplitzProgram(
+  markov: Matrix,
+  width: number,
+  outputs: number,
+  taps: number,
+  samples: number,
+): SparseColumns {
   const fields = ["starts", "indices", "values"] as const;
-  const { starts, indices, values } = present(callForRecord("toeplitzProgram", fields, markov, width, outputs, taps, samples));
+  const { starts, indices, values } = present(
+    callForRecord("toeplitzProgram", fields, markov, width, outputs, taps, samples),
+  );
   const columns = taps * width + (2 * samples * markov.cols) / width + 1;
   return {
     starts: new Int32Array(starts.data.buffer, 0, columns + 1),
@@ -23,15 +31,29 @@ export interface InteriorSettings {
   readonly taps: number;
   readonly outputs: number;
   readonly gap: number;
+  readonly tailWeight: number;
   readonly ridge: number;
   readonly pause: number;
 }
 
-const POINT_FIELDS = ["q", "primal", "dual", "facts"] as const;
+const POINT_FIELDS = ["q", "primal", "dual", "facts", "pull"] as const;
 export type Point = Record<(typeof POINT_FIELDS)[number], Matrix> & { readonly ended: boolean };
 
-export function interiorPoint(T: Realization, Z: Matrix, H: Matrix, resume: Point | null, settings: InteriorSettings): Point {
-  const packed = new Float64Array([settings.taps, settings.outputs, settings.gap, settings.ridge, settings.pause]);
+export function interiorPoint(
+  T: Realization,
+  Z: Matrix,
+  H: Matrix,
+  resume: Point | null,
+  settings: InteriorSettings,
+): Point {
+  const packed = new Float64Array([
+    settings.taps,
+    settings.outputs,
+    settings.gap,
+    settings.tailWeight,
+    settings.ridge,
+    settings.pause,
+  ]);
   const start = resume && POINT_FIELDS.map((field) => resume[field]);
   const point = present(callForRecord("interiorPoint", POINT_FIELDS, fieldsOf(T), Z, H, start, packed));
   return Object.assign(point, { ended: point.facts.data[2] !== 0 });

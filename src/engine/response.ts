@@ -23,7 +23,12 @@ function partsOf(system: WideRealization): [Matrix[], Matrix[] | null] {
 
 export type Contraction = Record<"scales" | "Q" | "facts", Matrix>;
 
-export function contraction(system: Realization, discount: number, balances: boolean, deadline: number): Contraction | null {
+export function contraction(
+  system: Realization,
+  discount: number,
+  balances: boolean,
+  deadline: number,
+): Contraction | null {
   return callForRecord("contraction", ["scales", "Q", "facts"], fieldsOf(system), discount, balances, deadline);
 }
 
@@ -57,10 +62,22 @@ export interface SumSettings extends Budget {
 const SUM_FIELDS = ["sum", "sumLow", "signed", "signedLow", "table", "dot", "tail", "facts"] as const;
 export type Sums = Record<(typeof SUM_FIELDS)[number], Matrix> & Run;
 
-export function discreteGain(system: WideRealization, proof: Contraction, paths: Matrix, settings: SumSettings): Sums | null {
+export function discreteGain(
+  system: WideRealization,
+  proof: Contraction,
+  paths: Matrix,
+  settings: SumSettings,
+): Sums | null {
   const { tolerance, terms, discount, effort, signed, maxFlops, deadline } = settings;
   const packed = new Float64Array([tolerance, terms, discount, effort, Number(signed), maxFlops, deadline]);
-  const sums = callForRecord("discreteGain", SUM_FIELDS, ...partsOf(system), [proof.scales, proof.Q, proof.facts], paths, packed);
+  const sums = callForRecord(
+    "discreteGain",
+    SUM_FIELDS,
+    ...partsOf(system),
+    [proof.scales, proof.Q, proof.facts],
+    paths,
+    packed,
+  );
   if (!sums) return null;
   const facts = sums.facts.data;
   return Object.assign(sums, { length: facts[0], limited: facts[1] !== 0, scale: facts[2] });
@@ -73,12 +90,30 @@ export interface IntegralSettings extends Budget {
   readonly records: boolean;
 }
 
-const INTEGRAL_FIELDS = ["facts", "lower", "lowerLow", "upper", "upperLow", "signed", "signedLow", "error", "switches"] as const;
+const INTEGRAL_FIELDS = [
+  "facts",
+  "lower",
+  "lowerLow",
+  "upper",
+  "upperLow",
+  "signed",
+  "signedLow",
+  "error",
+  "switches",
+] as const;
 export type Integrals = Record<(typeof INTEGRAL_FIELDS)[number], Matrix> & Run;
 
 export function continuousGain(system: WideRealization, settings: IntegralSettings): Integrals | "unstable" | null {
   const { tolerance, horizon, separation, bordered, records, maxFlops, deadline } = settings;
-  const packed = new Float64Array([tolerance, horizon, separation, Number(bordered), Number(records), maxFlops, deadline]);
+  const packed = new Float64Array([
+    tolerance,
+    horizon,
+    separation,
+    Number(bordered),
+    Number(records),
+    maxFlops,
+    deadline,
+  ]);
   const integrals = callForRecord("continuousGain", INTEGRAL_FIELDS, ...partsOf(system), packed);
   if (!integrals) return null;
   const facts = integrals.facts.data;
@@ -96,8 +131,14 @@ export function convolve(taps: Matrix, signal: Matrix): Matrix {
   return present(callForMatrix("convolve", taps, signal));
 }
 
-export function respond(system: WideRealization, input: Matrix, runs: number, samples: number): Matrix {
-  return present(callForMatrix("respond", ...partsOf(system), input, runs, samples));
+export function respond(
+  system: WideRealization,
+  input: Matrix,
+  runs: number,
+  samples: number,
+  precise: boolean,
+): Matrix {
+  return present(callForMatrix("respond", ...partsOf(system), input, runs, samples, precise));
 }
 
 export function holdTransition(A: Matrix, B: Matrix, h: number): Matrix | null {

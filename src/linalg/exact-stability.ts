@@ -21,14 +21,17 @@ function characteristicPolynomial(A: readonly bigint[][], deadline: number): big
       vector = previous.map((_, i) => integerDot(A[i], previous, k));
     }
     const before = polynomial;
-    polynomial = range(k + 2).map((i) => before.reduce((sum, value, j) => (j <= i ? sum + factors[i - j] * value : sum), 0n));
+    polynomial = range(k + 2).map((i) =>
+      before.reduce((sum, value, j) => (j <= i ? sum + factors[i - j] * value : sum), 0n),
+    );
   }
   return polynomial;
 }
 
 /** (s - 1)^n p((s + 1) / (s - 1)), which has its roots left of the axis where p has them inside the circle. */
 function bilinear(p: readonly bigint[]): bigint[] {
-  const timesLinear = (q: bigint[], constant: bigint): bigint[] => [...q, 0n].map((x, k) => x + constant * (q[k - 1] ?? 0n));
+  const timesLinear = (q: bigint[], constant: bigint): bigint[] =>
+    [...q, 0n].map((x, k) => x + constant * (q[k - 1] ?? 0n));
   let result = [p[0]];
   let power = [1n];
   for (const coefficient of p.slice(1)) {
@@ -57,7 +60,11 @@ function isHurwitz(p: readonly bigint[], deadline: number): boolean | null {
 }
 
 /** Whether every eigenvalue lies strictly inside the region of stability. Null if that is too costly to decide. */
-export function isExactlyStable(A: readonly (readonly Rational[])[], discrete: boolean, deadline: number): boolean | null {
+export function isExactlyStable(
+  A: readonly (readonly Rational[])[],
+  discrete: boolean,
+  deadline: number,
+): boolean | null {
   const n = A.length;
   if (n * n * A.flat().filter((x) => x.num !== 0n).length > 6e6) return null;
   const { values, unit } = toIntegers(A);
@@ -66,7 +73,9 @@ export function isExactlyStable(A: readonly (readonly Rational[])[], discrete: b
   if (!discrete) return isHurwitz(polynomial, deadline);
   const up = 1n << BigInt(Math.max(unit.exponent, 0));
   const down = unit.den << BigInt(Math.max(-unit.exponent, 0));
-  const [reduced] = toIntegers([polynomial.map((x, k) => withoutTwos(x * up ** BigInt(k) * down ** BigInt(n - k)))]).values;
+  const [reduced] = toIntegers([
+    polynomial.map((x, k) => withoutTwos(x * up ** BigInt(k) * down ** BigInt(n - k))),
+  ]).values;
   return isHurwitz(bilinear(reduced), deadline);
 }
 

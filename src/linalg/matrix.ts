@@ -49,7 +49,8 @@ export function toRows(A: Matrix): number[][] {
 
 export function transpose(A: Matrix): Matrix {
   const result = zeros(A.cols, A.rows);
-  for (let i = 0; i < A.rows; i++) for (let j = 0; j < A.cols; j++) result.data[j * A.rows + i] = A.data[i * A.cols + j];
+  for (let i = 0; i < A.rows; i++)
+    for (let j = 0; j < A.cols; j++) result.data[j * A.rows + i] = A.data[i * A.cols + j];
   return result;
 }
 
@@ -115,7 +116,8 @@ export function blocks(...rows: Matrix[][]): Matrix {
 export function kronecker(A: Matrix, B: Matrix): Matrix {
   const result = zeros(A.rows * B.rows, A.cols * B.cols);
   for (let i = 0; i < A.rows; i++) {
-    for (let j = 0; j < A.cols; j++) if (at(A, i, j) !== 0) setBlock(result, i * B.rows, j * B.cols, scaled(B, at(A, i, j)));
+    for (let j = 0; j < A.cols; j++)
+      if (at(A, i, j) !== 0) setBlock(result, i * B.rows, j * B.cols, scaled(B, at(A, i, j)));
   }
   return result;
 }

@@ -1,40 +1,25 @@
-import { solve } from "../engine/linalg.js";
-import type { Realization } from "../engine/response.js";
+import { closeFeedback } from "../engine/linalg.js";
+import type { Realization, WideRealization } from "../engine/response.js";
 import { invalid, plural } from "../errors.js";
-import { add, blocks, build, at, identity, largest, type Matrix, product, zeros } from "../linalg/matrix.js";
+import { blocks, zeros } from "../linalg/matrix.js";
+import { fromSystemMatrix } from "../linalg/realization.js";
 import { exportRealization } from "./convert.js";
 import { realize } from "./model.js";
 import { parseSystem } from "./parse.js";
 import { type Partitioned, parsePlant } from "./plant.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
 
-/** inv(I - K D22), or null if rounding in that difference could change the inverse by more than about 1%. */
-function loopInverse(K: Matrix, D22: Matrix): Matrix | null {
-  const inverse = solve(add(identity(K.rows), product(K, D22), -1), identity(K.rows));
-  if (!inverse) return null;
-  const absolute = (X: Matrix): Matrix => build(X.rows, X.cols, (i, j) => Math.abs(at(X, i, j)));
-  const sensitivity = product(absolute(inverse), absolute(K), absolute(D22));
-  // The diagonal does not change with the units of the controls.
-  return largest(build(1, K.rows, (_, j) => at(sensitivity, j, j))) < 1e14 ? inverse : null;
-}
-
 /** The loop u = K y closed around the plant, with the plant's states first. Null if it is not well posed. */
-export function lowerFractional(plant: Partitioned, K: Realization): Realization | null {
+export function lowerFractional(plant: Partitioned, K: Realization): WideRealization | null {
   const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = plant;
-  const inverse = loopInverse(K.D, D22);
-  if (!inverse) return null;
-  const n = A.rows;
-  const order = K.A.rows;
-  const uState = product(inverse, blocks([product(K.D, C2), K.C]));
-  const uInput = product(inverse, K.D, D21);
-  const yState = add(blocks([C2, zeros(C2.rows, order)]), product(D22, uState));
-  const yInput = add(D21, product(D22, uInput));
-  return {
-    A: add(blocks([A, zeros(n, order)], [zeros(order, n), K.A]), blocks([product(B2, uState)], [product(K.B, yState)])),
-    B: blocks([add(B1, product(B2, uInput))], [product(K.B, yInput)]),
-    C: add(blocks([C1, zeros(C1.rows, order)]), product(D12, uState)),
-    D: add(D11, product(D12, uInput)),
-  };
+  const [n, order, nz, nw, ny, nu] = [A.rows, K.A.rows, D11.rows, D11.cols, D22.rows, D22.cols];
+  const closed = closeFeedback(
+    blocks([A, zeros(n, order), B1], [zeros(order, n), K.A, zeros(order, nw)], [C1, zeros(nz, order), D11]),
+    blocks([B2, zeros(n, ny)], [zeros(order, nu), K.B], [D12, zeros(nz, ny)]),
+    blocks([zeros(nu, nu), K.D], [D22, zeros(ny, ny)]),
+    blocks([zeros(nu, n), K.C, zeros(nu, nw)], [C2, zeros(ny, order), D21]),
+  );
+  return closed && { ...fromSystemMatrix(closed.hi, n + order), low: fromSystemMatrix(closed.lo, n + order) };
 }
 
 /**

@@ -1,7 +1,18 @@
 // State-space forms in exact arithmetic, so that converting a filter rounds nothing until the last step.
 import type { Realization, WideRealization } from "../engine/response.js";
-import { type Matrix, range, toRows } from "../linalg/matrix.js";
-import { exactly, minus, negated, ONE, over, type Rational, roundMatrix, times, ZERO } from "../linalg/rational.js";
+import { at, range, toRows } from "../linalg/matrix.js";
+import {
+  exactly,
+  minus,
+  negated,
+  ONE,
+  over,
+  plus,
+  type Rational,
+  roundMatrix,
+  times,
+  ZERO,
+} from "../linalg/rational.js";
 
 export type ExactRealization = Record<"A" | "B" | "C" | "D", Rational[][]>;
 
@@ -54,7 +65,10 @@ export function rounded(exact: ExactRealization): WideRealization {
   return { A: A[0], B: B[0], C: C[0], D: D[0], low: { A: A[1], B: B[1], C: C[1], D: D[1] } };
 }
 
-export function exactRealization({ A, B, C, D }: Realization): ExactRealization {
-  const convert = (matrix: Matrix): Rational[][] => toRows(matrix).map((row) => row.map(exactly));
-  return { A: convert(A), B: convert(B), C: convert(C), D: convert(D) };
+export function exactRealization(system: WideRealization): ExactRealization {
+  const convert = (name: keyof Realization): Rational[][] =>
+    toRows(system[name]).map((row, i) =>
+      row.map((x, j) => plus(exactly(x), exactly(system.low ? at(system.low[name], i, j) : 0))),
+    );
+  return { A: convert("A"), B: convert("B"), C: convert("C"), D: convert("D") };
 }

@@ -35,8 +35,8 @@ export function isSeries(form: States | Series): form is Series {
   return "b" in form;
 }
 
-export function fromDoubles(system: Realization): States {
-  return { A: system.A, B: system.B, C: system.C, D: system.D, exact: () => exactRealization(system) };
+export function fromDoubles(system: WideRealization): States {
+  return { ...system, exact: () => exactRealization(system) };
 }
 
 export function fromExact(exact: ExactRealization): States {
@@ -63,7 +63,10 @@ export function modelOf(form: States | Series, dt: number): Model {
 /** The system on some of its states and outputs, in the order given. */
 export function restricted(system: States, states: readonly number[], outputs = range(system.D.rows)): States {
   const inputs = range(system.D.cols);
-  const cut = <T>(source: Record<"A" | "B" | "C" | "D", T>, pick: (matrix: T, rows: readonly number[], cols: readonly number[]) => T): Record<"A" | "B" | "C" | "D", T> => ({
+  const cut = <T>(
+    source: Record<"A" | "B" | "C" | "D", T>,
+    pick: (matrix: T, rows: readonly number[], cols: readonly number[]) => T,
+  ): Record<"A" | "B" | "C" | "D", T> => ({
     A: pick(source.A, states, states),
     B: pick(source.B, states, inputs),
     C: pick(source.C, outputs, states),
@@ -81,7 +84,9 @@ export function outputOf(model: Model, output: number): Model {
   const parts = model.parts.flatMap(({ output: first, input, form }): Part[] => {
     const row = output - first;
     if (isSeries(form)) return row === 0 ? [{ output: 0, input, form }] : [];
-    return row >= 0 && row < form.D.rows ? [{ output: 0, input, form: restricted(form, range(form.A.rows), [row]) }] : [];
+    return row >= 0 && row < form.D.rows
+      ? [{ output: 0, input, form: restricted(form, range(form.A.rows), [row]) }]
+      : [];
   });
   return { ...model, outputs: 1, parts };
 }

@@ -34,7 +34,8 @@ export function parseMatrix(value: unknown, name: string): Matrix {
   for (let i = 0; i < rows.length; i++) {
     const row = rows[i];
     if (!isList(row)) throw invalid(`${name}[${i}] must be a row of numbers, but it is ${describe(row)}.`);
-    if (row.length !== cols) throw invalid(`${name}[${i}] has ${plural(row.length, "number")}, but ${name}[0] has ${cols}.`);
+    if (row.length !== cols)
+      throw invalid(`${name}[${i}] has ${plural(row.length, "number")}, but ${name}[0] has ${cols}.`);
     copyNumbers(row, matrix.data, i * cols, () => `${name}[${i}]`);
   }
   return matrix;

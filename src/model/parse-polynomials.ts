@@ -22,7 +22,7 @@ function withoutLeadingZeros(p: Float64Array): Float64Array {
   return p.subarray(first < 0 ? p.length : first);
 }
 
-function withoutTrailingZeros(p: Float64Array): Float64Array {
+export function withoutTrailingZeros(p: Float64Array): Float64Array {
   let end = p.length;
   while (end > 1 && p[end - 1] === 0) end--;
   return p.subarray(0, end);
@@ -34,14 +34,21 @@ function filterSection(b: Float64Array, a: Float64Array): Section {
   return { num: terms.map((k) => exactly(b[k] ?? 0)), den: terms.map((k) => exactly(a[k] ?? 0)) };
 }
 
-function filterForm(numerator: Float64Array, denominator: Float64Array): States | Series {
+export function filterForm(numerator: Float64Array, denominator: Float64Array): States | Series {
   const b = withoutTrailingZeros(numerator);
   const a = withoutTrailingZeros(denominator);
   requireWithin(a.length - 1, MAX_STATES, "The order of the denominator");
   return b.length > a.length + LONG_NUMERATOR ? { b, a } : fromExact(observerForm(filterSection(b, a)));
 }
 
-function parseRatio(numerator: unknown, denominator: unknown, dt: number, numName: string, denName: string): States | Series {
+/** The two polynomials at one length. In discrete time they are then also in ascending powers of 1/z. */
+export function parseRatio(
+  numerator: unknown,
+  denominator: unknown,
+  dt: number,
+  numName: string,
+  denName: string,
+): Series {
   const num = withoutLeadingZeros(parseCoefficients(numerator, numName));
   const den = withoutLeadingZeros(parseCoefficients(denominator, denName));
   if (den.length === 0) throw invalid(`${denName} is zero.`);
@@ -51,11 +58,16 @@ function parseRatio(numerator: unknown, denominator: unknown, dt: number, numNam
       `The transfer function is improper: ${numName} has degree ${num.length - 1}, above the ${den.length - 1} of ${denName}.${hint}`,
     );
   }
-  const padded = new Float64Array(den.length);
-  padded.set(num, den.length - num.length);
-  if (dt > 0) return filterForm(padded, den);
-  requireWithin(den.length - 1, MAX_STATES, `The degree of ${denName}`);
-  return fromExact(observerForm({ num: Array.from(padded, exactly), den: Array.from(den, exactly) }));
+  const b = new Float64Array(den.length);
+  b.set(num, den.length - num.length);
+  return { b, a: den };
+}
+
+function parseEntry(num: unknown, den: unknown, dt: number, numName: string, denName: string): States | Series {
+  const { b, a } = parseRatio(num, den, dt, numName, denName);
+  if (dt > 0) return filterForm(b, a);
+  requireWithin(a.length - 1, MAX_STATES, `The degree of ${denName}`);
+  return fromExact(observerForm({ num: Array.from(b, exactly), den: Array.from(a, exactly) }));
 }
 
 function isNested(value: unknown): value is ArrayLike<unknown> {
@@ -63,7 +75,7 @@ function isNested(value: unknown): value is ArrayLike<unknown> {
 }
 
 export function parseTransferFunction({ num, den }: Record<string, unknown>, dt: number, prefix: string): Model {
-  if (!isNested(num)) return modelOf(parseRatio(num, den, dt, `${prefix}num`, `${prefix}den`), dt);
+  if (!isNested(num)) return modelOf(parseEntry(num, den, dt, `${prefix}num`, `${prefix}den`), dt);
   const outputs = num.length;
   const inputs = parseList(num[0], `${prefix}num[0]`, "polynomials").length;
   if (inputs === 0) throw invalid(`${prefix}num[0] is empty.`);
@@ -73,14 +85,15 @@ export function parseTransferFunction({ num, den }: Record<string, unknown>, dt:
   }
   const entry = (table: ArrayLike<unknown>, name: string, i: number, j: number): [unknown, string] => {
     const row = parseList(table[i], `${name}[${i}]`, "polynomials");
-    if (row.length !== inputs) throw invalid(`${name}[${i}] has ${plural(row.length, "polynomial")}, but ${prefix}num[0] has ${inputs}.`);
+    if (row.length !== inputs)
+      throw invalid(`${name}[${i}] has ${plural(row.length, "polynomial")}, but ${prefix}num[0] has ${inputs}.`);
     return [row[j], `${name}[${i}][${j}]`];
   };
   const parts = range(outputs).flatMap((output) =>
     range(inputs).map((input): Part => {
       const [top, topName] = entry(num, `${prefix}num`, output, input);
       const [bottom, bottomName] = isNested(den) ? entry(den, `${prefix}den`, output, input) : [den, `${prefix}den`];
-      return { output, input, form: parseRatio(top, bottom, dt, topName, bottomName) };
+      return { output, input, form: parseEntry(top, bottom, dt, topName, bottomName) };
     }),
   );
   return { dt, outputs, inputs, parts };
@@ -96,7 +109,8 @@ export function parseDirectFilter(fields: Record<string, unknown>, prefix: strin
 export function parseSections(value: unknown, prefix: string): Series[] {
   const sos = parseMatrix(value, `${prefix}sos`);
   if (sos.rows === 0) throw invalid(`${prefix}sos is empty.`);
-  if (sos.cols !== 6) throw invalid(`${prefix}sos[0] has ${plural(sos.cols, "number")}, but a section is [b0, b1, b2, a0, a1, a2].`);
+  if (sos.cols !== 6)
+    throw invalid(`${prefix}sos[0] has ${plural(sos.cols, "number")}, but a section is [b0, b1, b2, a0, a1, a2].`);
   requireWithin(sos.rows, MAX_FACTORED_ORDER / 2, "The number of sections");
   return range(sos.rows).map((i) => {
     if (sos.data[6 * i + 3] === 0) throw invalid(`${prefix}sos[${i}][3] is zero, so the section is not causal.`);
@@ -105,7 +119,8 @@ export function parseSections(value: unknown, prefix: string): Series[] {
 }
 
 export function parseFilter(fields: Record<string, unknown>, prefix: string): States | Series {
-  if (fields.sos !== undefined) return fromExact(cascade(parseSections(fields.sos, prefix).map(({ b, a }) => filterSection(b, a))));
+  if (fields.sos !== undefined)
+    return fromExact(cascade(parseSections(fields.sos, prefix).map(({ b, a }) => filterSection(b, a))));
   const { b, a } = parseDirectFilter(fields, prefix);
   return filterForm(b, a);
 }

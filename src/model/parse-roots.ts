@@ -26,7 +26,10 @@ function distance(x: Complex, y: Complex): number {
 }
 
 function nearest<T>(candidates: T[], measure: (candidate: T) => number): T | undefined {
-  return candidates.reduce<T | undefined>((best, x) => (best === undefined || measure(x) < measure(best) ? x : best), undefined);
+  return candidates.reduce<T | undefined>(
+    (best, x) => (best === undefined || measure(x) < measure(best) ? x : best),
+    undefined,
+  );
 }
 
 /** The real roots, and the upper root of each pair. */
@@ -36,7 +39,10 @@ function parseRoots(value: unknown, name: string): Complex[] {
   const roots = Array.from(list, (root, k) => parseRoot(root, `${name}[${k}]`));
   const unpaired = new Set(roots.filter(({ im }) => im !== 0));
   for (const root of unpaired) {
-    const mate = nearest([...unpaired].filter(({ im }) => im < 0 !== root.im < 0), (other) => distance(root, other));
+    const mate = nearest(
+      [...unpaired].filter(({ im }) => im < 0 !== root.im < 0),
+      (other) => distance(root, other),
+    );
     if (!mate || distance(root, mate) > CONJUGATE_TOLERANCE * modulus(root)) {
       throw invalid(`${name}[${roots.indexOf(root)}] is complex, but its conjugate is not in the list.`);
     }
@@ -66,7 +72,8 @@ function polynomial(group: Group, length: number): Rational[] {
 function pairUp(zeros: Complex[], poles: Complex[]): Section[] {
   let stages = poles.map((pole): { poles: Group; zeros: Group } => ({ poles: [pole], zeros: [] }));
   for (const zero of [...zeros].sort((x, y) => y.im - x.im)) {
-    const withRoom = (needed: number): typeof stages => stages.filter((stage) => degree(stage.poles) - degree(stage.zeros) >= needed);
+    const withRoom = (needed: number): typeof stages =>
+      stages.filter((stage) => degree(stage.poles) - degree(stage.zeros) >= needed);
     let stage = nearest(withRoom(degree([zero])), (candidate) => distance(zero, candidate.poles[0]));
     if (!stage) {
       const [first, second] = withRoom(1);

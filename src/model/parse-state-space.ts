@@ -21,7 +21,9 @@ function requireNoDescriptor(value: unknown, n: number, prefix: string): void {
 function parseStaticGain(fields: Record<string, unknown>, prefix: string): Realization {
   for (const name of ["B", "C"]) {
     if (fields[name] !== undefined && parseMatrix(fields[name], prefix + name).data.length > 0) {
-      throw invalid(`${prefix}A is ${fields.A === undefined ? "missing" : "empty"}, but ${prefix}${name} is not empty.`);
+      throw invalid(
+        `${prefix}A is ${fields.A === undefined ? "missing" : "empty"}, but ${prefix}${name} is not empty.`,
+      );
     }
   }
   if (fields.D === undefined) throw invalid(`${prefix}D is missing: a system with no states takes its sizes from D.`);
@@ -46,7 +48,8 @@ function parseDynamics(A: Matrix, fields: Record<string, unknown>, prefix: strin
 export function parseStateSpace(fields: Record<string, unknown>, prefix: string): Realization {
   if (isList(fields.A)) requireWithin(fields.A.length, MAX_STATES, "The number of states");
   const A = fields.A === undefined ? zeros(0, 0) : parseMatrix(fields.A, `${prefix}A`);
-  const system = A.data.length === 0 && A.rows <= 1 ? parseStaticGain(fields, prefix) : parseDynamics(A, fields, prefix);
+  const system =
+    A.data.length === 0 && A.rows <= 1 ? parseStaticGain(fields, prefix) : parseDynamics(A, fields, prefix);
   if (system.D.data.length === 0) {
     throw invalid(`${prefix}${system.A.rows > 0 ? "B" : "D"} is empty, but a system needs an input and an output.`);
   }

@@ -45,5 +45,8 @@ export function parseSystem(system: unknown, name?: string): Model {
   }
   const dt = sampleTime(fields.dt, `${prefix}dt`);
   if (kind === "transfer-function") return parseTransferFunction(fields, dt, prefix);
-  return modelOf(kind === "roots" ? parseZeroPoleGain(fields, prefix) : fromDoubles(parseStateSpace(fields, prefix)), dt);
+  return modelOf(
+    kind === "roots" ? parseZeroPoleGain(fields, prefix) : fromDoubles(parseStateSpace(fields, prefix)),
+    dt,
+  );
 }

@@ -1,6 +1,6 @@
 import type { Realization } from "../engine/response.js";
-import { block, type Matrix } from "../linalg/matrix.js";
 import { invalid } from "../errors.js";
+import { block, type Matrix } from "../linalg/matrix.js";
 import { integer } from "../options.js";
 import { type Model, realize } from "./model.js";
 import { parseFields, parseSystem } from "./parse.js";
@@ -8,7 +8,10 @@ import { parseFields, parseSystem } from "./parse.js";
 /** A generalized plant from (w, u) to (z, y), by its blocks. */
 export type Partitioned = Readonly<Record<"A" | "B1" | "B2" | "C1" | "C2" | "D11" | "D12" | "D21" | "D22", Matrix>>;
 
-export function parsePartition(fields: Record<string, unknown>, { outputs, inputs }: Model): { nmeas: number; ncon: number } {
+export function parsePartition(
+  fields: Record<string, unknown>,
+  { outputs, inputs }: Model,
+): { nmeas: number; ncon: number } {
   if (outputs < 2 || inputs < 2) {
     throw invalid(
       `nmeas and ncon cannot be met: a plant needs at least 2 outputs (z, then y) and 2 inputs (w, then u), but this one has ${outputs} and ${inputs}.`,

@@ -1,6 +1,19 @@
-import { convolve, divideSeries, heldResponse, type Realization, respond, type WideRealization } from "../engine/response.js";
+import { convolve, divideSeries, heldResponse, type Realization, respond } from "../engine/response.js";
 import { invalid, plural } from "../errors.js";
-import { add, at, block, blocks, build, identity, type Matrix, range, reshape, rowVector, setBlock, toRows, transpose, zeros } from "../linalg/matrix.js";
+import {
+  add,
+  block,
+  blocks,
+  type Matrix,
+  range,
+  reshape,
+  rowVector,
+  setBlock,
+  toRows,
+  transpose,
+  zeros,
+} from "../linalg/matrix.js";
+import { markovParameters, transposeSamples } from "../linalg/sequence.js";
 import { integer, parseOptions } from "../options.js";
 import { requireFinite } from "./convert.js";
 import { MAX_RESPONSE, requireWithin } from "./limits.js";
@@ -21,28 +34,21 @@ export interface SimulateOptions {
   times?: number[];
 }
 
-/** Reorders rows of [input][output] into rows of [output][input]. */
-function outputsFirst(response: Matrix, outputs: number, inputs: number): Matrix {
-  if (outputs === 1 || inputs === 1) return response;
-  return build(response.rows, response.cols, (k, entry) => at(response, k, (entry % inputs) * outputs + Math.floor(entry / inputs)));
-}
-
-/** Row k holds the Markov parameter of sample k, output by output. */
-export function markovParameters(system: WideRealization, samples: number): Matrix {
-  const { rows: outputs, cols: inputs } = system.D;
-  return outputsFirst(respond(system, reshape(identity(inputs), 1, inputs * inputs), inputs, samples), outputs, inputs);
-}
-
 function seriesTerms({ b, a }: Series, samples: number): Matrix {
   return reshape(divideSeries(rowVector(b), rowVector(a), samples).terms, samples, 1);
 }
 
-/** The same for a discrete model. */
+/** Row k holds the Markov parameter of sample k, output by output. */
 export function impulseSamples(model: Model, samples: number): Matrix {
   requireWithin(samples * model.outputs * model.inputs, MAX_RESPONSE, "The number of values in the response");
   const response = zeros(samples, model.outputs * model.inputs);
   for (const { output, input, form } of model.parts) {
-    setBlock(response, 0, output * model.inputs + input, isSeries(form) ? seriesTerms(form, samples) : markovParameters(form, samples));
+    setBlock(
+      response,
+      0,
+      output * model.inputs + input,
+      isSeries(form) ? seriesTerms(form, samples) : markovParameters(form, samples, true),
+    );
   }
   return requireFinite(response, "The response");
 }
@@ -58,8 +64,11 @@ function impulseAt({ A, B, C }: Realization, times: Matrix): Matrix {
   if (times.data[0] < 0) throw invalid(`times[0] is ${times.data[0]}, but the impulse comes at time 0.`);
   requireWithin(times.cols * C.rows * B.cols, MAX_RESPONSE, "The number of values in the response");
   const free = { A, B: zeros(A.rows, 0), C, D: zeros(C.rows, 0) };
-  const response = requireFinite(heldResponse(free, blocks([zeros(1, 1), times]), zeros(0, 0), transpose(B)), "The response");
-  return outputsFirst(block(response, 1, 0, times.cols, response.cols), C.rows, B.cols);
+  const response = requireFinite(
+    heldResponse(free, blocks([zeros(1, 1), times]), zeros(0, 0), transpose(B)),
+    "The response",
+  );
+  return transposeSamples(block(response, 1, 0, times.cols, response.cols), B.cols);
 }
 
 /**
@@ -88,7 +97,9 @@ export function impulseResponse(system: System, options: ImpulseOptions): number
 
 function parseInput(value: unknown, inputs: number): Matrix {
   const isFlat = isList(value) && (value.length === 0 || (inputs === 1 && !isList(value[0])));
-  const input = isFlat ? reshape(rowVector(parseVector(value, "input")), value.length, inputs) : parseMatrix(value, "input");
+  const input = isFlat
+    ? reshape(rowVector(parseVector(value, "input")), value.length, inputs)
+    : parseMatrix(value, "input");
   if (input.cols !== inputs) {
     throw invalid(`input[0] has ${plural(input.cols, "number")}, but the system has ${plural(inputs, "input")}.`);
   }
@@ -103,7 +114,7 @@ function simulateSamples(model: Model, input: Matrix): Matrix {
     const signal = block(input, 0, part.input, samples, isSeries(form) ? 1 : form.D.cols);
     const share = isSeries(form)
       ? seriesTerms({ b: convolve(rowVector(form.b), rowVector(signal.data)).data, a: form.a }, samples)
-      : respond(form, signal, 1, samples);
+      : respond(form, signal, 1, samples, true);
     setBlock(output, 0, part.output, add(block(output, 0, part.output, samples, share.cols), share));
   }
   return output;
@@ -128,7 +139,8 @@ export function simulate(system: System, input: number[][] | number[], options?:
     return toRows(requireFinite(simulateSamples(model, signal), "The response"));
   }
   if (!times) throw invalid("A continuous system needs the option times, with one time for each row of the input.");
-  if (times.cols !== signal.rows) throw invalid(`times has ${plural(times.cols, "number")}, but input has ${plural(signal.rows, "row")}.`);
+  if (times.cols !== signal.rows)
+    throw invalid(`times has ${plural(times.cols, "number")}, but input has ${plural(signal.rows, "row")}.`);
   const realization = realize(model);
   return toRows(requireFinite(heldResponse(realization, times, signal, zeros(1, realization.A.rows)), "The response"));
 }

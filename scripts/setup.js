@@ -1,0 +1,65 @@
+// Installs and builds whatever is missing or out of date, and does nothing otherwise. It needs only Node.
+import { spawnSync } from "node:child_process";
+import { createHash } from "node:crypto";
+import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { fileURLToPath } from "node:url";
+
+const EMBEDDED = join("src", "engine", "wasm.generated.ts");
+
+/** @param {string} command */
+function run(command) {
+  // Standard output stays clean for callers such as `npm pack --json`.
+  const { status } = spawnSync(command, { shell: true, stdio: ["ignore", 2, 2] });
+  if (status !== 0) process.exit(status ?? 1);
+}
+
+/** @param {string} path */
+function readJson(path) {
+  return JSON.parse(readFileSync(path, "utf8"));
+}
+
+/** @returns {boolean} */
+function isInstalled() {
+  const { dependencies, devDependencies } = readJson("package.json");
+  const locked = existsSync("package-lock.json") ? readJson("package-lock.json").packages : {};
+  return Object.keys({ ...dependencies, ...devDependencies }).every((name) => {
+    const manifest = `node_modules/${name}/package.json`;
+    const wanted = locked[`node_modules/${name}`]?.version;
+    return existsSync(manifest) && (wanted === undefined || readJson(manifest).version === wanted);
+  });
+}
+
+/**
+ * Runs `make` unless its `outputs` were made from these very sources.
+ * @param {{ name: string, folder: string, settings: string[], outputs: string[] }} step
+ * @param {() => void} make
+ */
+function whenStale({ name, folder, settings, outputs }, make) {
+  const sources = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".ts"));
+  const hash = createHash("sha256");
+  for (const file of [...sources.map((source) => join(folder, source)).sort(), ...settings, "package.json"]) {
+    hash.update(file).update(readFileSync(file));
+  }
+  const digest = hash.digest("hex");
+  const stamp = join("build", `${name}.stamp`);
+  if ([stamp, ...outputs].every((file) => existsSync(file)) && readFileSync(stamp, "utf8") === digest) return;
+  make();
+  writeFileSync(stamp, digest);
+}
+
+process.chdir(fileURLToPath(new URL("..", import.meta.url)));
+if (!isInstalled()) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run");
+
+whenStale({ name: "kernels", folder: "assembly", settings: ["asconfig.json"], outputs: [EMBEDDED] }, () => {
+  run("node node_modules/assemblyscript/bin/asc.js");
+  const base64 = readFileSync("build/kernels.wasm").toString("base64");
+  writeFileSync(EMBEDDED, `export const WASM_BASE64: string = "${base64}";\n`);
+});
+
+whenStale(
+  { name: "bundle", folder: "src", settings: ["tsdown.config.js"], outputs: ["dist/index.js", "dist/cli.js"] },
+  () => {
+    run("node node_modules/tsdown/dist/run.mjs --log-level warn");
+  },
+);

@@ -1,0 +1,39 @@
+#!/usr/bin/env node
+import { readFileSync } from "node:fs";
+import { Command, CommanderError } from "commander";
+import { PeakgainError } from "../errors.js";
+import { EXIT } from "./common.js";
+import { normCommand } from "./norm.js";
+import { rangesCommand } from "./ranges.js";
+import { synthCommand } from "./synth.js";
+
+const STATUSES = `
+Exit status: 0 done; 1 no answer exists or was found; 2 bad usage or file;
+3 valid bounds, but wider than asked.`;
+
+function program(): Command {
+  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
+    version: string;
+  };
+  const root = new Command("peakgain")
+    .description("How large can the output of a linear system get, and which controller makes that smallest?")
+    .version(version)
+    .addHelpText("afterAll", STATUSES)
+    .exitOverride();
+  for (const command of [normCommand(), rangesCommand(), synthCommand()])
+    root.addCommand(command.copyInheritedSettings(root));
+  return root;
+}
+
+function statusFor(error: unknown): number {
+  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
+  if (!(error instanceof PeakgainError)) throw error;
+  console.error(`error (${error.code}): ${error.message}`);
+  return error.code === "invalid-input" || error.code === "unsupported" ? EXIT.usage : EXIT.noAnswer;
+}
+
+program()
+  .parseAsync()
+  .catch((error: unknown) => {
+    process.exitCode = statusFor(error);
+  });

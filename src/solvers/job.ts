@@ -1,0 +1,72 @@
+// What every long computation shares: a time limit, a way to stop it, and reports of its progress.
+import { describe, invalid, PeakgainError } from "../errors.js";
+import { deadlineAfter, isRecord, seconds } from "../options.js";
+
+/** Bounds on the optimum so far. `upper` belongs to a controller that has been verified. */
+export interface Progress {
+  lower: number;
+  upper: number;
+}
+
+export interface JobOptions {
+  /** Seconds, 300 by default, after which the best verified result so far is returned. */
+  timeLimit?: number;
+  /** Aborting it rejects the promise with the code `aborted`. */
+  signal?: AbortSignal;
+  onProgress?: (progress: Progress) => void;
+}
+
+/** The longest that a solver runs, in milliseconds, before the event loop gets a turn. */
+const SLICE = 100;
+
+export const JOB_CHECKS = {
+  timeLimit: seconds,
+  signal: (value: unknown, name: string): AbortSignal => {
+    if (isRecord(value) && typeof value.aborted === "boolean") return value as unknown as AbortSignal;
+    throw invalid(`${name} must be an AbortSignal, but it is ${describe(value)}.`);
+  },
+  onProgress: (value: unknown, name: string): ((progress: Progress) => void) => {
+    if (typeof value === "function") return value as (progress: Progress) => void;
+    throw invalid(`${name} must be a function, but it is ${describe(value)}.`);
+  },
+};
+
+export class Job {
+  readonly deadline: number;
+  readonly #options: JobOptions;
+  #sliceEnd: number = performance.now() + SLICE;
+
+  constructor(options: JobOptions) {
+    this.deadline = deadlineAfter(options.timeLimit ?? 300);
+    this.#options = options;
+    this.#throwIfAborted();
+  }
+
+  get expired(): boolean {
+    return performance.now() > this.deadline;
+  }
+
+  /** The time at which a solver should return and call `breathe`. */
+  get pause(): number {
+    return Math.min(this.#sliceEnd, this.deadline);
+  }
+
+  /** Gives the event loop a turn if one is due, and throws if the job has been aborted. */
+  async breathe(): Promise<void> {
+    if (performance.now() >= this.#sliceEnd) {
+      await new Promise((resolve) => setTimeout(resolve, 0));
+      this.#sliceEnd = performance.now() + SLICE;
+    }
+    this.#throwIfAborted();
+  }
+
+  report(progress: Progress): void {
+    this.#options.onProgress?.(progress);
+    this.#throwIfAborted();
+  }
+
+  #throwIfAborted(): void {
+    const { signal } = this.#options;
+    if (signal?.aborted) throw new PeakgainError("aborted", "The computation was aborted.", { cause: signal.reason });
+  }
+}

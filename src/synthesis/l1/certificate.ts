@@ -1,0 +1,49 @@
+// Lower bounds on the optimum that do not rely on any solver. docs/guarantees.md derives them.
+import type { WideRealization } from "../../engine/response.js";
+import { add, dot, frobenius, type Matrix, product, withRows } from "../../linalg/matrix.js";
+import { observabilityFactor } from "../../linalg/realization.js";
+import { adjointSandwich, affordsPrecision, markovParameters, overRows, sandwich } from "../../linalg/sequence.js";
+import type { Matching } from "./matching.js";
+
+export interface Certificate {
+  /** A finite sequence that is all but orthogonal to every U Q V. */
+  readonly G: Matrix;
+  /** Its inner product with H. */
+  readonly value: number;
+  /** The bound is (|value| - allowance) / weight. */
+  readonly allowance: number;
+  readonly weight: number;
+}
+
+/** Stands for the rounding in H, U and V, relative to the size of the terms of the inner product. */
+const ROUNDING = 1e-13;
+
+/** The certificate from any guess G at the multipliers, for inner factors. */
+export function certify({ youla, U, V, tail }: Matching, guess: Matrix): Certificate {
+  const { H } = youla;
+  const samples = guess.rows + tail;
+  const G = add(withRows(guess, samples), sandwich(U, adjointSandwich(U, guess, V), V, samples), -1);
+  // What the projection leaves is measured on the full factors, and charged at the largest ||Q|| of a better design.
+  const leak = 2 * frobenius(adjointSandwich(youla.U, G, youla.V, affordsPrecision(H, samples)));
+  const Z = observabilityFactor(H);
+  const energy = Z ? Math.hypot(frobenius(H.D), frobenius(product(Z, H.B))) : Infinity;
+  return {
+    G,
+    value: dot(G, markovParameters(H, samples)),
+    allowance: (leak + ROUNDING * frobenius(G)) * energy,
+    weight: overRows(G, H.D.rows, "max").reduce((sum, peak) => sum + peak, leak * Math.sqrt(H.D.rows)),
+  };
+}
+
+export function lowerBound({ value, allowance, weight }: Certificate): number {
+  return Math.abs(value) > allowance && weight > 0 ? (Math.abs(value) - allowance) / weight : 0;
+}
+
+/**
+ * G must give the same value on every closed loop. This checks it on one that was formed from the user's plant with no
+ * help from the factors, and takes any difference off the bound.
+ */
+export function crossChecked(certificate: Certificate, closedLoop: WideRealization): number {
+  const difference = Math.abs(certificate.value - dot(certificate.G, markovParameters(closedLoop, certificate.G.rows)));
+  return lowerBound({ ...certificate, allowance: certificate.allowance + 2 * difference });
+}

@@ -1,0 +1,78 @@
+// The problem min ||H + U Q V||, as min ||H + T q|| over sequences with one row for each sample.
+import type { Realization } from "../../engine/response.js";
+import {
+  add,
+  frobenius,
+  identity,
+  kronecker,
+  type Matrix,
+  reshape,
+  scaled,
+  withRows,
+  zeros,
+} from "../../linalg/matrix.js";
+import { balancedTruncation, decayLength, dual, inSeries, mapMatrices } from "../../linalg/realization.js";
+import { adjointSandwich, markovParameters, sandwich, sequenceNorm } from "../../linalg/sequence.js";
+import type { Youla } from "../youla.js";
+
+export interface Matching {
+  readonly youla: Youla;
+  /** The factors with no state to spare. */
+  readonly U: Realization;
+  readonly V: Realization;
+  /** The same as one system, from the entries of Q to those of the closed loop, both row by row. */
+  readonly T: Realization;
+  /** The response for q = 0, until it has died out. Its norm is 1, unless it is zero. */
+  readonly H: Matrix;
+  /** The samples in which the response of T dies out. */
+  readonly tail: number;
+  /** Q is `unit` times q, plus `offset` in its first tap, and the closed loop is `unit` times H + T q. */
+  readonly unit: number;
+  readonly offset: Matrix;
+}
+
+/** States of U and V that matter less than this are left out of the optimisation, though not out of its checks. */
+const NEGLIGIBLE_STATE = 1e-11;
+/** The most numbers that one response may have. */
+const MAX_VALUES = 4_000_000;
+
+/** The Kronecker product of U and V', in the order of the two factors that needs fewer states. */
+function tapSystem(U: Realization, V: Realization): Realization {
+  const left = (copies: number): Realization => mapMatrices(U, (X) => kronecker(X, identity(copies)));
+  const right = (copies: number): Realization => mapMatrices(dual(V), (X) => kronecker(identity(copies), X));
+  const [nz, nu, ny, nw] = [U.D.rows, U.D.cols, V.D.rows, V.D.cols];
+  return V.A.rows * nu + U.A.rows * nw <= U.A.rows * ny + V.A.rows * nz
+    ? inSeries(right(nu), left(nw))
+    : inSeries(left(ny), right(nz));
+}
+
+/** Parts of a response below `precision`, relative to its size, are ignored. */
+export function matchingProblem(youla: Youla, precision: number): Matching {
+  const U = balancedTruncation(youla.U, NEGLIGIBLE_STATE);
+  const V = balancedTruncation(youla.V, NEGLIGIBLE_STATE);
+  const T = tapSystem(U, V);
+  const limit = Math.ceil(MAX_VALUES / T.D.rows);
+  const tail = decayLength(T, precision, limit);
+  const size = frobenius(markovParameters(youla.H, 2 * youla.H.A.rows + 1));
+  const central = markovParameters(youla.H, Math.max(tail, decayLength(youla.H, precision * size, limit)));
+  // With inner factors this is the H2-optimal Q, which is static. It removes what would only hide the optimum's size.
+  const offset = youla.inner ? scaled(withRows(adjointSandwich(U, central, V), 1), -1) : zeros(1, T.D.cols);
+  const H = add(central, sandwich(U, offset, V, central.rows));
+  const unit = sequenceNorm(H, youla.H.D.rows) || 1;
+  return {
+    youla,
+    U,
+    V,
+    T,
+    H: scaled(H, 1 / unit),
+    tail,
+    unit,
+    offset: reshape(offset, youla.U.D.cols, youla.V.D.rows),
+  };
+}
+
+/** The norm of the closed loop for the taps q, in the user's units. It guides the search and proves nothing. */
+export function estimateCost({ U, V, H, tail, unit }: Matching, q: Matrix): number {
+  const samples = Math.max(H.rows, q.rows + tail);
+  return unit * sequenceNorm(add(withRows(H, samples), sandwich(U, q, V, samples)), U.D.rows);
+}

@@ -1,0 +1,73 @@
+// Solves the scaled-Q program for ever more taps.
+import type { Matrix } from "../../linalg/matrix.js";
+import type { Job } from "../../solvers/job.js";
+import { type Certificate, certify, lowerBound } from "./certificate.js";
+import { estimateCost, type Matching } from "./matching.js";
+import { type Solution, solveRecursive, solveToeplitz } from "./programs.js";
+
+export interface Round {
+  readonly q: Matrix;
+  /** The cost of q, not yet verified. */
+  readonly estimate: number;
+  /** Only inner factors give one. */
+  readonly certificate: Certificate | null;
+}
+
+const FIRST_TAPS = 16;
+const MAX_TAPS = 65_536;
+/** The most doubles that the recursive form may keep, which is 320 MB. */
+const MAX_DOUBLES = 4e7;
+
+/** Rough nanoseconds for either form, fitted to measurements. Only their ratio matters. */
+function costs({ T, H, tail }: Matching, taps: number): { toeplitz: number; recursive: number } {
+  const [n, m, r] = [T.A.rows, T.D.cols, T.D.rows];
+  const rows = r * Math.max(H.rows, taps + tail);
+  return {
+    toeplitz: rows * (1.3 * taps * m * tail * r + 50 * rows + 4e4),
+    recursive: taps * (8 * (n + m) ** 2 * (n + r) + 1e4),
+  };
+}
+
+/** The Toeplitz form wins where many states have a short response, as with delays; the recursive form elsewhere. */
+async function solve(problem: Matching, taps: number, gap: number, job: Job): Promise<Solution | null> {
+  const { toeplitz, recursive } = costs(problem, taps);
+  return (
+    (toeplitz < recursive ? await solveToeplitz(problem, taps, job) : null) ?? solveRecursive(problem, taps, gap, job)
+  );
+}
+
+function judged(problem: Matching, { q, G }: Solution): Round {
+  return { q, estimate: estimateCost(problem, q), certificate: problem.youla.inner ? certify(problem, G) : null };
+}
+
+function gapOf({ estimate, certificate }: Round): number {
+  return certificate ? 1 - lowerBound(certificate) / estimate : 1;
+}
+
+/** The gap mostly shrinks geometrically, so the last two rounds tell how many taps the next one needs. */
+export async function* rounds(problem: Matching, tolerance: number, job: Job): AsyncGenerator<Round, void> {
+  const { T, unit } = problem;
+  const limit = Math.min(MAX_TAPS, Math.floor(MAX_DOUBLES / (T.D.cols * (T.D.cols + T.A.rows + 4) + 40 * T.D.rows)));
+  let previous = { taps: 0, gap: 1 };
+  let accuracy = 0.03 * tolerance;
+  for (let taps = Math.min(FIRST_TAPS, limit); taps > previous.taps && !job.expired; ) {
+    const solution = await solve(problem, taps, accuracy, job);
+    if (!solution) return;
+    let round = judged(problem, solution);
+    yield round;
+    // Where the interior-point iteration breaks down, the simplex method still finds a vertex.
+    const vertex =
+      solution.stalled && costs(problem, taps).toeplitz < 1e9 ? await solveToeplitz(problem, taps, job) : null;
+    if (vertex) {
+      const second = judged(problem, vertex);
+      yield second;
+      if (gapOf(second) < gapOf(round)) round = second;
+    }
+    const gap = gapOf(round);
+    accuracy = Math.min(accuracy, (0.03 * Math.min(tolerance, Math.max(gap, tolerance / 10)) * round.estimate) / unit);
+    const rate = Math.log(previous.gap / gap) / (taps - previous.taps);
+    const needed = rate > 0 ? taps + (1.15 * Math.log(gap / (0.05 * tolerance))) / rate : 2 * taps;
+    previous = { taps, gap };
+    taps = Math.min(limit, Math.ceil(Math.max(1.5 * taps, Math.min(4 * taps, needed || 0))));
+  }
+}

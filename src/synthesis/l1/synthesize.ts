@@ -1,0 +1,109 @@
+import { type Bounds, hasConverged } from "../../analysis/bounds.js";
+import { PeakgainError } from "../../errors.js";
+import { frobenius } from "../../linalg/matrix.js";
+import { exportRealization } from "../../model/convert.js";
+import { requireWithin } from "../../model/limits.js";
+import { type Partitioned, parsePlant } from "../../model/plant.js";
+import type { Plant } from "../../model/types.js";
+import { fraction, nonnegative, parseOptions } from "../../options.js";
+import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import type { Design } from "../design.js";
+import { scalePlant } from "../plant-scaling.js";
+import { stabilizingGains } from "../stabilize.js";
+import { type Youla, youlaFactors } from "../youla.js";
+import { closeGap } from "./close-gap.js";
+import { Incumbent } from "./incumbent.js";
+import { matchingProblem } from "./matching.js";
+
+export interface L1Options extends JobOptions {
+  /** The relative gap wanted between the bounds; 1e-6 by default. */
+  tolerance?: number;
+  /** By default 1e-12 of the plant's own scale, so that an optimum of zero converges. */
+  absoluteTolerance?: number;
+}
+
+export interface L1Design extends Design, Bounds {
+  /** Why the gap is wider than asked. Absent if it has converged. */
+  reason?: string;
+}
+
+/** The most states that the map from Q to the closed loop may have before it is reduced. */
+const MAX_LIFTED_STATES = 1000;
+
+function parseDiscretePlant(input: Plant): Partitioned & { readonly dt: number } {
+  const plant = parsePlant(input);
+  if (plant.dt === 0) {
+    throw new PeakgainError(
+      "unsupported",
+      "The plant is continuous, and the design is for discrete time. Sample it first: discretize(plant, dt), or --sample T on the command line.",
+    );
+  }
+  const { A, D11, D22 } = plant;
+  const channels = Math.min(D11.cols + D22.cols, D11.rows + D22.rows);
+  requireWithin(
+    A.rows * channels,
+    MAX_LIFTED_STATES,
+    "The number of states, times the lesser of the numbers of inputs and outputs,",
+  );
+  return plant;
+}
+
+/** The size of what the controller has to cancel. */
+function scaleOf({ B1, C1, D11 }: Partitioned): number {
+  return frobenius(D11) + frobenius(C1) * frobenius(B1);
+}
+
+function precisionFor(tolerance: number): number {
+  return Math.max(1e-14, Math.min(1e-8, 1e-3 * tolerance));
+}
+
+function reasonFor(youla: Youla, job: Job): string {
+  if (job.expired) return "The time limit was reached.";
+  return youla.inner
+    ? "The gap closes too slowly as the controller's response is lengthened, or has reached the accuracy of the arithmetic."
+    : "The plant has a zero on or very near the unit circle, from u to z or from w to y, so the lower bound need not be attainable.";
+}
+
+/**
+ * The stabilising controller with the smallest peak-to-peak gain from w to z, for a discrete plant.
+ *
+ * Scaled-Q on inner Youla factors (Rieber 2007, section 3.2); the horizon grows until the bounds meet. `upper` is the
+ * proved gain of the returned controller on the given plant, and `lower` holds for every stabilising linear controller.
+ *
+ * @example
+ * const plant = { A: [[2]], B: [[1, 1]], C: [[1], [1]], dt: 1, nmeas: 1, ncon: 1 };
+ * (await synthesizeL1(plant)).upper.toFixed(4); // => "1.0000"
+ */
+export async function synthesizeL1(input: Plant, options?: L1Options): Promise<L1Design> {
+  const plant = parseDiscretePlant(input);
+  const settings = parseOptions(options, { ...JOB_CHECKS, tolerance: fraction, absoluteTolerance: nonnegative });
+  const job = new Job(settings);
+  const units = scalePlant(plant);
+  const { tolerance = 1e-6, absoluteTolerance = 1e-12 * scaleOf(units) } = settings;
+  const tolerances = { tolerance, absoluteTolerance };
+  const youla = youlaFactors(units, stabilizingGains(units));
+  const problem = matchingProblem(youla, precisionFor(tolerance));
+  const incumbent = new Incumbent(plant, units, tolerance, job);
+  incumbent.offerStart(problem);
+  // With nothing to cancel, any feedback only adds rounding to a gain of zero.
+  if (scaleOf(units) === 0) incumbent.offerOpenLoop();
+
+  let lower = 0;
+  if (problem.T.D.cols === 0) lower = (1 - 1e-10) * (incumbent.best?.gain.lower ?? 0);
+  else if (incumbent.upper > absoluteTolerance) lower = await closeGap(problem, incumbent, tolerances, job);
+  const { best, upper } = incumbent;
+  if (!best) {
+    const cause = job.expired ? "within the time limit" : "because the closed loop is too ill-conditioned or too slow";
+    throw new PeakgainError("inconclusive", `No controller could be verified ${cause}.`);
+  }
+  const converged = hasConverged(lower, upper, tolerances);
+  const controller = exportRealization(best.controller, plant.dt);
+  return {
+    controller,
+    lower,
+    upper,
+    converged,
+    rigorous: false,
+    ...(converged ? {} : { reason: reasonFor(youla, job) }),
+  };
+}
