@@ -2,7 +2,7 @@ import { mark, release } from "../arena";
 import { balancingScales, reciprocals, rescaled } from "./balance";
 import { exponentOf, powerOfTwo } from "./float";
 import { solve } from "./lu";
-import { addDiagonal, addScaled, assign, copy, identity, Matrix, rowNorm, scaled, zeros } from "./matrix";
+import { addDiagonal, addScaled, filled, Matrix, rowNorm, scaled, zeros } from "./matrix";
 import { addProduct, multiply } from "./product";
 
 /** The norm up to which the Pade approximant of this degree has a backward error below u (Higham 2005). */
@@ -14,6 +14,7 @@ function reach(degree: i32): f64 {
 
 /** The coefficient of x^power in the numerator of the diagonal Pade approximant. */
 function coefficient(degree: i32, power: i32): f64 {
+  if (power > degree) return 0;
   let result = 1.0;
   for (let k = 0; k < power; k++) result *= f64(degree - k) / f64((2 * degree - k) * (k + 1));
   return result;
@@ -31,9 +32,24 @@ function halfNumerator(degree: i32, first: i32, A2: Matrix, A4: Matrix, A6: Matr
   return addProduct(sum, 1, A6, high);
 }
 
+/** Squares E + diag(held), where each entry of `held` is 1 until that entry of the diagonal has left 1, and then 0. */
+function square(E: Matrix, held: Matrix): void {
+  const start = mark();
+  for (let i = 0; i < E.rows; i++) {
+    if (held.item(i) === 0 || abs(E.get(i, i)) < 0.5) continue;
+    E.add(i, i, 1);
+    held.setItem(i, 0);
+  }
+  const next = multiply(E, E);
+  for (let i = 0; i < E.rows; i++) {
+    for (let j = 0; j < E.rows; j++) E.set(i, j, next.get(i, j) + (held.item(i) + held.item(j)) * E.get(i, j));
+  }
+  release(start);
+}
+
 /**
  * exp(M) by balancing, scaling and squaring: at most 6 products, one solve and log2 |M| squarings. The squarings
- * carry exp - I, so that slow modes of a stiff matrix keep their digits. Null if M is not finite; the result may
+ * keep the ones of the diagonal apart, so that slow modes of a stiff matrix keep their digits. Null if M is not finite; the result may
  * overflow.
  */
 export function exponential(M: Matrix): Matrix | null {
@@ -53,16 +69,8 @@ export function exponential(M: Matrix): Matrix | null {
   const even = halfNumerator(degree, 0, A2, A4, A6);
   const E = solve(addScaled(even, -1, odd), scaled(odd, 2));
   if (!E) return null;
-  let shifted = true;
-  for (let k = 0; k < squarings; k++) {
-    const start = mark();
-    // Once every mode has decayed, exp - I is near -I and it is exp itself whose digits would be lost.
-    if (shifted && rowNorm(addScaled(identity(n), 1, E)) < 0.5) {
-      addDiagonal(E, 1);
-      shifted = false;
-    }
-    assign(E, addProduct(shifted ? scaled(E, 2) : zeros(n, n), 1, E, E));
-    release(start);
-  }
-  return rescaled(addDiagonal(copy(E), shifted ? 1 : 0), reciprocals(scales));
+  const held = filled(1, n, 1);
+  for (let k = 0; k < squarings; k++) square(E, held);
+  for (let i = 0; i < n; i++) E.add(i, i, held.item(i));
+  return rescaled(E, reciprocals(scales));
 }

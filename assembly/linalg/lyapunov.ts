@@ -1,4 +1,5 @@
 import { mark, release } from "../arena";
+import { checkpoint } from "../host";
 import { wide, wideAssign } from "./double-double";
 import { assign, copy, frobenius, Matrix, rowRange, stack, uninitialized } from "./matrix";
 import { multiply } from "./product";
@@ -16,6 +17,7 @@ export function lyapunovFactor(A: Matrix, C: Matrix, levels: i32): Matrix | null
   const Z = assign(rowRange(storage, 0, C.rows), C);
   const power = wide(copy(A), null);
   for (let level = 0; level < levels; level++) {
+    if (n > 16) checkpoint();
     const size = frobenius(power.hi);
     if (!(size < 1e100)) return null;
     const start = mark();

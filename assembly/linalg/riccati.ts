@@ -1,4 +1,5 @@
 import { create, mark, release } from "../arena";
+import { checkpoint } from "../host";
 import { solve } from "./lu";
 import { lyapunovFactor } from "./lyapunov";
 import {
@@ -31,6 +32,7 @@ export function stabilizingGain(A: Matrix, B: Matrix): Matrix | null {
   const G = timesTranspose(B, B);
   const X = identity(A.rows);
   for (let level = 0; !(frobenius(power) < 1e-8); level++) {
+    if (A.rows > 16) checkpoint();
     const start = mark();
     const inverse = solve(addDiagonal(multiply(G, X), 1), identity(A.rows));
     if (!inverse || level === LEVELS) return null;

@@ -1,4 +1,5 @@
 import { create } from "../arena";
+import { checkpoint } from "../host";
 import { ROUNDOFF } from "./float";
 import { copy, identity, Matrix, transpose, zeros } from "./matrix";
 import { dot, euclidean, rotate, scaleInto, swapVectors } from "./vector";
@@ -17,6 +18,7 @@ function orthogonalizeRows(W: Matrix, rotations: Matrix): void {
   for (let sweep = 0, changed = true; changed && sweep < 60; sweep++) {
     changed = false;
     for (let i = 0; i < W.rows; i++) {
+      if (W.rows > 32) checkpoint();
       for (let j = i + 1; j < W.rows; j++) {
         const first = dot(W.cols, W.row(i), W.row(i));
         const second = dot(W.cols, W.row(j), W.row(j));

@@ -3,7 +3,7 @@ import { create } from "../arena";
 import { now } from "../host";
 import { balanceInPlace, balancingScales, reciprocals, rescaled } from "../linalg/balance";
 import { moduli } from "../linalg/complex";
-import { wide, wideTranspose } from "../linalg/double-double";
+import { wideTranspose } from "../linalg/double-double";
 import { exponentOf, powerOfTwo, SLACK } from "../linalg/float";
 import { absolute, addScaled, filled, Matrix, scaled, setBlock, transpose, zeros } from "../linalg/matrix";
 import { addProduct, multiply } from "../linalg/product";
@@ -22,6 +22,8 @@ export class IntegralSettings {
   horizon: f64;
   /** The largest basis entry that may be spent on separating two eigenvalues. */
   separation: f64;
+  /** Over a horizon, the number of times that the majorant shrinks by e at least. Chains of poles near 0 need more. */
+  pace: f64;
   /** Nonzero to balance the states against the inputs and outputs too. */
   bordered: f64;
   /** Nonzero to record where the response changes sign; there must then be one output. */
@@ -122,9 +124,9 @@ function run(march: Panels, settings: IntegralSettings): bool {
 export function continuousGain(hi: System, lo: System | null, settings: IntegralSettings): Integrals | null {
   const system = widen(hi, lo);
   const scales = settings.bordered !== 0 ? borderedScales(hi) : balancingScales(hi.A);
-  const balanced = wideRescaled(system.A, scales);
-  const speed = exponentOf(max(largest(balanced.hi.size, balanced.hi.data), 1 / settings.horizon));
-  const A = wide(scaled(balanced.hi, powerOfTwo(-speed)), scaled(balanced.lo, powerOfTwo(-speed)));
+  const balanced = rescaled(hi.A, scales);
+  const speed = exponentOf(max(largest(balanced.size, balanced.data), 1 / settings.horizon));
+  const A = wideRescaled(system.A, scales, -speed);
   const horizon = settings.horizon * powerOfTwo(speed);
   const outputExponents = zeros(1, hi.D.rows);
   const inputExponents = zeros(1, hi.D.cols);
@@ -142,7 +144,7 @@ export function continuousGain(hi: System, lo: System | null, settings: Integral
     result.facts.setItem(0, 1);
     return !Number.isFinite(settings.horizon) && provesRightHalfPlanePole(form, rightmost) ? result : null;
   }
-  const shift = Number.isFinite(horizon) ? max(0, rightmost + 1 / horizon) : 0;
+  const shift = Number.isFinite(horizon) ? max(0, rightmost + settings.pace / horizon) : 0;
   const march = startPanels(
     form,
     applyExponents(absolute(hi.D), exponents, -1),
@@ -152,6 +154,7 @@ export function continuousGain(hi: System, lo: System | null, settings: Integral
   );
   if (!march) return null;
   march.tolerance = settings.tolerance;
+  march.slowest = (settings.pace * settings.pace) / horizon;
   result.facts.setItem(1, run(march, settings) ? 1 : 0);
   result.facts.setItem(2, min(horizon, march.time.hi.item(0)) * powerOfTwo(-speed));
   result.facts.setItem(3, largestUnit(exponents) / (shift - rightmost));

@@ -4,9 +4,9 @@ import { now } from "../host";
 import { reciprocals } from "../linalg/balance";
 import { Wide, wideAdd, wideAssign, wideRows, wideTranspose, wideZeros } from "../linalg/double-double";
 import { DATA_ERROR, ROUNDOFF, SLACK } from "../linalg/float";
-import { absolute, frobenius, Matrix, rowRange, zeros } from "../linalg/matrix";
+import { absolute, addScaled, frobenius, Matrix, rowRange, zeros } from "../linalg/matrix";
 import { multiply, timesTranspose } from "../linalg/product";
-import { addAbsolute, dot, euclidean } from "../linalg/vector";
+import { addAbsolute, dot, euclidean, largest } from "../linalg/vector";
 import { Factor, Precision, prepare, productErrorBound, wideProduct, wideProductInto } from "../linalg/wide-product";
 import { addAbsoluteSums, addWideAbsoluteSums, packPanels, RUN_ERROR } from "./absolute-sum";
 import { Contraction } from "./contraction";
@@ -51,11 +51,13 @@ function batchSteps(inputs: i32): i32 {
 /** The log2 of the table's length that costs least for a response of about `length` samples. */
 function tableLevels(n: f64, p: f64, q: f64, length: f64, precision: Precision): i32 {
   const perRow = (precision === Precision.Full ? 24 : 7) * n * n + 100 * n;
+  if (length < 16) return 0;
   let best = 2;
   let least: f64 = Infinity;
   for (let levels = 2; levels <= 13; levels++) {
     const M = f64(1 << levels);
-    if (levels > 2 && M * p * n > 1e6) break;
+    // A longer table would leave the cache, and would make the memory depend on the length of the response.
+    if (levels > 2 && M * p > max(16384 / n, 32 * n)) break;
     const overshoot = f64(batchSteps(i32(q))) * M * p * q * n;
     const cost = perRow * (f64(levels) * n + M * p) + (length / M) * (q * (1.5 * perRow + 150 * p) + 2000) + overshoot;
     if (cost < least) {
@@ -97,6 +99,11 @@ function addGroups(total: Wide, X: Wide, groups: i32): Wide {
 function addAbsoluteGroups(total: Matrix, X: Matrix, groups: i32): Matrix {
   for (let b = 0; b < groups; b++) addAbsolute(total.size, 1, X.row(b * total.rows), total.data);
   return total;
+}
+
+/** Adds the magnitudes of the products between the first `samples` baby steps and states of this total mass. */
+function addProducts(total: Matrix, Y: Matrix, samples: i32, mass: Matrix): void {
+  addScaled(total, 1, timesTranspose(addAbsoluteGroups(zeros(total.rows, Y.cols), Y, samples), mass));
 }
 
 /** Fills in the tail bound from the states x, and tells whether it is negligible in every entry that has a path. */
@@ -145,7 +152,7 @@ export function discreteGain(
   const levels = tableLevels(f64(n), f64(p), f64(q), length, precision);
   const M = 1 << levels;
   const table = markovTable(
-    wideRescaled(system.A, proof.scales),
+    wideRescaled(system.A, proof.scales, 0),
     C,
     levels,
     precision,
@@ -160,11 +167,12 @@ export function discreteGain(
   result.sum = sums.hi;
   result.sumLow = sums.lo;
   result.tail = zeros(p, q);
+  result.dot = zeros(p, q);
   result.table = tableErrors(table, proof, C.hi, starts.hi);
-  const growth = decay > 0 ? NativeMath.exp(decay * settings.terms) : 1;
+  const growth = decay > 0 ? NativeMath.exp(decay * (settings.terms - 1)) : 1;
   for (let k = 0; k < p * q; k++) result.table.setItem(k, SLACK * growth * result.table.item(k));
 
-  const packed = packPanels(table.Y.hi, p);
+  const packed: Matrix | null = wideSums || M < 4 ? null : packPanels(table.Y.hi, p);
   let wideTable: Factor | null = null;
   const states = wideZeros((batchSteps(q) + 1) * q, n);
   const x = wideRows(states, 0, q);
@@ -176,16 +184,17 @@ export function discreteGain(
   let limited = false;
   for (let flops = 0.0, nextLook = 1e6; ; ) {
     const left = settings.terms - done;
-    const batched = !wideSums && left >= f64(batchSteps(q) * M);
+    const batched = packed !== null && left >= f64(batchSteps(q) * M);
     const steps = batched ? batchSteps(q) : 1;
     if (!batched && !wideTable) wideTable = prepare(wideTranspose(table.Y), Precision.Full);
     const start = mark();
     for (let a = 0; a < steps; a++) {
       wideProductInto(wideRows(states, (a + 1) * q, q), wideRows(states, a * q, q), table.giant);
     }
-    if (batched) addAbsoluteSums(sums, packed, rowRange(states.hi, 0, steps * q));
+    if (batched) addAbsoluteSums(sums, packed as Matrix, rowRange(states.hi, 0, steps * q));
     else addWideAbsoluteSums(sums, wideTable as Factor, x, i32(min(left, f64(M))));
-    addAbsoluteGroups(stateMass, states.hi, steps);
+    if (left >= f64(M)) addAbsoluteGroups(stateMass, states.hi, steps);
+    else addProducts(result.dot, table.Y.hi, i32(left), absolute(x.hi));
     if (settings.signed !== 0) addGroups(stateSum, states, steps);
     wideAssign(x, wideRows(states, steps * q, q));
     release(start);
@@ -195,7 +204,7 @@ export function discreteGain(
       result.tail = zeros(p, q);
       break;
     }
-    const toGo = decay > 0 ? NativeMath.exp(decay * (settings.terms - done)) : 1;
+    const toGo = decay > 0 ? NativeMath.exp(decay * (settings.terms - 1 - done)) : 1;
     if (boundTail(result, C.hi, x.hi, SLACK * 2 * proof.L * toGo, D, paths, settings.tolerance)) break;
     flops += f64(steps) * flopsPerStep;
     if (flops < nextLook) continue;
@@ -206,7 +215,9 @@ export function discreteGain(
 
   const additions = (done + f64(M)) * DATA_ERROR;
   const perProduct = wideSums ? productErrorBound(n, Precision.Full) : f64(n + 2) * ROUNDOFF;
-  result.dot = timesTranspose(addAbsoluteGroups(zeros(p, n), table.Y.hi, M), stateMass);
+  if (done >= f64(M)) addProducts(result.dot, table.Y.hi, M, stateMass);
+  // Past this, the grids of the split products would not fit the exponent.
+  if (!(largest(stateMass.size, stateMass.data) < 1e280)) return null;
   result.facts = zeros(1, 3);
   result.facts.setItem(0, done);
   result.facts.setItem(1, limited ? 1 : 0);

@@ -13,7 +13,7 @@ import { wideRescaled } from "./system";
  */
 export function provesGrowth(hi: Matrix, lo: Matrix | null, deadline: f64): bool {
   const n = f64(hi.rows);
-  const P = wideRescaled(wide(hi, lo), balancingScales(hi));
+  const P = wideRescaled(wide(hi, lo), balancingScales(hi), 0);
   let radius = DATA_ERROR * frobenius(P.hi) + 1e-150;
   for (let level = 0; level < 64 && now() <= deadline; level++) {
     const size = SLACK * frobenius(P.hi);

@@ -44,7 +44,7 @@ export function markovTable(
     gamma.setItem(i, 2 * L * euclidean(n, C.hi.row(i)));
     theta.setItem(i, DATA_ERROR * euclidean(n, C.hi.row(i)));
   }
-  let eta = DATA_ERROR * max(1, frobenius(A.hi));
+  let eta = DATA_ERROR * max(1, frobenius(A.hi) * NativeMath.exp(-decay));
   for (let level = 0; level < levels; level++) {
     if (n > 16 && now() > deadline) return null;
     const count = 1 << level;

@@ -20,6 +20,8 @@ export class Panels {
   integrator!: Integrator;
   tolerance: f64;
   horizon: f64;
+  /** No block counts as slower than this, so that panels are not much longer than the horizon. */
+  slowest: f64;
   /** An error at time t costs exp(shift (horizon - t)) times what the majorant says. */
   shift: f64;
   /** The time reached, in double-double because panels can differ by many orders of magnitude. */
@@ -101,7 +103,7 @@ export class Panels {
       norm = max(norm, sum);
       radius = max(radius, this.form.T.modulus(k, k));
     }
-    return max(1 / this.horizon, min(norm, 2 * max(radius, 1 / this.horizon)));
+    return max(this.slowest, min(norm, 2 * radius));
   }
 
   /** Chooses the longest panel that the live modes allow, and gathers their tables. */

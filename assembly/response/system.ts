@@ -1,9 +1,7 @@
 import { create } from "../arena";
-import { rescaled } from "../linalg/balance";
 import { Wide, wide, wideCopy } from "../linalg/double-double";
-import { exponentOf, powerOfTwo } from "../linalg/float";
+import { exponentOf } from "../linalg/float";
 import { Matrix, zeros } from "../linalg/matrix";
-import { largest, scaleInto } from "../linalg/vector";
 
 @unmanaged
 export class System {
@@ -30,30 +28,33 @@ export function widen(hi: System, lo: System | null): WideSystem {
   return result;
 }
 
-export function wideRescaled(A: Wide, scales: Matrix): Wide {
-  return wide(rescaled(A.hi, scales), rescaled(A.lo, scales));
+/** Multiplies an entry by 2^exponent in one step, so that nothing underflows on the way. */
+function shiftEntry(X: Wide, i: i32, j: i32, exponent: i32): void {
+  if (exponent === 0) return;
+  X.hi.set(i, j, NativeMath.scalbn(X.hi.get(i, j), exponent));
+  X.lo.set(i, j, NativeMath.scalbn(X.lo.get(i, j), exponent));
 }
 
-function normalizeRow(X: Wide, i: i32): i32 {
-  const exponent = exponentOf(largest(X.hi.cols, X.hi.row(i)));
-  scaleInto(X.hi.cols, powerOfTwo(-exponent), X.hi.row(i), X.hi.row(i));
-  scaleInto(X.hi.cols, powerOfTwo(-exponent), X.lo.row(i), X.lo.row(i));
-  return exponent;
+/** A_ij 2^exponent d_j / d_i, for scales d that are powers of two. */
+export function wideRescaled(A: Wide, scales: Matrix, exponent: i32): Wide {
+  const result = wideCopy(A);
+  for (let i = 0; i < A.hi.rows; i++) {
+    const row = exponent - exponentOf(scales.item(i));
+    for (let j = 0; j < A.hi.cols; j++) shiftEntry(result, i, j, row + exponentOf(scales.item(j)));
+  }
+  return result;
 }
 
-/**
- * X diag(scales), with each row then divided by the power of two that brings it near 1, whose exponent goes to
- * `exponents`. Rows are normalised beforehand too, so that nothing that matters can underflow.
- */
+/** X diag(scales), with each row divided by the power of two that brings it near 1, whose exponent goes to `exponents`. */
 export function normalizedRows(X: Wide, scales: Matrix, exponents: Matrix): Wide {
   const result = wideCopy(X);
   for (let i = 0; i < X.hi.rows; i++) {
-    const first = normalizeRow(result, i);
+    let top = -2000;
     for (let k = 0; k < X.hi.cols; k++) {
-      result.hi.set(i, k, result.hi.get(i, k) * scales.item(k));
-      result.lo.set(i, k, result.lo.get(i, k) * scales.item(k));
+      if (X.hi.get(i, k) !== 0) top = max(top, exponentOf(X.hi.get(i, k)) + exponentOf(scales.item(k)));
     }
-    exponents.setItem(i, f64(first + normalizeRow(result, i)));
+    for (let k = 0; k < X.hi.cols; k++) shiftEntry(result, i, k, exponentOf(scales.item(k)) - top);
+    exponents.setItem(i, f64(top));
   }
   return result;
 }

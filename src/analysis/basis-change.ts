@@ -1,5 +1,6 @@
 // A basis in which A is a contraction, found in long fixed-point arithmetic for systems that defeat doubles.
 import type { WideRealization } from "../engine/response.js";
+import { PeakgainError } from "../errors.js";
 import { range } from "../linalg/matrix.js";
 import { exactly, magnitude, over, type Rational, roughBits, toIntegers } from "../linalg/rational.js";
 import { type ExactRealization, rounded } from "../model/exact-realization.js";
@@ -108,10 +109,16 @@ export function contractiveBasis(
     const exponent = unit.exponent - factorCount * bits;
     return apply(values).map((row) => row.map((num) => ({ num, den: unit.den, exponent })));
   };
-  return rounded({
-    A: transformed(system.A, (A) => multiplied(multiplied(R, A), Z), 2),
-    B: transformed(system.B, (B) => multiplied(R, B), 1),
-    C: transformed(system.C, (C) => multiplied(C, Z), 1),
-    D: system.D,
-  });
+  try {
+    return rounded({
+      A: transformed(system.A, (A) => multiplied(multiplied(R, A), Z), 2),
+      B: transformed(system.B, (B) => multiplied(R, B), 1),
+      C: transformed(system.C, (C) => multiplied(C, Z), 1),
+      D: system.D,
+    });
+  } catch (error) {
+    // An entry of the new system may lie outside the range of doubles, which is no fault of the old one.
+    if (error instanceof PeakgainError) return null;
+    throw error;
+  }
 }

@@ -16,3 +16,8 @@ export interface Tolerances {
 export function hasConverged(lower: number, upper: number, { tolerance, absoluteTolerance }: Tolerances): boolean {
   return upper - lower <= tolerance * upper + absoluteTolerance;
 }
+
+/** A norm that cannot be told from zero converges once it is negligible on the system's own `scale`. */
+export function normTolerances(tolerance: number, lower: number, scale: number): Tolerances {
+  return { tolerance, absoluteTolerance: lower === 0 && scale < Infinity ? 1e-12 * scale : 0 };
+}

@@ -18,6 +18,9 @@ const BASES = [
   { separation: 1e10, bordered: false },
 ];
 
+const ATTEMPTS = BASES.map((basis) => ({ ...basis, pace: 1 }));
+const ATTEMPTS_WITH_HORIZON = BASES.flatMap((basis) => [1, 6, 20].map((pace) => ({ ...basis, pace })));
+
 export interface Switching extends Enclosure {
   /** Rows (time, input, new sign) for each change of sign of the response. Empty unless `records` was set. */
   readonly switches: Matrix;
@@ -55,11 +58,11 @@ function encloseActive(given: States, paths: Matrix, request: Request, records: 
   let best: Enclosure | undefined;
   let switches = zeros(0, 3);
   let narrowest = Infinity;
-  for (const basis of BASES) {
+  for (const basis of horizon === Infinity ? ATTEMPTS : ATTEMPTS_WITH_HORIZON) {
     const integrals = continuousGain(system, { ...request, ...basis, records });
     if (integrals === "unstable") throw unstable(system, false);
     if (!integrals) {
-      if (basis === BASES[0] && horizon === Infinity) refuteStability(system, false, deadline);
+      if (basis === ATTEMPTS[0]) refuteStability(system, false, deadline);
       if (performance.now() > deadline) break;
       continue;
     }

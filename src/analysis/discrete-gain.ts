@@ -10,6 +10,7 @@ import {
   type Enclosure,
   feedthrough,
   isTight,
+  isZero,
   joined,
   narrowed,
   type Request,
@@ -32,7 +33,7 @@ interface Proved {
 function discounts(system: States, { horizon, deadline }: Request): number[] {
   if (horizon === Infinity) return [1];
   const radius = 1 + excess(leastStablePole(system, true, deadline), true);
-  return [...new Set([2, 8, 32].map((margin) => Math.max(1, radius * (1 + margin / horizon))))];
+  return [...new Set([2, 8, 32].map((margin) => Math.max(1, radius * (1 + margin / horizon))))].filter(Number.isFinite);
 }
 
 /** Ever costlier bases with their proofs. Throws `unstable` as soon as that is proved instead. */
@@ -110,7 +111,7 @@ function encloseActive(system: States, paths: Matrix, request: Request): Enclosu
       effort = nextEffort(effort, sums, allowed, paths);
     }
     // What is still indistinguishable from zero in a good basis cancels exactly, and no precision will show that.
-    if (best && basis !== system && best.absolute.every(({ lower }) => lower.hi === 0)) return best;
+    if (best && basis !== system && isZero(best)) return best;
   }
   if (!best) throw inconclusive(system, true, horizon, deadline);
   return best;

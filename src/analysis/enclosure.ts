@@ -2,6 +2,7 @@
 import type { Budget, WideRealization } from "../engine/response.js";
 import { around, type Interval, intersection, NOTHING, sum, width } from "../linalg/interval.js";
 import { range } from "../linalg/matrix.js";
+import { normTolerances } from "./bounds.js";
 
 export interface Request extends Budget {
   /** Samples or seconds; Infinity for all time. */
@@ -83,4 +84,11 @@ export function allowances({ absolute }: Enclosure, inputs: number, { tolerance,
 
 export function isTight(enclosure: Enclosure, allowed: readonly number[]): boolean {
   return enclosure.absolute.every((entry, k) => width(entry) <= 0.55 * allowed[k]);
+}
+
+/** Whether no entry can be told from zero, and all are negligible. */
+export function isZero({ absolute, scale }: Enclosure): boolean {
+  return absolute.every(
+    ({ lower, upper }) => lower.hi === 0 && upper.hi <= normTolerances(0, 0, scale).absoluteTolerance,
+  );
 }

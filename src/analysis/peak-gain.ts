@@ -14,7 +14,7 @@ import {
   positive,
   seconds,
 } from "../options.js";
-import { type Bounds, hasConverged } from "./bounds.js";
+import { type Bounds, hasConverged, normTolerances } from "./bounds.js";
 import { encloseContinuous } from "./continuous-gain.js";
 import { encloseDiscrete } from "./discrete-gain.js";
 import { type Enclosure, type Request, rowSums } from "./enclosure.js";
@@ -60,14 +60,19 @@ function enclosePart(form: States | Series, discrete: boolean, request: Request)
   return discrete ? encloseDiscrete(form, request) : encloseContinuous(form, request);
 }
 
+export function overflow(): PeakgainError {
+  return new PeakgainError(
+    "too-large",
+    "The gain, or the best bound on it, is above 1e308, the largest number. Scale the system.",
+  );
+}
+
 /** Encloses every entry of a model. */
 export function enclose(model: Model, request: Request): Enclosure {
   const share = { ...request, maxFlops: request.maxFlops / model.parts.length };
   const parts = model.parts.map(({ form }) => enclosePart(form, model.dt > 0, share));
   const absolute = parts.flatMap((part) => part.absolute);
-  if (!rowSums(absolute, model.inputs).every((row) => Number.isFinite(upperEnd(row)))) {
-    throw new PeakgainError("too-large", "The gain is above 1e308, the largest number. Scale the system.");
-  }
+  if (!rowSums(absolute, model.inputs).every((row) => Number.isFinite(upperEnd(row)))) throw overflow();
   return {
     absolute,
     signed: parts.flatMap((part) => part.signed),
@@ -83,10 +88,9 @@ export function gainOf(model: Model, request: Request, absoluteTolerance?: numbe
   const upper = Math.max(...rows.map(upperEnd));
   const table = (end: (entry: Interval) => number): number[][] =>
     range(model.outputs).map((i) => absolute.slice(i * model.inputs, (i + 1) * model.inputs).map(end));
-  const tolerances = {
-    tolerance: request.tolerance,
-    absoluteTolerance: absoluteTolerance ?? (lower === 0 ? 1e-12 * scale : 0),
-  };
+  const { tolerance } = request;
+  const tolerances =
+    absoluteTolerance === undefined ? normTolerances(tolerance, lower, scale) : { tolerance, absoluteTolerance };
   return {
     lower,
     upper,

@@ -1,15 +1,16 @@
-import { PeakgainError } from "../errors.js";
-import { lowerEnd } from "../linalg/interval.js";
-import { at, block, range, toRows } from "../linalg/matrix.js";
+import { heldResponse } from "../engine/response.js";
+import { lowerEnd, upperEnd } from "../linalg/interval.js";
+import { at, block, build, range, rowVector, toRows, zeros } from "../linalg/matrix.js";
 import { MAX_RESPONSE, requireWithin } from "../model/limits.js";
-import { type Model, outputOf, statesOf } from "../model/model.js";
+import { type Model, outputOf, realize, statesOf } from "../model/model.js";
 import { parseSystem } from "../model/parse.js";
 import { impulseSamples } from "../model/response.js";
 import type { System } from "../model/types.js";
 import { integer, parseOptions } from "../options.js";
+import { hasConverged, normTolerances } from "./bounds.js";
 import { encloseContinuous } from "./continuous-gain.js";
-import { type Request, rowSums } from "./enclosure.js";
-import { enclose, horizonCheck, NORM_CHECKS, type NormOptions, requestFor } from "./peak-gain.js";
+import { type Enclosure, type Request, rowSums } from "./enclosure.js";
+import { enclose, horizonCheck, NORM_CHECKS, type NormOptions, overflow, requestFor } from "./peak-gain.js";
 
 export interface WorstCaseOptions extends NormOptions {
   /** Samples or seconds. By default, long enough for the peak to come within the tolerance of the gain. */
@@ -24,6 +25,8 @@ export interface WorstCase {
   /** The value of the output at the last time. */
   peak: number;
   output: number;
+  /** Whether the peak is within the tolerance of that output's gain. */
+  converged: boolean;
   /** In continuous time: `input[k]` holds from `times[k]` on. The last time is the horizon; its input acts through D. */
   times?: number[];
 }
@@ -36,10 +39,21 @@ function worstOutput(model: Model, request: Request): number {
   return gains.indexOf(Math.max(...gains));
 }
 
+function reaches(
+  peak: number,
+  { absolute, scale }: Pick<Enclosure, "absolute" | "scale">,
+  { tolerance }: Request,
+): boolean {
+  const upper = upperEnd(rowSums(absolute, absolute.length)[0]);
+  if (upper === Infinity) throw overflow();
+  return hasConverged(peak, upper, normTolerances(tolerance, peak, scale));
+}
+
 /** The signs of the impulse response of a model with one output, backwards in time. */
 function worstSamples(model: Model, request: Request): Omit<WorstCase, "output"> {
   const automatic = request.horizon === Infinity;
-  const length = automatic ? enclose(model, request).length : request.horizon;
+  const enclosure = automatic ? enclose(model, request) : null;
+  const length = enclosure?.length ?? request.horizon;
   requireWithin(length * model.inputs, MAX_RESPONSE, "The number of values in the worst-case input", TOO_LONG);
   const response = impulseSamples(model, length);
   const masses = range(length).map((k) =>
@@ -50,7 +64,26 @@ function worstSamples(model: Model, request: Request): Omit<WorstCase, "output">
     while (masses.length > 1 && masses[masses.length - 1] <= spare) spare -= masses.pop() ?? 0;
   }
   const input = toRows(block(response, 0, 0, masses.length, model.inputs)).map((row) => row.map(Math.sign));
-  return { input: input.reverse(), peak: masses.reduceRight((sum, mass) => sum + mass, 0) };
+  const peak = masses.reduceRight((sum, mass) => sum + mass, 0);
+  return { input: input.reverse(), peak, converged: !enclosure || reaches(peak, enclosure, request) };
+}
+
+/** Whether counting from the start, in doubles, moves the switches of a channel by a share of their distance. */
+function isBlurred(events: readonly { age: number; channel: number }[], horizon: number): boolean {
+  const previous: number[] = [];
+  return events.some(({ age, channel }) => {
+    const distance = age - (previous[channel] ?? 0);
+    previous[channel] = age;
+    return age > 0 && Number.EPSILON * horizon > 1e-5 * distance;
+  });
+}
+
+function simulatedPeak(model: Model, input: number[][], times: number[]): number {
+  const system = realize(model);
+  requireWithin(times.length * system.A.rows ** 3, 2e10, "The work of simulating the worst-case input", TOO_LONG);
+  const rows = build(input.length, model.inputs, (k, j) => input[k][j]);
+  const response = heldResponse(system, rowVector(Float64Array.from(times)), rows, zeros(1, system.A.rows));
+  return response?.data[times.length - 1] ?? Infinity;
 }
 
 /** The same in continuous time, where the panels report each change of sign. */
@@ -80,13 +113,15 @@ function worstSwitches(model: Model, request: Request): Omit<WorstCase, "output"
     }
     signs[channel] = sign;
   }
-  const [reached] = rowSums(
-    parts.flatMap(({ absolute }) => absolute),
-    model.inputs,
-  );
-  if (!Number.isFinite(lowerEnd(reached)))
-    throw new PeakgainError("too-large", "The peak is above 1e308, the largest number.");
-  return { input: input.reverse(), peak: lowerEnd(reached), times: times.reverse() };
+  const enclosure = {
+    absolute: parts.flatMap(({ absolute }) => absolute),
+    scale: Math.max(...parts.map(({ scale }) => scale)),
+  };
+  const worst = { input: input.reverse(), times: times.reverse() };
+  const proved = lowerEnd(rowSums(enclosure.absolute, model.inputs)[0]);
+  const isSharp = reaches(proved, enclosure, request) && !isBlurred(events, horizon);
+  const peak = isSharp ? proved : simulatedPeak(model, worst.input, worst.times);
+  return { ...worst, peak, converged: reaches(peak, enclosure, request) };
 }
 
 /**
@@ -94,7 +129,7 @@ function worstSwitches(model: Model, request: Request): Omit<WorstCase, "output"
  * impulse response, backwards in time. `simulate` reproduces the peak.
  *
  * @example
- * worstCaseInput({ b: [1, -2, 3] }); // => { input: [[1], [-1], [1]], peak: 6, output: 0 }
+ * worstCaseInput({ b: [1, -2, 3] }); // => { input: [[1], [-1], [1]], peak: 6, converged: true, output: 0 }
  */
 export function worstCaseInput(system: System, options?: WorstCaseOptions): WorstCase {
   const model = parseSystem(system);
@@ -105,5 +140,7 @@ export function worstCaseInput(system: System, options?: WorstCaseOptions): Wors
   });
   const request = requestFor(settings);
   const output = settings.output ?? worstOutput(model, request);
-  return { ...(model.dt > 0 ? worstSamples : worstSwitches)(outputOf(model, output), request), output };
+  const worst = (model.dt > 0 ? worstSamples : worstSwitches)(outputOf(model, output), request);
+  if (!Number.isFinite(worst.peak)) throw overflow();
+  return { ...worst, output };
 }

@@ -3,7 +3,7 @@ import { type PeakGain, peakGain } from "../analysis/peak-gain.js";
 import { worstCaseInput } from "../analysis/worst-case.js";
 import { plural } from "../errors.js";
 import { writeInputCsv } from "../io/csv.js";
-import { type CommonFlags, loadSystem, parseNumber, report, subcommand } from "./common.js";
+import { type CommonFlags, EXIT, loadSystem, parseNumber, report, subcommand } from "./common.js";
 import { requireWritable, writeOutput } from "./files.js";
 import { directed, interval, table } from "./text.js";
 
@@ -40,6 +40,7 @@ export function normCommand(): Command {
       if (worstInput === undefined) return;
       const worst = worstCaseInput(system, { tolerance, timeLimit, horizon });
       writeOutput(worstInput, writeInputCsv(worst.input, worst.times));
+      if (!worst.converged) process.exitCode = EXIT.wide;
       if (flags.json) return;
       const reached = `output ${worst.output} to ${Number(worst.peak.toPrecision(10))}`;
       console.log(

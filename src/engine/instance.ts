@@ -14,6 +14,7 @@ const KEPT_BYTES = 2 ** 28;
 
 let compiled: WebAssembly.Module | undefined;
 let current: Instance | undefined;
+let interruption = Infinity;
 
 function compile(): WebAssembly.Module {
   const text = atob(WASM_BASE64);
@@ -31,10 +32,28 @@ function outOfMemory(): never {
   throw new PeakgainError("too-large", "The problem needs more than the 2 GB of memory that the kernels can use.");
 }
 
+function checkpoint(): void {
+  if (performance.now() > interruption) {
+    throw new PeakgainError("inconclusive", "The time limit ended before there was any result. Raise timeLimit.");
+  }
+}
+
+/** Runs `step`, which a long factorisation ends with an error once the clock has passed `time`. */
+export function interruptedAt<T>(time: number, step: () => T): T {
+  interruption = time;
+  try {
+    return step();
+  } finally {
+    interruption = Infinity;
+  }
+}
+
 export function instance(): Instance {
   if (current) return current;
   compiled ??= compile();
-  const { exports } = instantiateSync(compiled, { host: { now: () => performance.now(), outOfMemory } }).instance;
+  const { exports } = instantiateSync(compiled, {
+    host: { now: () => performance.now(), outOfMemory, checkpoint },
+  }).instance;
   current = { functions: exports as Record<string, Exported>, memory: exports.memory as WebAssembly.Memory };
   return current;
 }

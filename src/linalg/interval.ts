@@ -17,11 +17,12 @@ function twoSum(a: number, b: number): Wide {
   return { hi, lo: a - (hi - part) + (b - part) };
 }
 
-/** x + y, rounded down for a `direction` of -1 and up for 1. Sums among subnormals are exact. */
+/** x + y, rounded down for a `direction` of -1 and up for 1. An overflow gives the end that says nothing. */
 function addDirected(x: Wide, y: Wide, direction: number): Wide {
   const { hi, lo } = twoSum(x.hi, y.hi);
   const margin = (Math.abs(lo) + Math.abs(x.lo) + Math.abs(y.lo)) * 4 * Number.EPSILON;
-  return twoSum(hi, lo + (x.lo + y.lo) + direction * margin);
+  const total = twoSum(hi, lo + (x.lo + y.lo) + direction * margin);
+  return Number.isFinite(total.hi + total.lo) ? total : { hi: direction * Infinity, lo: 0 };
 }
 
 function isBelow(x: Wide, y: Wide): boolean {

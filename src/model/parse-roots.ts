@@ -17,8 +17,7 @@ type Group = Complex[];
 function parseRoot(value: unknown, name: string): Complex {
   if (typeof value === "number") return { re: finite(value, name), im: 0 };
   if (!isRecord(value)) throw invalid(`${name} must be a number or { re, im }, but it is ${describe(value)}.`);
-  const root = { re: finite(value.re, `${name}.re`), im: finite(value.im, `${name}.im`) };
-  return Math.abs(root.im) <= CONJUGATE_TOLERANCE * Math.abs(root.re) ? { re: root.re, im: 0 } : root;
+  return { re: finite(value.re, `${name}.re`), im: finite(value.im, `${name}.im`) };
 }
 
 function distance(x: Complex, y: Complex): number {
@@ -43,11 +42,10 @@ function parseRoots(value: unknown, name: string): Complex[] {
       [...unpaired].filter(({ im }) => im < 0 !== root.im < 0),
       (other) => distance(root, other),
     );
-    if (!mate || distance(root, mate) > CONJUGATE_TOLERANCE * modulus(root)) {
-      throw invalid(`${name}[${roots.indexOf(root)}] is complex, but its conjugate is not in the list.`);
-    }
     unpaired.delete(root);
-    unpaired.delete(mate);
+    if (mate && distance(root, mate) <= CONJUGATE_TOLERANCE * modulus(root)) unpaired.delete(mate);
+    else if (Math.abs(root.im) <= CONJUGATE_TOLERANCE * Math.abs(root.re)) root.im = 0;
+    else throw invalid(`${name}[${roots.indexOf(root)}] is complex, but its conjugate is not in the list.`);
   }
   return roots.filter(({ im }) => im >= 0);
 }

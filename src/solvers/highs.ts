@@ -24,18 +24,31 @@ export function configure(configuration: Configuration): void {
   loading = undefined;
 }
 
-async function load(): Promise<Highs> {
-  const from = source;
+type Instantiate = (imports: WebAssembly.Imports, done: (instance: WebAssembly.Instance) => void) => void;
+type Loader = (options: InitOptions & { instantiateWasm?: Instantiate }) => Promise<Highs>;
+
+/** The loader builds its module inside the options object, so each call needs a copy. */
+const SILENT: InitOptions = { print: () => {}, printErr: () => {} };
+
+/** The loader's own option `wasmBinary` is ignored by its build, so the bytes go in through Emscripten's hook. */
+function fromBytes(loader: Loader, bytes: ArrayBuffer | Uint8Array): Promise<Highs> {
+  return new Promise((resolve, reject) => {
+    const instantiateWasm: Instantiate = (imports, done) => {
+      WebAssembly.instantiate(new Uint8Array(bytes), imports)
+        .then(({ instance }) => done(instance))
+        .catch(reject);
+    };
+    loader({ ...SILENT, instantiateWasm }).then(resolve, reject);
+  });
+}
+
+async function load(from: WasmSource | undefined): Promise<Highs> {
   const isLocation = typeof from === "string" || from instanceof URL;
-  const options: InitOptions = { print: () => {}, printErr: () => {} };
-  if (isLocation) options.locateFile = () => String(from);
-  else options.wasmBinary = from;
   try {
     // The package's types describe its CommonJS build; this is its ES module, whose default export is the loader.
-    const { default: loader } = (await import("highs")) as unknown as {
-      default: (init: InitOptions) => Promise<Highs>;
-    };
-    return await loader(options);
+    const { default: loader } = (await import("highs")) as unknown as { default: Loader };
+    if (isLocation) return await loader({ ...SILENT, locateFile: () => String(from) });
+    return await (from ? fromBytes(loader, from) : loader({ ...SILENT }));
   } catch (cause) {
     loading = undefined;
     const where = isLocation ? ` from ${from}` : "";
@@ -46,6 +59,6 @@ async function load(): Promise<Highs> {
 
 /** HiGHS, loaded on first use. After a failure the next call tries again. */
 export function highs(): Promise<Highs> {
-  loading ??= load();
+  loading ??= load(source);
   return loading;
 }

@@ -1,4 +1,5 @@
 // What every long computation shares: a time limit, a way to stop it, and reports of its progress.
+import { interruptedAt } from "../engine/instance.js";
 import { describe, invalid, PeakgainError } from "../errors.js";
 import { deadlineAfter, isRecord, seconds } from "../options.js";
 
@@ -18,6 +19,9 @@ export interface JobOptions {
 
 /** The longest that a solver runs, in milliseconds, before the event loop gets a turn. */
 const SLICE = 100;
+
+/** Milliseconds that a step may run past the deadline, so that the last result of a search is not lost. */
+export const GRACE = 250;
 
 export const JOB_CHECKS = {
   timeLimit: seconds,
@@ -58,6 +62,13 @@ export class Job {
       this.#sliceEnd = performance.now() + SLICE;
     }
     this.#throwIfAborted();
+  }
+
+  /** Runs a step without which there is no result at all, and throws `inconclusive` if the time ends during it. */
+  async prepare<T>(step: () => T): Promise<T> {
+    const result = interruptedAt(this.deadline + GRACE, step);
+    await this.breathe();
+    return result;
   }
 
   report(progress: Progress): void {

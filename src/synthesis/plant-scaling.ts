@@ -1,87 +1,153 @@
-// Powers of two that take the user's units out of a design problem. They change no closed loop.
-import { balancingScales } from "../engine/linalg.js";
+// Takes the user's units out of a design problem. No closed loop changes, and the result does not depend on the units.
+import { balancingScales, closeFeedback, svd } from "../engine/linalg.js";
 import {
+  add,
   at,
+  block,
   blocks,
   build,
   exponentNear,
+  identity,
   type Matrix,
   powerOfTwo,
+  product,
   range,
-  rowVector,
+  scaled,
   transpose,
   zeros,
 } from "../linalg/matrix.js";
+import { type Complex, modulus } from "../linalg/spectrum.js";
 import type { Partitioned } from "../model/plant.js";
 
 export interface ScaledPlant extends Partitioned {
-  /** The user's u_i is controls[i] times the scaled one, and the scaled y_i is measurements[i] times the user's. */
-  readonly controls: Float64Array;
-  readonly measurements: Float64Array;
+  /** The user's u is this times the scaled one, and the scaled y is `measurements` times the user's. */
+  readonly controls: Matrix;
+  readonly measurements: Matrix;
+  /** The size of the path from w to z if nothing in it cancelled. */
+  readonly size: number;
 }
 
+/** Channels that are closer than this to being dependent are mixed apart. */
+const NEARLY_DEPENDENT = 1e-3;
+/** Channels that are closer than this are dependent but for rounding. */
+const DEPENDENT = 1e-14;
+
 /** diag(rows) X diag(cols). */
-export function weighted(X: Matrix, rows: Float64Array | null, cols: Float64Array | null): Matrix {
+function weighted(X: Matrix, rows: readonly number[] | null, cols: readonly number[] | null): Matrix {
   return build(X.rows, X.cols, (i, j) => (rows?.[i] ?? 1) * at(X, i, j) * (cols?.[j] ?? 1));
 }
 
-function rowSizes(X: Matrix): Float64Array {
-  const sizes = new Float64Array(X.rows);
-  for (let i = 0; i < X.rows; i++) for (let j = 0; j < X.cols; j++) sizes[i] += Math.abs(at(X, i, j));
-  return sizes;
+function squares(X: Matrix): Matrix {
+  return build(X.rows, X.cols, (i, j) => at(X, i, j) ** 2);
 }
 
-/** What brings each row of X near 1, or that of `direct` where the row is zero. */
-function rowUnits(X: Matrix, direct: Matrix): Float64Array {
-  const fallback = rowSizes(direct);
-  return rowSizes(X).map((size, i) => powerOfTwo(-exponentNear(size || fallback[i])));
+/** The root of the sum of a row of squares, each weighted. */
+function rowSize(energies: Matrix, i: number, weights: readonly number[]): number {
+  return Math.sqrt(weights.reduce((sum, weight, j) => sum + at(energies, i, j) * weight * weight, 0));
 }
 
-/** How strongly each state is tied to the rows of X, when each row has been scaled to 1. */
-function ties(X: Matrix, scales: Float64Array): Matrix {
-  const scaled = weighted(X, null, scales);
-  return rowVector(rowSizes(transpose(weighted(scaled, rowUnits(scaled, scaled), null))));
+/** The power of two nearest to x, or 0 if x is no use as a scale. */
+function unitNear(x: number): number {
+  return x > 0 && x < Infinity ? powerOfTwo(exponentNear(x)) : 0;
 }
 
-function inverted(scales: Float64Array): Float64Array {
-  return scales.map((scale) => 1 / scale);
-}
-
-function stateScales({ A, B1, B2, C1, C2 }: Partitioned): Float64Array {
-  const inputs = transpose(blocks([B1, B2]));
-  const outputs = blocks([C1], [C2]);
-  const scales = new Float64Array(A.rows).fill(1);
-  for (let round = 0; round < 30; round++) {
-    const steps = balancingScales(
-      blocks(
-        [weighted(A, inverted(scales), scales), transpose(ties(inputs, inverted(scales)))],
-        [ties(outputs, scales), zeros(1, 1)],
-      ),
-    );
-    if (range(A.rows).every((k) => steps[k] === steps[0])) break;
-    for (const k of range(A.rows)) scales[k] *= steps[k] / steps[0];
+/**
+ * For each state, the energy that it gets from each input and gives to each output, with all cancellation ignored.
+ * Rescaling a state rescales its rows and nothing else.
+ */
+function energies(A: Matrix, B: Matrix, C: Matrix, radius: number): { reached: Matrix; seen: Matrix } {
+  let reached = squares(B);
+  let seen = squares(transpose(C));
+  for (
+    let samples = 1, P = scaled(A, 1 / radius);
+    samples < Math.max(64, 2 * A.rows);
+    samples *= 2, P = product(P, P)
+  ) {
+    reached = add(reached, product(squares(P), reached));
+    seen = add(seen, product(transpose(squares(P)), seen));
   }
-  return scales;
+  return { reached, seen };
 }
 
-export function scalePlant(plant: Partitioned): ScaledPlant {
-  const states = stateScales(plant);
-  const inverse = inverted(states);
-  const B2 = weighted(plant.B2, inverse, null);
-  const C2 = weighted(plant.C2, null, states);
-  const controls = rowUnits(transpose(B2), transpose(plant.D12));
-  const measurements = rowUnits(C2, plant.D21);
+/** Units in which w, z, and each control and measurement are tied to the rest by a gain of about 1. */
+function channelUnits(gains: Matrix, nz: number, nw: number): { inputs: number[]; outputs: number[]; size: number } {
+  const size = Math.sqrt(block(gains, 0, 0, nz, nw).data.reduce((sum, x) => sum + x));
+  const common = unitNear(1 / Math.sqrt(size)) || 1;
+  let inputs = range(gains.cols).map((j) => (j < nw ? common : 0));
+  let outputs = range(gains.rows).map((i) => (i < nz ? common : 0));
+  // A channel that touches neither w nor z takes its unit from one that does.
+  for (let pass = 0; pass < 3; pass++) {
+    [inputs, outputs] = [
+      inputs.map((unit, j) => unit || unitNear(1 / rowSize(transpose(gains), j, outputs)) || Number(pass === 1)),
+      outputs.map((unit, i) => unit || unitNear(1 / rowSize(gains, i, inputs)) || Number(pass === 2)),
+    ];
+  }
+  return { inputs, outputs, size };
+}
+
+/** Each state is made as easy to reach as to see. */
+function stateUnits(A: Matrix, reach: readonly number[], sight: readonly number[]): number[] {
+  const units = reach.map(
+    (size, k) => unitNear(Math.sqrt(size) / Math.sqrt(sight[k])) || unitNear(size) || unitNear(1 / sight[k]),
+  );
+  if (!units.includes(0)) return units;
+  const known = units.map((unit) => unit || 1);
+  const balanced = balancingScales(
+    weighted(
+      A,
+      known.map((unit) => 1 / unit),
+      known,
+    ),
+  );
+  return units.map((unit, k) => unit || balanced[k]);
+}
+
+/** An invertible mix of the columns of X after which none is nearly a combination of the others, unless it is one. */
+function separation(X: Matrix): Matrix {
+  const { values, V } = svd(blocks([X], [zeros(X.cols, X.cols)]));
+  const shares = Array.from(values.data, (value) => value / values.data[0]);
+  if (!shares.some((share) => share > DEPENDENT && share < NEARLY_DEPENDENT)) return identity(X.cols);
+  return weighted(
+    V,
+    null,
+    shares.map((share) => (share > DEPENDENT ? 1 / share : 1)),
+  );
+}
+
+/** X Y, rounded once, since its terms may nearly cancel. */
+function mixed(X: Matrix, Y: Matrix): Matrix {
+  return closeFeedback(zeros(X.rows, Y.cols), X, zeros(X.cols, X.cols), Y)?.hi ?? product(X, Y);
+}
+
+export function scalePlant(plant: Partitioned, poles: readonly Complex[]): ScaledPlant {
+  const { A, D11 } = plant;
+  const C = blocks([plant.C1], [plant.C2]);
+  const { reached, seen } = energies(A, blocks([plant.B1, plant.B2]), C, Math.max(1, ...poles.map(modulus)));
+  const gains = add(squares(blocks([D11, plant.D12], [plant.D21, plant.D22])), product(squares(C), reached));
+  const { inputs, outputs, size } = channelUnits(gains, D11.rows, D11.cols);
+  const states = stateUnits(
+    A,
+    range(A.rows).map((k) => rowSize(reached, k, inputs)),
+    range(A.rows).map((k) => rowSize(seen, k, outputs)),
+  );
+  const inverse = states.map((unit) => 1 / unit);
+  const [u, y] = [inputs.slice(D11.cols), outputs.slice(D11.rows)];
+  const [B2, D12] = [weighted(plant.B2, inverse, u), weighted(plant.D12, null, u)];
+  const [C2, D21] = [weighted(plant.C2, y, states), weighted(plant.D21, y, null)];
+  const right = separation(blocks([B2], [scaled(D12, outputs[0])]));
+  const left = transpose(separation(transpose(blocks([C2, scaled(D21, inputs[0])]))));
   return {
-    A: weighted(plant.A, inverse, states),
+    A: weighted(A, inverse, states),
     B1: weighted(plant.B1, inverse, null),
-    B2: weighted(B2, null, controls),
+    B2: mixed(B2, right),
     C1: weighted(plant.C1, null, states),
-    C2: weighted(C2, measurements, null),
-    D11: plant.D11,
-    D12: weighted(plant.D12, null, controls),
-    D21: weighted(plant.D21, measurements, null),
-    D22: weighted(plant.D22, measurements, controls),
-    controls,
-    measurements,
+    C2: mixed(left, C2),
+    D11,
+    D12: mixed(D12, right),
+    D21: mixed(left, D21),
+    D22: mixed(left, mixed(weighted(plant.D22, y, u), right)),
+    controls: weighted(right, u, null),
+    measurements: weighted(left, null, y),
+    size: size < Infinity ? size : 0,
   };
 }

@@ -33,8 +33,8 @@ function gainOrRefuse(A: Matrix, B: Matrix, modes: Complex[], refusal: (pole: st
 }
 
 /** F and L for which A + B2 F and A + L C2 are stable, for a scaled discrete plant. */
-export function stabilizingGains({ A, B2, C2 }: Partitioned): { F: Matrix; L: Matrix } {
-  const modes = spectrum(A).filter((pole) => pole.im >= 0 && modulus(pole) > 1 - 1e-7);
+export function stabilizingGains({ A, B2, C2 }: Partitioned, poles = spectrum(A)): { F: Matrix; L: Matrix } {
+  const modes = poles.filter((pole) => pole.im >= 0 && modulus(pole) > 1 - 1e-7);
   const F = gainOrRefuse(A, B2, modes, (pole) => {
     const message = `The plant is not stabilizable: no control reaches its mode at ${pole}, which does not decay.`;
     return new PeakgainError(

@@ -2,6 +2,7 @@
 import { lowerEnd, upperEnd } from "../../linalg/interval.js";
 import { range } from "../../linalg/matrix.js";
 import type { Model } from "../../model/model.js";
+import { hasConverged, normTolerances } from "../bounds.js";
 import { type Request, rowSums } from "../enclosure.js";
 import { enclose } from "../peak-gain.js";
 import { AT_REST, added, type Range, type Swing, swingsOf, through } from "./range.js";
@@ -29,7 +30,7 @@ export function analyseSwings(model: Model, request: Request): { swings: Swing[]
   const enclosure = enclose(model, { ...request, signed: true });
   const converged = rowSums(enclosure.absolute, model.inputs).every((row) => {
     const [lower, upper] = [lowerEnd(row), upperEnd(row)];
-    return upper - lower <= request.tolerance * upper + (lower === 0 ? 1e-12 * enclosure.scale : 0);
+    return hasConverged(lower, upper, normTolerances(request.tolerance, lower, enclosure.scale));
   });
   return { swings: swingsOf(enclosure), converged };
 }

@@ -16,6 +16,8 @@ export interface Swing {
   readonly negative: number;
 }
 
+export const LARGEST_RANGE = 1e300;
+
 export const AT_REST: Range = { min: 0, max: 0 };
 
 function productUp(x: number, y: number): number {

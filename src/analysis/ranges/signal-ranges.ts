@@ -6,7 +6,7 @@ import { NORM_CHECKS, type NormOptions, requestFor } from "../peak-gain.js";
 import type { Structure } from "./cascade-datapath.js";
 import { linearPropagation } from "./datapath.js";
 import { datapathOf, implementationOf, structureCheck } from "./implementation.js";
-import { inputRangeCheck, magnitudeOf, type Range } from "./range.js";
+import { inputRangeCheck, LARGEST_RANGE, magnitudeOf, type Range } from "./range.js";
 
 export interface RangeOptions extends NormOptions {
   /** One range for all inputs, or one for each; -1 to 1 by default. It is widened to include 0, the state of rest. */
@@ -37,8 +37,11 @@ export function unitRanges(inputs: number): Range[] {
 }
 
 export function requireFiniteRanges(ranges: Range[]): Range[] {
-  if (ranges.every((range) => Number.isFinite(magnitudeOf(range)))) return ranges;
-  throw new PeakgainError("too-large", "A range passes 1e308, the largest number. Scale the system or its inputs.");
+  if (ranges.every((range) => magnitudeOf(range) < LARGEST_RANGE)) return ranges;
+  throw new PeakgainError(
+    "too-large",
+    "A range passes 1e300, the limit of the arithmetic. Scale the system or its inputs.",
+  );
 }
 
 /**

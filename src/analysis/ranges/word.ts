@@ -1,6 +1,6 @@
 // Two's-complement words: what they hold, and the errors of rounding into them.
 import { exponentNear, shifted } from "../../linalg/matrix.js";
-import { AT_REST, added, gainSwing, magnitudeOf, type Range, through } from "./range.js";
+import { AT_REST, added, gainSwing, LARGEST_RANGE, magnitudeOf, type Range, through } from "./range.js";
 
 /** A word holds the multiples of 2^lsb from -2^msb up to, but without, 2^msb. Its length is msb - lsb + 1. */
 export interface Format {
@@ -30,7 +30,7 @@ export function formatAt(msb: number, wordLength: number): Format {
 export function leastMsb(range: Range, wordLength: number): number {
   const size = magnitudeOf(range);
   if (size === 0) return -Infinity;
-  if (!(size < 1e300)) return Infinity;
+  if (!(size < LARGEST_RANGE)) return Infinity;
   let msb = Math.max(exponentNear(size) - 2, -900);
   while (range.max >= shifted(1, msb) || -range.min - shifted(1, msb) >= shifted(1, msb - wordLength + 1)) msb++;
   return msb;

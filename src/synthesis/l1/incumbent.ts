@@ -1,16 +1,13 @@
 import type { Realization } from "../../engine/response.js";
-import { frobenius, type Matrix, scaled, zeros } from "../../linalg/matrix.js";
+import { frobenius, type Matrix, product, scaled, zeros } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
 import type { Partitioned } from "../../model/plant.js";
-import type { Job } from "../../solvers/job.js";
+import { GRACE, type Job } from "../../solvers/job.js";
 import { type Verified, verify } from "../design.js";
-import { type ScaledPlant, weighted } from "../plant-scaling.js";
+import type { ScaledPlant } from "../plant-scaling.js";
 import { type Youla, youlaController } from "../youla.js";
 import type { Matching } from "./matching.js";
 import { realizations } from "./parameter.js";
-
-/** Milliseconds that a check may run past the deadline, so that the last result of the search is not lost. */
-const GRACE = 250;
 
 /** The best controller that has been verified on the user's plant. */
 export class Incumbent {
@@ -73,11 +70,6 @@ export class Incumbent {
 
   #inUserUnits({ A, B, C, D }: Realization): Realization {
     const { controls, measurements } = this.#units;
-    return {
-      A,
-      B: weighted(B, null, measurements),
-      C: weighted(C, controls, null),
-      D: weighted(D, controls, measurements),
-    };
+    return { A, B: product(B, measurements), C: product(controls, C), D: product(controls, D, measurements) };
   }
 }

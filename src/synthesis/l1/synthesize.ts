@@ -1,12 +1,12 @@
 import { type Bounds, hasConverged } from "../../analysis/bounds.js";
 import { PeakgainError } from "../../errors.js";
-import { frobenius } from "../../linalg/matrix.js";
+import { spectrum } from "../../linalg/spectrum.js";
 import { exportRealization } from "../../model/convert.js";
 import { requireWithin } from "../../model/limits.js";
 import { type Partitioned, parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
 import { fraction, nonnegative, parseOptions } from "../../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { scalePlant } from "../plant-scaling.js";
 import { stabilizingGains } from "../stabilize.js";
@@ -27,6 +27,8 @@ export interface L1Design extends Design, Bounds {
   reason?: string;
 }
 
+/** A gain below this share of the plant's size may be nothing but rounding. */
+const NOISE = 1e-12;
 /** The most states that the map from Q to the closed loop may have before it is reduced. */
 const MAX_LIFTED_STATES = 1000;
 
@@ -46,11 +48,6 @@ function parseDiscretePlant(input: Plant): Partitioned & { readonly dt: number }
     "The number of states, times the lesser of the numbers of inputs and outputs,",
   );
   return plant;
-}
-
-/** The size of what the controller has to cancel. */
-function scaleOf({ B1, C1, D11 }: Partitioned): number {
-  return frobenius(D11) + frobenius(C1) * frobenius(B1);
 }
 
 function precisionFor(tolerance: number): number {
@@ -78,19 +75,19 @@ export async function synthesizeL1(input: Plant, options?: L1Options): Promise<L
   const plant = parseDiscretePlant(input);
   const settings = parseOptions(options, { ...JOB_CHECKS, tolerance: fraction, absoluteTolerance: nonnegative });
   const job = new Job(settings);
-  const units = scalePlant(plant);
-  const { tolerance = 1e-6, absoluteTolerance = 1e-12 * scaleOf(units) } = settings;
+  const poles = spectrum(plant.A, job.deadline + GRACE);
+  const units = scalePlant(plant, poles);
+  const { tolerance = 1e-6, absoluteTolerance = NOISE * units.size } = settings;
   const tolerances = { tolerance, absoluteTolerance };
-  const youla = youlaFactors(units, stabilizingGains(units));
-  const problem = matchingProblem(youla, precisionFor(tolerance));
+  const gains = await job.prepare(() => stabilizingGains(units, poles));
+  const youla = await job.prepare(() => youlaFactors(units, gains));
+  const problem = await job.prepare(() => matchingProblem(youla, precisionFor(tolerance)));
   const incumbent = new Incumbent(plant, units, tolerance, job);
   incumbent.offerStart(problem);
   // With nothing to cancel, any feedback only adds rounding to a gain of zero.
-  if (scaleOf(units) === 0) incumbent.offerOpenLoop();
+  if (units.size === 0) incumbent.offerOpenLoop();
 
-  let lower = 0;
-  if (problem.T.D.cols === 0) lower = (1 - 1e-10) * (incumbent.best?.gain.lower ?? 0);
-  else if (incumbent.upper > absoluteTolerance) lower = await closeGap(problem, incumbent, tolerances, job);
+  const lower = Math.max(0, (await closeGap(problem, incumbent, tolerances, job)) - 0.1 * NOISE * units.size);
   const { best, upper } = incumbent;
   if (!best) {
     const cause = job.expired ? "within the time limit" : "because the closed loop is too ill-conditioned or too slow";

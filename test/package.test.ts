@@ -1,0 +1,111 @@
+// The package as a user gets it: installed into an empty folder, or cloned and started.
+import { execFileSync } from "node:child_process";
+import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
+import { tmpdir } from "node:os";
+import { join, relative } from "node:path";
+import { pathToFileURL } from "node:url";
+import { afterAll, beforeAll, expect, test } from "vitest";
+import { ROOT } from "./support/models.js";
+
+const MINUTES = 5 * 60_000;
+const scratch = mkdtempSync(join(tmpdir(), "peakgain-package-"));
+const repository = join(scratch, "repository");
+// What npm sets for the test script would otherwise point the inner commands at this checkout.
+const env = Object.fromEntries(
+  Object.entries(process.env).filter(([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|GIT_)/.test(name)),
+);
+const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
+
+const PROGRAM = `
+import { createRequire } from "node:module";
+import { peakGain, synthesizeL1 } from "peakgain";
+const plant = { A: [[3]], B: [[0, 1]], C: [[1], [1]], D: [[1, 0], [1, 0]], dt: 1, nmeas: 1, ncon: 1 };
+const required = createRequire(import.meta.url)("peakgain");
+const results = [peakGain({ b: [1], a: [1, -0.5] }), await synthesizeL1(plant), required.peakGain({ b: [3] })];
+console.log(results.map(({ upper }) => upper.toFixed(4)).join());
+`;
+
+const TYPED = `
+import { type Bounds, peakGain } from "peakgain";
+export const gain: Bounds = peakGain({ num: [1], den: [1, 1], dt: 0 });
+// @ts-expect-error: a transfer function needs dt
+peakGain({ num: [1], den: [1, 1] });
+`;
+
+function expectWorks(name, specifier) {
+  const project = join(scratch, name);
+  mkdirSync(project);
+  writeFileSync(join(project, "package.json"), '{ "private": true, "type": "module" }');
+  writeFileSync(join(project, "main.js"), PROGRAM);
+  writeFileSync(join(project, "typed.ts"), TYPED);
+  writeFileSync(join(project, "filter.json"), '{ "b": [1, -2] }');
+  run(project, "npm", "install", "--prefer-offline", specifier);
+  expect(run(project, process.execPath, "main.js")).toBe("2.0000,4.0000,3.0000\n");
+  expect(run(project, "npx", "--no", "peakgain", "norm", "filter.json")).toMatch(/^Peak gain: (2\.9+\d*|3) to 3/);
+  expect(
+    run(
+      project,
+      process.execPath,
+      `${ROOT}node_modules/typescript/bin/tsc`,
+      "--strict",
+      "--noEmit",
+      "--module",
+      "nodenext",
+      "typed.ts",
+    ),
+  ).toBe("");
+}
+
+beforeAll(() => {
+  const made = /^(\.git|node_modules|build|dist)$|wasm\.generated\.ts$/;
+  cpSync(ROOT, repository, { recursive: true, filter: (path) => !made.test(relative(ROOT, path)) });
+  run(repository, "git", "init", "--quiet");
+  run(repository, "git", "add", ".");
+  run(
+    repository,
+    "git",
+    "-c",
+    "user.name=test",
+    "-c",
+    "user.email=test@example.com",
+    "-c",
+    "commit.gpgsign=false",
+    "commit",
+    "-qm",
+    "Copy",
+  );
+});
+
+afterAll(() => rmSync(scratch, { recursive: true, force: true }));
+
+test("npm start on a fresh clone encloses the optimum of the X-29", { timeout: MINUTES }, () => {
+  const printed = run(repository, "npm", "start");
+  const [lower, upper, order, peak] = ["lower bound", "upper bound", "order", "peak:"].map((label) =>
+    Number(
+      printed
+        .split("\n")
+        .findLast((line) => line.includes(label))
+        .split(" ")
+        .at(-1),
+    ),
+  );
+  expect(lower).toBeLessThanOrEqual(upper);
+  for (const value of [lower, upper, peak]) expect(Math.abs(value - 4.007547)).toBeLessThan(1e-6);
+  expect(order).toBeGreaterThan(4);
+  expect(run(repository, "git", "status", "--porcelain")).toBe("");
+});
+
+test("installs from npm pack", { timeout: MINUTES }, () => {
+  run(repository, "npm", "pack", "--pack-destination", scratch);
+  expectWorks(
+    "packed",
+    join(
+      scratch,
+      readdirSync(scratch).find((name) => name.endsWith(".tgz")),
+    ),
+  );
+});
+
+test("installs from a git URL", { timeout: MINUTES }, () => {
+  expectWorks("cloned", `git+${pathToFileURL(repository)}`);
+});
