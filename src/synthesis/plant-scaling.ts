@@ -7,6 +7,7 @@ import {
   blocks,
   build,
   exponentNear,
+  frobenius,
   identity,
   type Matrix,
   powerOfTwo,
@@ -16,6 +17,7 @@ import {
   transpose,
   zeros,
 } from "../linalg/matrix.js";
+import { markovParameters } from "../linalg/sequence.js";
 import { type Complex, modulus } from "../linalg/spectrum.js";
 import type { Partitioned } from "../model/plant.js";
 
@@ -23,7 +25,7 @@ export interface ScaledPlant extends Partitioned {
   /** The user's u is this times the scaled one, and the scaled y is `measurements` times the user's. */
   readonly controls: Matrix;
   readonly measurements: Matrix;
-  /** The size of the path from w to z if nothing in it cancelled. */
+  /** The size of what the controller has to cancel. */
   readonly size: number;
 }
 
@@ -31,6 +33,9 @@ export interface ScaledPlant extends Partitioned {
 const NEARLY_DEPENDENT = 1e-3;
 /** Channels that are closer than this are dependent but for rounding. */
 const DEPENDENT = 1e-14;
+
+/** Terms that cancel count towards the plant's size with this weight, for the rounding that they leave. */
+const UNCANCELLED = 1e-3;
 
 /** diag(rows) X diag(cols). */
 function weighted(X: Matrix, rows: readonly number[] | null, cols: readonly number[] | null): Matrix {
@@ -51,26 +56,36 @@ function unitNear(x: number): number {
   return x > 0 && x < Infinity ? powerOfTwo(exponentNear(x)) : 0;
 }
 
+/** A, A^2, A^4, ... over the time that the plant's dynamics take, with any growth divided out. */
+function powersOf(A: Matrix, poles: readonly Complex[]): Matrix[] {
+  const distances = poles.map(({ re, im }) => Math.hypot(re - 1, im)).filter((distance) => distance > 1e-6);
+  const samples = Math.max(16, 2 * A.rows, A.rows / Math.min(...distances));
+  const powers = [scaled(A, 1 / Math.max(1, ...poles.map(modulus)))];
+  while (2 ** powers.length < samples) powers.push(product(powers[powers.length - 1], powers[powers.length - 1]));
+  return powers;
+}
+
 /**
- * For each state, the energy that it gets from each input and gives to each output, with all cancellation ignored.
- * Rescaling a state rescales its rows and nothing else.
+ * About the energy that each state gets from each input, with cancellation ignored; zero only if there is no path.
+ * Rescaling a state rescales its row and nothing else.
  */
-function energies(A: Matrix, B: Matrix, C: Matrix, radius: number): { reached: Matrix; seen: Matrix } {
-  let reached = squares(B);
-  let seen = squares(transpose(C));
-  for (
-    let samples = 1, P = scaled(A, 1 / radius);
-    samples < Math.max(64, 2 * A.rows);
-    samples *= 2, P = product(P, P)
-  ) {
-    reached = add(reached, product(squares(P), reached));
-    seen = add(seen, product(transpose(squares(P)), seen));
-  }
-  return { reached, seen };
+function energies(powers: readonly Matrix[], B: Matrix): Matrix {
+  const steps = powers.map(squares);
+  const sampled = steps.reduce((sum, step, level) => add(sum, product(step, squares(B)), 2 ** level), squares(B));
+  // A path whose length is no power of two shows only in the products of the steps, which overstate the rest.
+  const compounded = steps.reduce((sum, step) => add(sum, product(step, sum)), squares(B));
+  const merged = build(B.rows, B.cols, (k, j) => at(sampled, k, j) || at(compounded, k, j));
+  return add(merged, product(steps[0], merged));
+}
+
+/** About the 1-norm of the open loop from w to z, from its first samples and then ever fewer. */
+function openLoopSize({ B1, C1, D11 }: Partitioned, powers: readonly Matrix[]): number {
+  const early = markovParameters({ A: powers[0], B: B1, C: C1, D: D11 }, B1.rows + 1, false);
+  return powers.reduce((sum, P, level) => sum + 2 ** level * frobenius(product(C1, P, B1)), frobenius(early));
 }
 
 /** Units in which w, z, and each control and measurement are tied to the rest by a gain of about 1. */
-function channelUnits(gains: Matrix, nz: number, nw: number): { inputs: number[]; outputs: number[]; size: number } {
+function channelUnits(gains: Matrix, nz: number, nw: number): { inputs: number[]; outputs: number[]; floor: number } {
   const size = Math.sqrt(block(gains, 0, 0, nz, nw).data.reduce((sum, x) => sum + x));
   const common = unitNear(1 / Math.sqrt(size)) || 1;
   let inputs = range(gains.cols).map((j) => (j < nw ? common : 0));
@@ -82,7 +97,19 @@ function channelUnits(gains: Matrix, nz: number, nw: number): { inputs: number[]
       outputs.map((unit, i) => unit || unitNear(1 / rowSize(gains, i, inputs)) || Number(pass === 2)),
     ];
   }
-  return { inputs, outputs, size };
+  // With no path from w to z, what feedback brings about is of the size P12 P21 / P22.
+  const loop = Math.hypot(
+    ...outputs.slice(nz).map(
+      (unit, i) =>
+        unit *
+        rowSize(
+          gains,
+          nz + i,
+          inputs.map((x, j) => (j < nw ? 0 : x)),
+        ),
+    ),
+  );
+  return { inputs, outputs, floor: UNCANCELLED * size || 1 / loop };
 }
 
 /** Each state is made as easy to reach as to see. */
@@ -122,9 +149,11 @@ function mixed(X: Matrix, Y: Matrix): Matrix {
 export function scalePlant(plant: Partitioned, poles: readonly Complex[]): ScaledPlant {
   const { A, D11 } = plant;
   const C = blocks([plant.C1], [plant.C2]);
-  const { reached, seen } = energies(A, blocks([plant.B1, plant.B2]), C, Math.max(1, ...poles.map(modulus)));
+  const powers = powersOf(A, poles);
+  const reached = energies(powers, blocks([plant.B1, plant.B2]));
+  const seen = energies(powers.map(transpose), transpose(C));
   const gains = add(squares(blocks([D11, plant.D12], [plant.D21, plant.D22])), product(squares(C), reached));
-  const { inputs, outputs, size } = channelUnits(gains, D11.rows, D11.cols);
+  const { inputs, outputs, floor } = channelUnits(gains, D11.rows, D11.cols);
   const states = stateUnits(
     A,
     range(A.rows).map((k) => rowSize(reached, k, inputs)),
@@ -148,6 +177,6 @@ export function scalePlant(plant: Partitioned, poles: readonly Complex[]): Scale
     D22: mixed(left, mixed(weighted(plant.D22, y, u), right)),
     controls: weighted(right, u, null),
     measurements: weighted(left, null, y),
-    size: size < Infinity ? size : 0,
+    size: [openLoopSize(plant, powers), floor].reduce((sum, size) => (size < Infinity ? sum + size : sum), 0),
   };
 }

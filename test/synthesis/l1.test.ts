@@ -10,6 +10,7 @@ import {
   poles,
   simulate,
   synthesizeL1,
+  toStateSpace,
   worstCaseInput,
 } from "../../src/index.js";
 import { parsePlant } from "../../src/model/plant.js";
@@ -233,6 +234,34 @@ describe("degenerate plants", () => {
     const design = await synthesizeL1(second);
     expect(design).toMatchObject({ lower: 0, converged: true });
     expect(design.upper).toBeLessThan(1e-10);
+  });
+
+  test("a companion form of a fast-sampled plant neither hides the gap nor keeps it open", async () => {
+    // z = (G (w + u), 0.3 u) and y = G (w + u) - 0.1 w, for G = 0.1^5 / (z - 0.9)^5.
+    const designs = [];
+    for (const G of [
+      { num: [1e-5], den: [1, -4.5, 8.1, -7.29, 3.2805, -0.59049], dt: 1 },
+      { zeros: [], poles: new Array(5).fill(0.9), gain: 1e-5, dt: 1 },
+    ]) {
+      const { A, B, C } = toStateSpace(G);
+      const plant = {
+        A,
+        B: B.map(([b]) => [b, b]),
+        C: [C[0], C[0].map(() => 0), C[0]],
+        D: [
+          [0, 0],
+          [0, 0.3],
+          [-0.1, 0],
+        ],
+        dt: 1,
+        nmeas: 1,
+        ncon: 1,
+      };
+      const design = await synthesizeL1(plant);
+      expect(design.upper - design.lower).toBeLessThanOrEqual(1.01e-6 * design.upper);
+      designs.push(design);
+    }
+    expectSameNumbers(designs[0].upper, designs[1].upper, 2e-6);
   });
 
   test("states that nothing sees do not disturb the design", async () => {

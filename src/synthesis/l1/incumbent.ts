@@ -1,5 +1,5 @@
 import type { Realization } from "../../engine/response.js";
-import { frobenius, type Matrix, product, scaled, zeros } from "../../linalg/matrix.js";
+import { frobenius, type Matrix, product, scaled } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
 import type { Partitioned } from "../../model/plant.js";
 import { GRACE, type Job } from "../../solvers/job.js";
@@ -33,10 +33,6 @@ export class Incumbent {
     this.#offer(youla, staticGain(offset), Infinity, 0);
   }
 
-  offerOpenLoop(): void {
-    this.#keep(staticGain(zeros(this.#plant.D22.cols, this.#plant.D22.rows)));
-  }
-
   /**
    * Tries ever more faithful realizations of q, whose own cost is `estimate`, until one costs at most `goal`. Unless
    * `exhaustive`, it stops short of the high orders that only reproduce the abrupt end of the taps.
@@ -56,16 +52,11 @@ export class Incumbent {
     const retreats = frobenius(this.#plant.D22) > 0 ? [0, slack / 8, 1e-4] : [0];
     for (const retreat of retreats) {
       const K = youlaController(youla, { ...Q, D: scaled(Q.D, 1 - retreat) });
-      const verified = K && this.#keep(this.#inUserUnits(K));
+      const verified = K && verify(this.#plant, this.#inUserUnits(K), this.#tolerance, this.#job.deadline + GRACE);
+      if (verified && verified.gain.upper < this.upper) this.best = verified;
       if (verified && (this.upper <= goal || frobenius(verified.controller.D) * frobenius(this.#plant.D22) < 1e6))
         return;
     }
-  }
-
-  #keep(controller: Realization): Verified | null {
-    const verified = verify(this.#plant, controller, this.#tolerance, this.#job.deadline + GRACE);
-    if (verified && verified.gain.upper < this.upper) this.best = verified;
-    return verified;
   }
 
   #inUserUnits({ A, B, C, D }: Realization): Realization {

@@ -84,8 +84,6 @@ export async function synthesizeL1(input: Plant, options?: L1Options): Promise<L
   const problem = await job.prepare(() => matchingProblem(youla, precisionFor(tolerance)));
   const incumbent = new Incumbent(plant, units, tolerance, job);
   incumbent.offerStart(problem);
-  // With nothing to cancel, any feedback only adds rounding to a gain of zero.
-  if (units.size === 0) incumbent.offerOpenLoop();
 
   const lower = Math.max(0, (await closeGap(problem, incumbent, tolerances, job)) - 0.1 * NOISE * units.size);
   const { best, upper } = incumbent;
