@@ -52,9 +52,13 @@ def continuous(system: dict, horizon: float, norm: float, most: int) -> Result:
     import control
 
     model = matrices(system)
+    # The rule's errors change sign from grid to grid, so one counts only if the next four, each 20% finer, suffice too.
+    passed: list[int] = []
     steps = 1000
-    while abs(trapezoid_by_modes(model, horizon, steps) - norm) > 1e-6 * norm:
+    while len(passed) < 5:
+        passed = [*passed, steps] if abs(trapezoid_by_modes(model, horizon, steps) - norm) <= 1e-6 * norm else []
         steps = round(1.2 * steps)
+    steps = passed[0]
     part = min(steps, most)
     times = np.linspace(0, horizon * part / steps, part + 1)
 

@@ -1,5 +1,5 @@
 import { create } from "../arena";
-import { addScaled, copy, Matrix, transpose, uninitialized, zeros } from "./matrix";
+import { addScaled, Matrix, transpose, uninitialized, zeros } from "./matrix";
 import { addProduct, multiply } from "./product";
 import { axpy } from "./vector";
 
@@ -30,10 +30,6 @@ export function complex(re: Matrix, im: Matrix | null): Complex {
   result.re = re;
   result.im = im ? im : zeros(re.rows, re.cols);
   return result;
-}
-
-export function complexCopy(X: Complex): Complex {
-  return complex(copy(X.re), copy(X.im));
 }
 
 /** The transpose, without conjugation. */

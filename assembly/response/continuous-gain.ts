@@ -22,6 +22,8 @@ export class IntegralSettings {
   horizon: f64;
   /** The largest basis entry that may be spent on separating two eigenvalues. */
   separation: f64;
+  /** A basis whose errors change the gain by about less than this share is not refined. */
+  enough: f64;
   /** Over a horizon, the number of times that the majorant shrinks by e at least. Chains of poles near 0 need more. */
   pace: f64;
   /** Nonzero to balance the states against the inputs and outputs too. */
@@ -84,6 +86,18 @@ function borderedScales(system: System): Matrix {
   return scales;
 }
 
+/** Lets one mode of each conjugate pair stand for both, with twice the output and the costs of both. */
+function foldMirrors(form: ModalForm, w: Matrix): void {
+  for (let k = 1; k < w.cols; k++) {
+    if (!form.mirrors.get(k)) continue;
+    for (let j = 0; j < form.b.re.cols; j++) form.b.set(k, j, 0, 0);
+    for (let i = 0; i < w.rows; i++) {
+      form.c.set(i, k - 1, 2 * form.c.re.get(i, k - 1), 2 * form.c.im.get(i, k - 1));
+      w.add(i, k - 1, w.get(i, k));
+    }
+  }
+}
+
 /** Sets up the march, with the cost of the errors in the modal form as its first error. Null without a majorant. */
 function startPanels(form: ModalForm, D: Matrix, shift: f64, horizon: f64, records: bool): Panels | null {
   const S = distances(form, shift);
@@ -95,6 +109,7 @@ function startPanels(form: ModalForm, D: Matrix, shift: f64, horizon: f64, recor
   const error = addProduct(multiply(w, addScaled(multiply(form.E, Z), 1, form.db)), 1, form.dc, Z);
   // The constant covers every later underflow.
   addScaled(error, 1, filled(error.rows, error.cols, 1e-100));
+  foldMirrors(form, w);
   const march = panels(form, w, D, scaled(error, shift > 0 ? NativeMath.exp(shift * horizon) : 1), records);
   march.shift = shift;
   march.horizon = horizon;
@@ -133,7 +148,7 @@ export function continuousGain(hi: System, lo: System | null, settings: Integral
   const C = normalizedRows(system.C, scales, outputExponents);
   const B = wideTranspose(normalizedRows(wideTranspose(system.B), reciprocals(scales), inputExponents));
   const exponents = entryExponents(outputExponents, inputExponents, -speed);
-  const form = modalForm(A, B, C, settings.separation, settings.deadline);
+  const form = modalForm(A, B, C, settings.separation, settings.enough, settings.deadline);
   if (!form) return null;
 
   const result = create<Integrals>();

@@ -5,7 +5,7 @@ import { Wide, wideZeros } from "../linalg/double-double";
 import { DATA_ERROR, exponentOf, powerOfTwo, ROUNDOFF } from "../linalg/float";
 import { clear, Matrix, zeros } from "../linalg/matrix";
 import { addProduct } from "../linalg/product";
-import { copyVector } from "../linalg/vector";
+import { bytes, copyVector, dot } from "../linalg/vector";
 import { Integrator, integrator, STRIDE } from "./bernstein";
 import { ModalForm } from "./modal-form";
 import { PanelTable, panelTable } from "./panel-table";
@@ -45,6 +45,7 @@ export class Panels {
   coefficients!: Matrix;
   /** The sum of the weighted |z| over the panels of a batch. */
   mass!: Matrix;
+  weights!: Matrix;
 
   /** The time left, `ahead` from now. */
   @inline remaining(ahead: f64): f64 {
@@ -122,28 +123,51 @@ export class Panels {
     this.K.rows = this.states.cols = 2 * this.liveCount;
   }
 
-  /** Writes the live state of input j to `row`, and moves it on by one panel. */
-  private step(j: i32, row: usize, weight: f64): void {
+  /** Writes the state of a lone mode for each panel of the batch, and moves it on. Returns its weighted mass. */
+  private stepMode(j: i32, k: i32, target: usize, count: i32): f64 {
+    const stride = bytes(this.D.cols * this.states.cols);
+    const pRe = this.table.P.re.get(k, k);
+    const pIm = this.table.P.im.get(k, k);
+    let re = this.z.re.get(j, k);
+    let im = this.z.im.get(j, k);
+    let mass = 0.0;
+    for (let weight = this.weights.data, end = weight + bytes(count); weight < end; weight += 8, target += stride) {
+      store<f64>(target, re);
+      store<f64>(target, im, 8);
+      mass += load<f64>(weight) * (abs(re) + abs(im));
+      const next = pRe * re - pIm * im;
+      im = pRe * im + pIm * re;
+      re = next;
+    }
+    this.z.set(j, k, re, im);
+    return mass;
+  }
+
+  /** The same for the block from `first` to `end`, whose masses go straight to `mass`. */
+  private stepBlock(j: i32, first: i32, end: i32, target: usize, count: i32): void {
     const P = this.table.P;
-    const zRe = this.z.re.row(j);
-    const zIm = this.z.im.row(j);
-    const mass = this.mass.row(j);
-    for (let at = 0; at < this.liveCount; at++, row += 16) {
-      const k = this.live.get(at);
-      const offset = usize(k) << 3;
-      store<f64>(row, load<f64>(zRe + offset));
-      store<f64>(row, load<f64>(zIm + offset), 8);
-      store<f64>(mass + offset, load<f64>(mass + offset) + weight * (abs(load<f64>(row)) + abs(load<f64>(row, 8))));
-      const pRe = P.re.row(k);
-      const pIm = P.im.row(k);
-      let re = 0.0;
-      let im = 0.0;
-      for (let l = offset, end = usize(this.form.ends.get(k)) << 3; l < end; l += 8) {
-        re += load<f64>(pRe + l) * load<f64>(zRe + l) - load<f64>(pIm + l) * load<f64>(zIm + l);
-        im += load<f64>(pRe + l) * load<f64>(zIm + l) + load<f64>(pIm + l) * load<f64>(zRe + l);
+    const z = this.z;
+    for (let b = 0; b < count; b++, target += bytes(this.D.cols * this.states.cols)) {
+      // Row k of the triangular P reads only states k and later, so the new state can replace the old.
+      for (let k = first; k < end; k++) {
+        store<f64>(target + bytes(2 * (k - first)), z.re.get(j, k));
+        store<f64>(target + bytes(2 * (k - first)), z.im.get(j, k), 8);
+        this.mass.add(j, k, this.weights.item(b) * (abs(z.re.get(j, k)) + abs(z.im.get(j, k))));
+        const length = end - k;
+        const re = dot(length, P.re.at(k, k), z.re.at(j, k)) - dot(length, P.im.at(k, k), z.im.at(j, k));
+        z.set(j, k, re, dot(length, P.re.at(k, k), z.im.at(j, k)) + dot(length, P.im.at(k, k), z.re.at(j, k)));
       }
-      store<f64>(zRe + offset, re);
-      store<f64>(zIm + offset, im);
+    }
+  }
+
+  private step(j: i32, count: i32): void {
+    for (let at = 0; at < this.liveCount; ) {
+      const first = this.live.get(at);
+      const end = this.form.ends.get(first);
+      const target = this.states.at(j, 2 * at);
+      if (end === first + 1) this.mass.set(j, first, this.stepMode(j, first, target, count));
+      else this.stepBlock(j, first, end, target, count);
+      at += end - first;
     }
   }
 
@@ -180,9 +204,9 @@ export class Panels {
     let count = 0;
     clear(this.mass);
     for (; count < BATCH && this.remaining(f64(count) * this.h) > 0; count++) {
-      const weight = this.weight(f64(count) * this.h);
-      for (let j = 0; j < inputs; j++) this.step(j, this.states.row(count * inputs + j), weight);
+      this.weights.setItem(count, this.weight(f64(count) * this.h));
     }
+    for (let j = 0; j < inputs; j++) this.step(j, count);
     this.coefficients.rows = count * inputs;
     addProduct(clear(this.coefficients), 1, this.states, this.K);
     for (let i = 0; i < this.D.rows; i++) for (let j = 0; j < inputs; j++) this.integrate(i, j, count);
@@ -215,5 +239,6 @@ export function panels(form: ModalForm, w: Matrix, D: Matrix, error: Matrix, rec
   result.states = zeros(BATCH * D.cols, 2 * n);
   result.coefficients = zeros(BATCH * D.cols, D.rows * STRIDE);
   result.mass = zeros(D.cols, n);
+  result.weights = zeros(1, BATCH);
   return result;
 }

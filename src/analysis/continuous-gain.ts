@@ -10,16 +10,16 @@ import { dynamicsOf, structure } from "./structure.js";
 
 /** Separating close poles costs accuracy in the basis, and keeping them together costs it in the majorant. */
 const BASES = [
-  { separation: 1e3, bordered: false },
+  { separation: 1e6, bordered: false },
   { separation: 30, bordered: true },
   { separation: 1e3, bordered: true },
   { separation: 30, bordered: false },
-  { separation: 1e6, bordered: false },
+  { separation: 1e3, bordered: false },
   { separation: 1e10, bordered: false },
 ];
-
-const ATTEMPTS = BASES.map((basis) => ({ ...basis, pace: 1 }));
-const ATTEMPTS_WITH_HORIZON = BASES.flatMap((basis) => [1, 6, 20].map((pace) => ({ ...basis, pace })));
+const FIRST = { separation: 1e3, bordered: false, pace: 1 };
+const ATTEMPTS = [FIRST, ...BASES.map((basis) => ({ ...basis, pace: 1 }))];
+const ATTEMPTS_WITH_HORIZON = [FIRST, ...[6, 1, 20].flatMap((pace) => BASES.map((basis) => ({ ...basis, pace })))];
 
 export interface Switching extends Enclosure {
   /** Rows (time, input, new sign) for each change of sign of the response. Empty unless `records` was set. */
@@ -59,10 +59,15 @@ function encloseActive(given: States, paths: Matrix, request: Request, records: 
   let switches = zeros(0, 3);
   let narrowest = Infinity;
   for (const basis of horizon === Infinity ? ATTEMPTS : ATTEMPTS_WITH_HORIZON) {
-    const integrals = continuousGain(system, { ...request, ...basis, records });
+    const integrals = continuousGain(system, {
+      ...request,
+      ...basis,
+      enough: basis === FIRST ? tolerance / 20 : 0,
+      records,
+    });
     if (integrals === "unstable") throw unstable(system, false);
     if (!integrals) {
-      if (basis === ATTEMPTS[0]) refuteStability(system, false, deadline);
+      if (basis === FIRST && horizon === Infinity) refuteStability(system, false, deadline);
       if (performance.now() > deadline) break;
       continue;
     }

@@ -86,6 +86,7 @@ export function discreteGain(
 export interface IntegralSettings extends Budget {
   readonly horizon: number;
   readonly separation: number;
+  readonly enough: number;
   readonly pace: number;
   readonly bordered: boolean;
   readonly records: boolean;
@@ -105,11 +106,12 @@ const INTEGRAL_FIELDS = [
 export type Integrals = Record<(typeof INTEGRAL_FIELDS)[number], Matrix> & Run;
 
 export function continuousGain(system: WideRealization, settings: IntegralSettings): Integrals | "unstable" | null {
-  const { tolerance, horizon, separation, pace, bordered, records, maxFlops, deadline } = settings;
+  const { tolerance, horizon, separation, enough, pace, bordered, records, maxFlops, deadline } = settings;
   const packed = new Float64Array([
     tolerance,
     horizon,
     separation,
+    enough,
     pace,
     Number(bordered),
     Number(records),
