@@ -1,7 +1,7 @@
 // The arguments and flags that every subcommand has.
 import { Command, InvalidArgumentError } from "commander";
 import { invalid } from "../errors.js";
-import { readJson } from "../io/json.js";
+import { readJson } from "../io/read/json.js";
 import { discretize } from "../model/discretize.js";
 import { kindOf } from "../model/parse.js";
 import type { System } from "../model/types.js";

@@ -2,7 +2,7 @@ import type { Command } from "commander";
 import { type PeakGain, peakGain } from "../analysis/peak-gain.js";
 import { worstCaseInput } from "../analysis/worst-case.js";
 import { plural } from "../errors.js";
-import { writeInputCsv } from "../io/csv.js";
+import { writeInputCsv } from "../io/write/csv.js";
 import { type CommonFlags, EXIT, loadSystem, parseNumber, report, subcommand } from "./common.js";
 import { requireWritable, writeOutput } from "./files.js";
 import { directed, interval, table } from "./text.js";

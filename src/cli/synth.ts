@@ -1,6 +1,6 @@
 import type { Command } from "commander";
 import { invalid } from "../errors.js";
-import { writeJson } from "../io/json.js";
+import { writeJson } from "../io/write/json.js";
 import type { Plant } from "../model/types.js";
 import type { Progress } from "../solvers/job.js";
 import { type L1Design, synthesizeL1 } from "../synthesis/l1/synthesize.js";

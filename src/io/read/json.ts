@@ -1,10 +1,6 @@
-// Systems as JSON. docs/command-line.md describes the format.
-import { describe, invalid } from "../errors.js";
-import { parseFields } from "../model/parse.js";
-import type { ExplicitStateSpace } from "../model/types.js";
-
-const FORMAT = "peakgain";
-const VERSION = 1;
+import { describe, invalid } from "../../errors.js";
+import { parseFields } from "../../model/parse.js";
+import { FORMAT, VERSION } from "../stored-format.js";
 
 function decode(bytes: Uint8Array): string {
   const mark = (bytes[0] << 8) | bytes[1];
@@ -31,22 +27,4 @@ export function readJson(bytes: Uint8Array, name: string): Record<string, unknow
     );
   }
   return fields;
-}
-
-/** One row to a line, with numbers that read back exactly. */
-export function writeJson({ A, B, C, D, dt }: ExplicitStateSpace): string {
-  const matrix = (rows: number[][]): string =>
-    rows.length ? `[\n${rows.map((row) => `    ${JSON.stringify(row)}`).join(",\n")}\n  ]` : "[]";
-  const fields = {
-    format: `"${FORMAT}"`,
-    version: VERSION,
-    dt,
-    A: matrix(A),
-    B: matrix(B),
-    C: matrix(C),
-    D: matrix(D),
-  };
-  return `{\n${Object.entries(fields)
-    .map(([key, text]) => `  "${key}": ${text}`)
-    .join(",\n")}\n}\n`;
 }
