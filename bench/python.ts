@@ -1,4 +1,4 @@
-// Runs bench/peers.py, in an environment from conda-forge that is made on first use.
+// Runs the scripts in bench/peers, in an environment from conda-forge that is made on first use.
 import { execFileSync, spawnSync } from "node:child_process";
 import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
@@ -25,7 +25,7 @@ export function installPeers(): void {
   });
 }
 
-export function peer<T = PeerResult>(job: string, data: object = {}): T {
+export function peer<T = PeerResult>(topic: string, job: string, data: object = {}): T {
   // OpenBLAS gets to choose its own kernels, and one thread like ours.
   const inherited = Object.entries(process.env).filter(([name]) => !name.startsWith("OPENBLAS_"));
   const env = {
@@ -34,6 +34,8 @@ export function peer<T = PeerResult>(job: string, data: object = {}): T {
     OMP_NUM_THREADS: "1",
     RAYON_NUM_THREADS: "1",
   };
-  const script = fileURLToPath(new URL("peers.py", import.meta.url));
-  return JSON.parse(execFileSync(PYTHON, [script, job], { input: JSON.stringify(data), env, encoding: "utf8" }));
+  const script = fileURLToPath(new URL(`peers/${topic}.py`, import.meta.url));
+  return JSON.parse(
+    execFileSync(PYTHON, [script, job], { input: JSON.stringify(data), env, encoding: "utf8", maxBuffer: 2 ** 28 }),
+  );
 }

@@ -1,4 +1,5 @@
 export type { Bounds } from "./analysis/bounds.js";
+export * from "./analysis/norms/public.js";
 export { type PeakGain, type PeakGainOptions, peakGain } from "./analysis/peak-gain.js";
 export type { Structure } from "./analysis/ranges/cascade-datapath.js";
 export type { RoundedCoefficients } from "./analysis/ranges/coefficients.js";
@@ -6,12 +7,14 @@ export { type FixedPointFormats, type FormatOptions, fixedPointFormats } from ".
 export type { Range } from "./analysis/ranges/range.js";
 export { type RangeOptions, type SignalRanges, signalRanges } from "./analysis/ranges/signal-ranges.js";
 export type { Arithmetic, Format } from "./analysis/ranges/word.js";
+export * from "./analysis/sampled-data/public.js";
 export { type WorstCase, type WorstCaseOptions, worstCaseInput } from "./analysis/worst-case.js";
 export { type ErrorCode, PeakgainError } from "./errors.js";
 export { closeLoop } from "./model/close-loop.js";
 export { toStateSpace } from "./model/convert.js";
 export { type DiscretizeOptions, discretize } from "./model/discretize.js";
 export { poles } from "./model/poles.js";
+export * from "./model/public.js";
 export { type ImpulseOptions, impulseResponse, type SimulateOptions, simulate } from "./model/response.js";
 export type {
   Complex,
@@ -26,4 +29,8 @@ export type {
 export { type Configuration, configure } from "./solvers/highs.js";
 export type { Progress } from "./solvers/job.js";
 export type { Design } from "./synthesis/design.js";
+export * from "./synthesis/fixed-structure/public.js";
 export { type L1Design, type L1Options, synthesizeL1 } from "./synthesis/l1/synthesize.js";
+export * from "./synthesis/quantized/public.js";
+export * from "./synthesis/sampled-data/public.js";
+export * from "./synthesis/state-feedback/public.js";

@@ -34,7 +34,8 @@ export function subcommand(name: string, description: string, tolerance: string)
     .option("--json", "print the library's result as JSON");
 }
 
-export async function loadSystem(file: string, { dt, sample }: CommonFlags): Promise<System> {
+/** The system as the file gives it. */
+export async function loadUnsampled(file: string, { dt }: CommonFlags): Promise<System> {
   const name = file === "-" ? "Standard input" : file;
   const fields = readJson(await readInput(file), name);
   const own = fields.dt ?? undefined;
@@ -46,12 +47,19 @@ export async function loadSystem(file: string, { dt, sample }: CommonFlags): Pro
   if (own === undefined && dt === undefined && !["filter", "sections"].includes(kindOf(fields))) {
     throw invalid(`${name} has no dt. Give --dt 0 for continuous time, or --dt T for the sample time T.`);
   }
-  const system = { ...fields, dt: own ?? dt } as System;
+  return { ...fields, dt: own ?? dt } as System;
+}
+
+export function sampled(system: System, { sample }: CommonFlags): System {
   return sample === undefined ? system : discretize(system, sample);
 }
 
+export async function loadSystem(file: string, flags: CommonFlags): Promise<System> {
+  return sampled(await loadUnsampled(file, flags), flags);
+}
+
 /** Prints a result for a program or for a person, and sets the exit status. */
-export function report(result: { converged: boolean }, { json }: CommonFlags, lines: () => string[]): void {
+export function report(result: object, { json }: CommonFlags, lines: () => string[]): void {
   console.log(json ? JSON.stringify(result) : lines().join("\n"));
-  process.exitCode = result.converged ? EXIT.done : EXIT.wide;
+  process.exitCode = "converged" in result && !result.converged ? EXIT.wide : EXIT.done;
 }

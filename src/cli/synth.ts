@@ -1,48 +1,47 @@
-import type { Command } from "commander";
+import type { Command, Option } from "commander";
 import { invalid } from "../errors.js";
-import { writeJson } from "../io/write/json.js";
-import type { Plant } from "../model/types.js";
-import type { Progress } from "../solvers/job.js";
-import { type L1Design, synthesizeL1 } from "../synthesis/l1/synthesize.js";
-import { type CommonFlags, loadSystem, report, subcommand } from "./common.js";
-import { requireWritable, writeOutput } from "./files.js";
-import { interval } from "./text.js";
+import { loadUnsampled, report, subcommand } from "./common.js";
+import { betweenSamplesDesigns } from "./designs/between-samples.js";
+import { fixedStructureDesigns } from "./designs/fixed-structure.js";
+import type { DesignKind, SynthFlags } from "./designs/kind.js";
+import { l1Design } from "./designs/l1.js";
+import { quantizedDesigns } from "./designs/quantized.js";
+import { stateFeedbackDesigns } from "./designs/state-feedback.js";
+import { checkOutput, withOutput } from "./output.js";
+import { withProgress } from "./progress.js";
 
-interface SynthFlags extends CommonFlags {
-  out?: string;
-}
+const KINDS: DesignKind[] = [
+  ...betweenSamplesDesigns,
+  ...quantizedDesigns,
+  ...fixedStructureDesigns,
+  ...stateFeedbackDesigns,
+];
+const OPTIONS: Option[] = [
+  ...new Set([l1Design.options, ...KINDS.map((kind) => [kind.chosenBy, ...kind.options])].flat()),
+];
 
-/** Replaces the line of progress on a terminal. */
-function showStatus(text: string): void {
-  if (process.stderr.isTTY) process.stderr.write(`\r\x1b[K${text}`);
-}
-
-function describeDesign({ lower, upper, controller, reason }: L1Design, out: string | undefined): string[] {
-  return [
-    `Optimal peak gain: ${interval(lower, upper)}`,
-    ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
-    `Controller: order ${controller.A.length}, sample time ${controller.dt}, connected as u = K y. It keeps to the upper bound.`,
-    out ? `Saved to ${out}.` : "To save it, give --out K.json.",
-  ];
+/** The kind that the flags choose. A flag that it would ignore is refused. */
+function chosenKind(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
+  const given = OPTIONS.filter((option) => flags[option.attributeName()] !== undefined);
+  const chosen = KINDS.find((kind) => given.includes(kind.chosenBy));
+  const kind = chosen ?? l1Design;
+  const stray = given.find((option) => option !== chosen?.chosenBy && !kind.options.includes(option));
+  if (!stray) return kind;
+  if (chosen) throw invalid(`${stray.long} does not go with ${chosen.chosenBy.long}.`);
+  const owners = KINDS.filter(({ options }) => options.includes(stray)).map(({ chosenBy }) => chosenBy.long);
+  throw invalid(`${stray.long} needs ${owners.join(" or ")}.`);
 }
 
 export function synthCommand(): Command {
-  return subcommand(
-    "synth",
-    "design the controller with the smallest peak gain, for a plant with nmeas and ncon",
-    "1e-6",
-  )
-    .option("--out <file>", "save the controller as JSON")
-    .action(async (file: string, flags: SynthFlags) => {
-      const { tolerance, timeLimit, out } = flags;
-      if (out !== undefined) {
-        if (!/\.json$/i.test(out)) throw invalid(`--out must name a .json file, but it is "${out}".`);
-        requireWritable(out, file);
-      }
-      const plant = (await loadSystem(file, flags)) as Plant;
-      const onProgress = ({ lower, upper }: Progress): void => showStatus(`Optimum so far: ${interval(lower, upper)}`);
-      const design = await synthesizeL1(plant, { tolerance, timeLimit, onProgress }).finally(() => showStatus(""));
-      if (out !== undefined) writeOutput(out, writeJson(design.controller));
-      report(design, flags, () => describeDesign(design, out));
-    });
+  const description = "design the controller with the smallest peak gain, for a plant with nmeas and ncon";
+  const command = withOutput(subcommand("synth", description, "1e-6"));
+  for (const option of OPTIONS) command.addOption(option);
+  return command.action(async (file: string, flags: SynthFlags) => {
+    const kind = chosenKind(flags);
+    checkOutput(flags, file);
+    const system = await loadUnsampled(file, flags);
+    const { result, lines, save } = await withProgress(flags, (job) => kind.design(system, flags, job));
+    const saved = save();
+    report(result, flags, () => [...lines, ...saved]);
+  });
 }

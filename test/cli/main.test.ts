@@ -1,30 +1,17 @@
-import { spawnSync } from "node:child_process";
-import { mkdtempSync, readdirSync, readFileSync, rmSync, writeFileSync } from "node:fs";
-import { tmpdir } from "node:os";
+import { readdirSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
-import { afterAll, describe, expect, test } from "vitest";
+import { describe, expect, test } from "vitest";
 import { directed } from "../../src/cli/text.js";
 import { closeLoop, fixedPointFormats, peakGain, simulate } from "../../src/index.js";
 import filters from "../fixtures/filters.json";
 import optima from "../fixtures/optima.json";
+import { commandIn, printedBounds } from "../support/command.js";
 import { expectEncloses, expectSameNumbers } from "../support/expect.js";
-import { hasModel, MODELS, ROOT } from "../support/models.js";
+import { hasModel, MODELS } from "../support/models.js";
 
-const folder = mkdtempSync(join(tmpdir(), "peakgain-cli-"));
-afterAll(() => rmSync(folder, { recursive: true }));
-
-function run(args, input) {
-  const text = typeof input === "object" && !Buffer.isBuffer(input) ? JSON.stringify(input) : input;
-  return spawnSync(process.execPath, [`${ROOT}dist/cli.js`, ...args], { cwd: folder, input: text, encoding: "utf8" });
-}
-
-function printedBounds({ stdout }) {
-  const [, lower, upper] = /gain: (\S+) to (\S+)/.exec(stdout);
-  return { lower: Number(lower), upper: Number(upper) };
-}
+const { folder, run, read } = commandIn("cli");
 
 const third = { b: [1], a: [4, -1] };
-const read = (name) => readFileSync(join(folder, name), "utf8");
 
 test.each([
   [0.1, 3, 1, "0.101"],

@@ -1,0 +1,55 @@
+"""The peak gain in Python, as a competent user would compute it."""
+
+import numpy as np
+from job import Result, serve, timed
+
+Matrices = tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]
+
+
+def matrices(system: dict) -> Matrices:
+    A, B, C = (np.array(system[name], dtype=float) for name in "ABC")
+    return A, B, C, np.array(system.get("D", np.zeros((len(C), B.shape[1]))), dtype=float)
+
+
+def discrete(system: dict, samples: int, part: int) -> Result:
+    from scipy.signal import dimpulse
+
+    model = (*matrices(system), 1)
+    return timed(lambda: np.abs(np.array(dimpulse(model, n=part)[1])).sum(axis=(0, 1)).max(), samples, part)
+
+
+def trapezoid_by_modes(model: Matrices, horizon: float, steps: int) -> float:
+    """What the trapezoid rule gives on this grid, found fast so that the coarsest sufficient grid can be searched for."""
+    A, B, C, D = model
+    poles, V = np.linalg.eig(A)
+    residues = np.einsum("ik,kj->kij", C @ V, np.linalg.solve(V, B)).reshape(len(A), -1)
+    h = horizon / steps
+    table = np.exp(np.outer(h * np.arange(2048), poles))
+    total = -0.5 * (np.abs(residues.sum(axis=0).real) + np.abs((np.exp(horizon * poles) @ residues).real))
+    for first in range(0, steps + 1, 2048):
+        total += np.abs((table[: steps + 1 - first] @ (np.exp(h * first * poles)[:, None] * residues)).real).sum(axis=0)
+    return float((h * total.reshape(D.shape) + np.abs(D)).sum(axis=1).max())
+
+
+def continuous(system: dict, horizon: float, norm: float, most: int) -> Result:
+    import control
+
+    model = matrices(system)
+    # The rule's errors change sign from grid to grid, so one counts only if the next four, each 20% finer, suffice too.
+    passed: list[int] = []
+    steps = 1000
+    while len(passed) < 5:
+        passed = [*passed, steps] if abs(trapezoid_by_modes(model, horizon, steps) - norm) <= 1e-6 * norm else []
+        steps = round(1.2 * steps)
+    steps = passed[0]
+    part = min(steps, most)
+    times = np.linspace(0, horizon * part / steps, part + 1)
+
+    def work() -> float:
+        response = control.impulse_response(control.ss(*model), times, squeeze=False).outputs
+        return float((np.trapezoid(np.abs(response), times, axis=2) + np.abs(model[3])).sum(axis=1).max())
+
+    return timed(work, steps, part)
+
+
+serve(discrete, continuous)

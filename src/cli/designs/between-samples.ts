@@ -1,0 +1,3 @@
+import type { DesignKind } from "./kind.js";
+
+export const betweenSamplesDesigns: DesignKind[] = [];

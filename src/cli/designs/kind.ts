@@ -1,0 +1,26 @@
+import type { Option } from "commander";
+import type { System } from "../../model/types.js";
+import type { JobOptions } from "../../solvers/job.js";
+import type { CommonFlags } from "../common.js";
+import type { OutputFlags } from "../output.js";
+
+/** The flags of every kind of design, and those that only some kinds know. */
+export type SynthFlags = CommonFlags & OutputFlags & Record<string, unknown>;
+
+export interface Outcome {
+  /** The library's result, which --json prints. */
+  readonly result: object;
+  readonly lines: string[];
+  /** Writes the file that --out names, and returns what to tell the user about it. */
+  readonly save: () => string[];
+}
+
+/** One kind of design behind `peakgain synth`. */
+export interface DesignKind {
+  /** The flag that chooses it. */
+  readonly chosenBy: Option;
+  /** The other flags that it understands, beyond the common ones. Kinds may share an option. */
+  readonly options: Option[];
+  /** `system` is as the file and the weights give it: --sample has not been applied. */
+  design(system: System, flags: SynthFlags, job: JobOptions): Promise<Outcome>;
+}

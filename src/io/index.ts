@@ -1,0 +1,3 @@
+export * from "./law/public.js";
+export * from "./read/public.js";
+export * from "./write/public.js";
