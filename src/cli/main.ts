@@ -3,6 +3,7 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { PeakgainError } from "../errors.js";
 import { EXIT } from "./common.js";
+import { convertCommand } from "./convert.js";
 import { normCommand } from "./norm.js";
 import { rangesCommand } from "./ranges.js";
 import { synthCommand } from "./synth.js";
@@ -20,7 +21,7 @@ function program(): Command {
     .version(version)
     .addHelpText("afterAll", STATUSES)
     .exitOverride();
-  for (const command of [normCommand(), rangesCommand(), synthCommand()])
+  for (const command of [normCommand(), rangesCommand(), synthCommand(), convertCommand()])
     root.addCommand(command.copyInheritedSettings(root));
   return root;
 }

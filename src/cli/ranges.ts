@@ -1,14 +1,18 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
-import type { Structure } from "../analysis/ranges/cascade-datapath.js";
-import { type FixedPointFormats, fixedPointFormats } from "../analysis/ranges/formats.js";
+import { type FixedPointFormats, type ProvedFormats, proveFormats } from "../analysis/ranges/formats.js";
+import type { Structure } from "../analysis/ranges/program.js";
 import type { Range } from "../analysis/ranges/range.js";
 import { type SignalRanges, signalRanges } from "../analysis/ranges/signal-ranges.js";
-import type { Arithmetic, Format } from "../analysis/ranges/word.js";
+import { type Arithmetic, describeArithmetic, qName } from "../analysis/ranges/word.js";
 import { invalid } from "../errors.js";
+import { integerStep, proveForC } from "../io/write/c-integer.js";
+import { stepFile } from "../io/write/c-step.js";
 import { type CommonFlags, loadSystem, parseNumber, report, subcommand } from "./common.js";
+import { checkOutput, cOptions, type OutputFlags, origin, prefixOption } from "./output.js";
+import { writeOutput } from "./save.js";
 import { directed, table } from "./text.js";
 
-interface RangesFlags extends CommonFlags {
+interface RangesFlags extends CommonFlags, OutputFlags {
   input?: Range[];
   structure?: Structure;
   bits?: number;
@@ -34,11 +38,6 @@ function parseRanges(text: string, earlier: Range[] = []): Range[] {
   return [...earlier, ...ranges];
 }
 
-/** In the notation that counts the sign among the integer bits. */
-function qName({ msb, lsb }: Format): string {
-  return `Q${msb + 1}.${-lsb}`;
-}
-
 function describeRanges(ranges: SignalRanges, formats?: FixedPointFormats): string[] {
   const rows = GROUPS.flatMap(([group, label]) =>
     ranges[group].slice(0, MAX_ROWS).map(({ min, max }, k) => {
@@ -59,12 +58,10 @@ function describeRanges(ranges: SignalRanges, formats?: FixedPointFormats): stri
 }
 
 function describeFormats({ inputs, arithmetic, outputError, coefficients, warnings }: FixedPointFormats): string[] {
-  const { wordLength, rounding, accumulatorBits } = arithmetic;
-  const sums = accumulatorBits === null ? "exact sums" : `an accumulator of ${accumulatorBits} bits`;
   const lines = [
     "",
     `The ranges are those of exact arithmetic. The formats also hold the rounding noise, and cannot overflow.`,
-    `Arithmetic: ${wordLength} bits, ${rounding === "nearest" ? "rounding to nearest" : "truncation"}, ${sums}; input in ${inputs.map(qName).join(", ")}.`,
+    `Arithmetic: ${describeArithmetic(arithmetic)}; input in ${inputs.map(qName).join(", ")}.`,
     `Output error from rounding: at most ${outputError.map((error) => directed(error, 3, 1)).join(", ")}.`,
   ];
   if (coefficients) {
@@ -78,6 +75,12 @@ function describeFormats({ inputs, arithmetic, outputError, coefficients, warnin
   return [...lines, ...warnings.map((warning) => `Warning: ${warning}`)];
 }
 
+function saveCode(proof: ProvedFormats, out: string, flags: OutputFlags, comment: string): string[] {
+  const { prefix } = cOptions(out, flags);
+  writeOutput(out, stepFile(integerStep(proof, prefix), prefix, proof.shipped.dt, comment));
+  return [`Saved to ${out}.`];
+}
+
 export function rangesCommand(): Command {
   return subcommand("ranges", "bound every output and state, and find fixed-point formats that cannot overflow", "1e-9")
     .option("--input <min:max>", "the range of the inputs, or a list with one for each (default: -1:1)", parseRanges)
@@ -88,19 +91,28 @@ export function rangesCommand(): Command {
     .addOption(
       new Option("--rounding <mode>", "how results are rounded (default: nearest)").choices(["nearest", "truncate"]),
     )
+    .option("--out <file>", "save integer C code in those formats; the coefficients are then rounded too")
+    .addOption(prefixOption())
     .action(async (file: string, flags: RangesFlags) => {
-      const { input, structure, tolerance, timeLimit, bits, coefficientBits, accumulatorBits, rounding } = flags;
-      if (bits === undefined && (coefficientBits ?? accumulatorBits ?? rounding) !== undefined) {
-        throw invalid("--coefficient-bits, --accumulator-bits and --rounding need a word length: give --bits too.");
+      const { input, structure, tolerance, timeLimit, bits, coefficientBits, accumulatorBits, rounding, out } = flags;
+      if (bits === undefined && (coefficientBits ?? accumulatorBits ?? rounding ?? out) !== undefined) {
+        throw invalid(
+          "--coefficient-bits, --accumulator-bits, --rounding and --out need a word length: give --bits too.",
+        );
       }
+      checkOutput(flags, file, ["c"]);
       const system = await loadSystem(file, flags);
       const options = { inputRange: input?.length === 1 ? input[0] : input, structure, tolerance, timeLimit };
-      const formats =
-        bits === undefined
-          ? undefined
-          : fixedPointFormats(system, { ...options, wordLength: bits, coefficientBits, accumulatorBits, rounding });
-      const ranges = signalRanges(formats?.coefficients?.system ?? system, options);
-      const result = formats ? { ranges, formats, converged: ranges.converged && formats.converged } : ranges;
-      report(result, flags, () => [...describeRanges(ranges, formats), ...(formats ? describeFormats(formats) : [])]);
+      if (bits === undefined) {
+        const ranges = signalRanges(system, options);
+        return report(ranges, flags, () => describeRanges(ranges));
+      }
+      const prove = out === undefined ? proveFormats : proveForC;
+      const proof = prove(system, { ...options, wordLength: bits, coefficientBits, accumulatorBits, rounding });
+      const { formats } = proof;
+      const ranges = signalRanges(formats.coefficients?.system ?? system, options);
+      const saved = out === undefined ? [] : saveCode(proof, out, flags, origin(file, system));
+      const result = { ranges, formats, converged: ranges.converged && formats.converged };
+      report(result, flags, () => [...describeRanges(ranges, formats), ...describeFormats(formats), ...saved]);
     });
 }

@@ -68,7 +68,7 @@ export function runCascade(sections, structure, formats, input) {
     }
     const y = store(results[s], [
       [b[0], x],
-      [1, first[0]],
+      [1, first[0] ?? 0n],
     ]);
     for (let k = 0; k < order; k++)
       first[k] = store(formats.states[order * s + k], [

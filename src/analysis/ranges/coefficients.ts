@@ -3,14 +3,13 @@ import { PeakgainError } from "../../errors.js";
 import { blocks, type Matrix, rowVector, shifted } from "../../linalg/matrix.js";
 import { minus, negated, ZERO } from "../../linalg/rational.js";
 import { mapMatrices } from "../../linalg/realization.js";
-import { exportRealization } from "../../model/convert.js";
 import { fromExact, isSeries, type Model, modelOf, type Series, type States, statesOf } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import { filterForm } from "../../model/parse-polynomials.js";
 import type { ExplicitStateSpace, Filter } from "../../model/types.js";
 import type { Request } from "../enclosure.js";
 import { gainOf } from "../peak-gain.js";
-import type { Implementation } from "./implementation.js";
+import { type Implementation, monic, systemOf } from "./implementation.js";
 import { type Format, formatAt, leastMsb } from "./word.js";
 
 export interface RoundedCoefficients {
@@ -25,26 +24,18 @@ export interface RoundedCoefficients {
   deviation: number;
 }
 
-function roundedTo(values: Float64Array, { lsb }: Format): Float64Array {
+export function roundedTo(values: Float64Array, { lsb }: Format): Float64Array {
   return values.map((x) => Math.sign(x) * shifted(Math.round(shifted(Math.abs(x), -lsb)), lsb) + 0);
 }
 
 /** The finest format that holds all the values once they are rounded. */
-function formatFor(values: Float64Array, bits: number): Format {
+export function formatFor(values: Float64Array, bits: number): Format {
   const extent = (of: Float64Array): number =>
     leastMsb({ min: of.reduce((x, y) => Math.min(x, y), 0), max: of.reduce((x, y) => Math.max(x, y), 0) }, bits);
   const msb = extent(values);
   if (msb === -Infinity) return formatAt(0, bits);
   if (msb === Infinity) throw new PeakgainError("too-large", "A coefficient is above 1e300. Scale the system.");
   return formatAt(Math.max(msb, extent(roundedTo(values, formatAt(msb, bits)))), bits);
-}
-
-function systemOf(implementation: Implementation): Filter | ExplicitStateSpace {
-  const { dt } = implementation;
-  if (implementation.kind === "state-space") return exportRealization(implementation.matrices, dt);
-  const { sections } = implementation;
-  if (implementation.kind === "sos") return { sos: sections.map(({ b, a }) => [...b, ...a]), dt };
-  return { b: Array.from(sections[0].b), a: Array.from(sections[0].a), dt };
 }
 
 /**
@@ -59,10 +50,6 @@ function spreadGain(sections: readonly Series[], request: Request): Series[] {
   const whole = gains[gains.length - 1];
   const lifts = gains.map((gain) => (whole > 0 && gain > 0 ? Math.trunc(Math.log2(whole) - Math.log2(gain)) : 0));
   return sections.map(({ b, a }, k) => ({ b: b.map((x) => shifted(x, lifts[k] - (lifts[k - 1] ?? 0))), a }));
-}
-
-function monic({ b, a }: Series): Series {
-  return { b: b.map((x) => x / a[0]), a: a.map((x) => x / a[0]) };
 }
 
 function round(original: Implementation, bits: number, request: Request): [Implementation, Record<string, Format>] {
@@ -124,12 +111,15 @@ function deviationOf(
   return gainOf(modelOf(difference(statesOf(after), statesOf(before)), 1), { ...request, entrywise: false }).upper;
 }
 
+/** `original` is the implementation of `given`. */
 export function roundCoefficients(
+  given: Model,
   original: Implementation,
   bits: number,
   request: Request,
 ): [Implementation, RoundedCoefficients] {
-  const before = parseSystem(systemOf(original));
+  // Where the model is in one piece, the deviation also covers the rounding of its conversion to state-space form.
+  const before = given.parts.length === 1 ? given : parseSystem(systemOf(original));
   const originalGain = gainOf(before, request).upper;
   const [shipped, formats] = round(original, bits, request);
   const system = systemOf(shipped);

@@ -5,6 +5,7 @@ import type { Model } from "../../model/model.js";
 import { hasConverged, normTolerances } from "../bounds.js";
 import { type Request, rowSums } from "../enclosure.js";
 import { enclose } from "../peak-gain.js";
+import type { Program } from "./program.js";
 import { AT_REST, added, type Range, type Swing, swingsOf, through } from "./range.js";
 
 export interface Propagation {
@@ -23,6 +24,10 @@ export interface Datapath {
   readonly states: readonly number[];
   readonly sections: readonly number[];
   readonly analyse: (request: Request, withErrors: boolean) => Propagation;
+}
+
+export function layoutOf({ sums, states, outputs, sections }: Program): Omit<Datapath, "analyse"> {
+  return { products: sums.map((terms) => terms.length), outputs, states: states.map(({ signal }) => signal), sections };
 }
 
 /** The swing of each entry of a model, output by output. */

@@ -2,13 +2,15 @@ import { invalid, PeakgainError } from "../../errors.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
+import type { Request } from "../enclosure.js";
 import { requestFor } from "../peak-gain.js";
+import { assign } from "./assignment.js";
 import { type RoundedCoefficients, roundCoefficients } from "./coefficients.js";
-import type { Datapath, Propagation } from "./datapath.js";
 import { datapathOf, type Implementation, implementationOf } from "./implementation.js";
-import { AT_REST, magnitudeOf, type Range } from "./range.js";
+import type { Structure } from "./program.js";
+import { magnitudeOf, type Range } from "./range.js";
 import { type RangeOptions, rangeChecks, requireFiniteRanges, unitRanges } from "./signal-ranges.js";
-import { type Arithmetic, type Format, formatAt, leastMsb, roundingError } from "./word.js";
+import { type Arithmetic, type Format, formatAt } from "./word.js";
 
 export interface FormatOptions extends RangeOptions {
   /** The bits of every stored signal, with the sign. */
@@ -31,6 +33,8 @@ export interface FixedPointFormats {
   outputError: number[];
   /** What the proof assumes. */
   arithmetic: Arithmetic;
+  /** The form that the formats are for, if the system is a digital filter. */
+  structure?: Structure;
   /** Present if `coefficientBits` was given. */
   coefficients?: RoundedCoefficients;
   /** Sentences on whatever makes the fixed-point system a poor copy of the original. */
@@ -43,30 +47,14 @@ const MAX_WORD = 128;
 /** A response that differs from the intended one by more than this share earns a warning. */
 const NOTABLE = 0.01;
 
-interface Assignment {
-  /** For every signal. */
-  readonly msbs: number[];
-  readonly errors: Range[];
-}
-
-/**
- * A higher msb means a coarser lsb, more noise and wider ranges. All of that is monotone, so raising each msb until
- * its range fits ends at the least formats that hold together. Null if it passes the largest double instead.
- */
-function assign(
-  { products }: Datapath,
-  { ranges }: Propagation,
-  inputs: Range[],
-  arithmetic: Arithmetic,
-): Assignment | null {
-  let errors = products.map(() => AT_REST);
-  for (let previous: number[] = []; ; ) {
-    const msbs = ranges(inputs, errors).map((range) => leastMsb(range, arithmetic.wordLength));
-    if (msbs.includes(Infinity)) return null;
-    if (msbs.every((msb, k) => msb === previous[k])) return { msbs, errors };
-    errors = products.map((count, k) => roundingError(msbs[inputs.length + k], count, arithmetic));
-    previous = msbs;
-  }
+/** The result, and what a generator of code needs beside it. */
+export interface ProvedFormats {
+  readonly formats: FixedPointFormats;
+  readonly shipped: Implementation;
+  readonly inputRange: readonly Range[];
+  /** For every signal of the program. Minus infinity marks one that is always zero. */
+  readonly msbs: readonly number[];
+  readonly request: Request;
 }
 
 function tooShort(solves: (wordLength: number) => boolean, wordLength: number, converged: boolean): PeakgainError {
@@ -114,6 +102,10 @@ function coefficientWarnings(
  * fixedPointFormats({ b: [1], a: [1, -0.9] }, { wordLength: 16 }).outputs; // => [{ msb: 4, lsb: -11 }]
  */
 export function fixedPointFormats(system: System, options: FormatOptions): FixedPointFormats {
+  return proveFormats(system, options).formats;
+}
+
+export function proveFormats(system: System, options: FormatOptions): ProvedFormats {
   const model = parseSystem(system);
   const bits = integer(2, MAX_WORD);
   const settings = parseOptions(options, {
@@ -134,47 +126,42 @@ export function fixedPointFormats(system: System, options: FormatOptions): Fixed
   const request = requestFor(settings);
   const original = implementationOf(system, model, settings.structure);
   const [shipped, coefficients] = settings.coefficientBits
-    ? roundCoefficients(original, settings.coefficientBits, request)
+    ? roundCoefficients(model, original, settings.coefficientBits, request)
     : [original];
   const datapath = datapathOf(shipped);
   const propagation = datapath.analyse(request, true);
   const ideal = requireFiniteRanges(propagation.ranges(inputs));
 
-  const assignment = assign(datapath, propagation, inputs, arithmetic);
+  const search = { datapath, propagation, inputs };
+  const assignment = assign(search, arithmetic);
   if (!assignment) {
     const longer = (length: number): Arithmetic => ({
       rounding,
       wordLength: length,
       accumulatorBits: accumulatorBits && Math.max(accumulatorBits, length),
     });
-    throw tooShort(
-      (length) => assign(datapath, propagation, inputs, longer(length)) !== null,
-      wordLength,
-      propagation.converged,
-    );
+    throw tooShort((length) => assign(search, longer(length)) !== null, wordLength, propagation.converged);
   }
-  const formats = (signals: readonly number[]): Format[] =>
-    signals.map((signal) => formatAt(assignment.msbs[signal] === -Infinity ? 0 : assignment.msbs[signal], wordLength));
-  const noise = propagation.ranges(
-    inputs.map(() => AT_REST),
-    assignment.errors,
-  );
-  const outputError = datapath.outputs.map((signal) => magnitudeOf(noise[signal]));
+  const { msbs, outputError } = assignment;
+  const formatsOf = (signals: readonly number[]): Format[] =>
+    signals.map((signal) => formatAt(msbs[signal] === -Infinity ? 0 : msbs[signal], wordLength));
   const noisy = datapath.outputs.flatMap((signal, i) => {
     const share = outputError[i] / magnitudeOf(ideal[signal]);
     return share > NOTABLE && share < Infinity
       ? [`Rounding the signals can change output ${i} by up to ${percent(share)} of its peak.`]
       : [];
   });
-  return {
-    inputs: formats(inputs.map((_, j) => j)),
-    outputs: formats(datapath.outputs),
-    states: formats(datapath.states),
-    sections: formats(datapath.sections),
+  const formats = {
+    inputs: formatsOf(inputs.map((_, j) => j)),
+    outputs: formatsOf(datapath.outputs),
+    states: formatsOf(datapath.states),
+    sections: formatsOf(datapath.sections),
     outputError,
     arithmetic,
+    ...(shipped.kind !== "state-space" && { structure: shipped.structure }),
     ...(coefficients && { coefficients }),
     warnings: [...(coefficients ? coefficientWarnings(coefficients, shipped, original) : []), ...noisy],
     converged: propagation.converged,
   };
+  return { formats, shipped, inputRange: inputs, msbs, request };
 }

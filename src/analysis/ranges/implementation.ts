@@ -1,14 +1,17 @@
 // The coefficients that a program would hold for a system, and the datapath that uses them.
 import type { Realization } from "../../engine/response.js";
 import { invalid } from "../../errors.js";
+import { exportRealization } from "../../model/convert.js";
 import { requireWithin } from "../../model/limits.js";
 import { type Model, realize, type Series } from "../../model/model.js";
 import { kindOf, parseFields } from "../../model/parse.js";
 import { parseDirectFilter, parseRatio, parseSections, withoutTrailingZeros } from "../../model/parse-polynomials.js";
+import type { ExplicitStateSpace, Filter } from "../../model/types.js";
 import { oneOf } from "../../options.js";
-import { cascadeDatapath, type Structure } from "./cascade-datapath.js";
+import { cascadeDatapath } from "./cascade-datapath.js";
 import type { Datapath } from "./datapath.js";
 import { longFilterDatapath } from "./long-filter-datapath.js";
+import { cascadeProgram, type Program, type Structure, stateSpaceProgram } from "./program.js";
 import { stateSpaceDatapath } from "./state-space-datapath.js";
 
 export type Implementation = { readonly dt: number } & (
@@ -36,13 +39,33 @@ export function implementationOf(system: unknown, model: Model, structure?: Stru
   }
   if (structure)
     throw invalid("The option structure is for a digital filter given as { sos }, { b, a } or { num, den }.");
-  const matrices = realize(model);
-  requireWithin(matrices.A.rows, MAX_OBSERVED_STATES, "The number of states to find ranges for");
-  return { dt: model.dt, kind: "state-space", matrices };
+  return { dt: model.dt, kind: "state-space", matrices: realize(model) };
+}
+
+export function systemOf(implementation: Implementation): Filter | ExplicitStateSpace {
+  const { dt } = implementation;
+  if (implementation.kind === "state-space") return exportRealization(implementation.matrices, dt);
+  const { sections } = implementation;
+  if (implementation.kind === "sos") return { sos: sections.map(({ b, a }) => [...b, ...a]), dt };
+  return { b: Array.from(sections[0].b), a: Array.from(sections[0].a), dt };
+}
+
+export function monic({ b, a }: Series): Series {
+  return { b: b.map((x) => x / a[0]), a: a.map((x) => x / a[0]) };
+}
+
+/** Its signals are numbered as those of the datapath. */
+export function programOf(implementation: Implementation): Program {
+  return implementation.kind === "state-space"
+    ? stateSpaceProgram(implementation.matrices)
+    : cascadeProgram(implementation.sections, implementation.structure);
 }
 
 export function datapathOf(implementation: Implementation): Datapath {
-  if (implementation.kind === "state-space") return stateSpaceDatapath(implementation.matrices, implementation.dt);
+  if (implementation.kind === "state-space") {
+    requireWithin(implementation.matrices.A.rows, MAX_OBSERVED_STATES, "The number of states to find ranges for");
+    return stateSpaceDatapath(implementation.matrices, implementation.dt);
+  }
   const { sections, structure, dt } = implementation;
   const [{ b, a }] = sections;
   const isLong =

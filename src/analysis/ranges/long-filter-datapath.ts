@@ -2,8 +2,8 @@
 import { range } from "../../linalg/matrix.js";
 import { modelOf, type Series } from "../../model/model.js";
 import { filterForm } from "../../model/parse-polynomials.js";
-import type { Structure } from "./cascade-datapath.js";
 import { analyseSwings, type Datapath } from "./datapath.js";
+import type { Structure } from "./program.js";
 import { AT_REST, added, gainSwing, type Range, type Swing, through } from "./range.js";
 
 type Layout = Omit<Datapath, "analyse" | "sections"> & {

@@ -3,9 +3,9 @@ import { kindOf, parseFields, parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { parseOptions } from "../../options.js";
 import { NORM_CHECKS, type NormOptions, requestFor } from "../peak-gain.js";
-import type { Structure } from "./cascade-datapath.js";
 import { linearPropagation } from "./datapath.js";
 import { datapathOf, implementationOf, structureCheck } from "./implementation.js";
+import type { Structure } from "./program.js";
 import { inputRangeCheck, LARGEST_RANGE, magnitudeOf, type Range } from "./range.js";
 
 export interface RangeOptions extends NormOptions {

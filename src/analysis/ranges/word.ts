@@ -23,6 +23,16 @@ export function formatAt(msb: number, wordLength: number): Format {
   return { msb, lsb: msb - wordLength + 1 };
 }
 
+/** In the notation that counts the sign among the integer bits. */
+export function qName({ msb, lsb }: Format): string {
+  return `Q${msb + 1}.${-lsb}`;
+}
+
+export function describeArithmetic({ wordLength, rounding, accumulatorBits }: Arithmetic): string {
+  const sums = accumulatorBits === null ? "exact sums" : `an accumulator of ${accumulatorBits} bits`;
+  return `${wordLength} bits, ${rounding === "nearest" ? "rounding to nearest" : "truncation"}, ${sums}`;
+}
+
 /**
  * The least msb of a word that holds every multiple of its lsb within the range. Minus infinity for a signal that is
  * always zero, and infinity if no double is large enough.

@@ -1,1 +1,2 @@
-export {};
+export { type COptions, toC } from "./to-c.js";
+export { type WriteOptions, writeSystem } from "./write-system.js";
