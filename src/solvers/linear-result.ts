@@ -46,6 +46,12 @@ export class LinearResult {
     this.#outcome = outcome;
   }
 
+  /** Throws the reason unless there is an optimum. */
+  require(): this {
+    this.#optimum("primal");
+    return this;
+  }
+
   get objective(): number {
     return this.value(this.#objective);
   }

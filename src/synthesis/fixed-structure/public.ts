@@ -1,1 +1,2 @@
-export {};
+export type { TrackingDegrees } from "../tracking/program.js";
+export { synthesizeTracking, type TrackingDesign, type TrackingOptions } from "../tracking/synthesize.js";

@@ -1,0 +1,183 @@
+import { type Bounds, hasConverged } from "../../analysis/bounds.js";
+import { describe, invalid, PeakgainError } from "../../errors.js";
+import {
+  clusteredRoots,
+  complexValueAt,
+  type Polynomial,
+  polynomialProduct,
+  valueAt,
+} from "../../linalg/polynomial.js";
+import { type Complex, formatPole, modulus } from "../../linalg/spectrum.js";
+import { exportRealization } from "../../model/convert.js";
+import { requireWithin } from "../../model/limits.js";
+import type { Filter, System } from "../../model/types.js";
+import { integer, isRecord, nonnegative, oneOf, parseOptions } from "../../options.js";
+import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import type { LinearResult } from "../../solvers/linear-result.js";
+import type { Design } from "../design.js";
+import {
+  type GapProgram,
+  LEAST_GAP,
+  largestGap,
+  leastWorking,
+  MAX_DEGREE,
+  minimizeRatio,
+  sharedFilter,
+  tidied,
+} from "../fixed-structure/gap.js";
+import { illConditioned, NEAR, notSuperstable } from "../fixed-structure/loop.js";
+import { type Fraction, parseFraction } from "../fixed-structure/polynomials.js";
+import { type Tracking, type TrackingDegrees, trackingLoop, trackingProgram } from "./program.js";
+
+export interface TrackingOptions extends JobOptions {
+  /** A filter whose impulse response is the command. `"step"` is the default, and `"ramp"` rises by 1 a sample. */
+  command?: Filter | "step" | "ramp";
+  degrees: TrackingDegrees;
+  /** Bounds on the 1-norm of the change in the plant's b and in its a, where a[0] is 1. b[0] and a[0] are exact. */
+  numError?: number;
+  denError?: number;
+  /** `"error"` by default. `"margin"` makes the worst loop as superstable as can be, and only then the error small. */
+  objective?: "error" | "margin";
+}
+
+export interface TrackingDesign extends Design {
+  /** With one degree of freedom its input is the error r - y. With two its inputs are the command r and then y. */
+  controller: Design["controller"];
+  /** A bound on the error at every sample, for every plant within `numError` and `denError`. */
+  upper: number;
+  /** The true peak of the nominal plant's error. */
+  gain: Bounds;
+  /** The least gap of the characteristic polynomial over those plants: 1 for a deadbeat loop. */
+  margin: number;
+  /** False if the optimum needs an infinite gain, and the controller is only near it. */
+  attained: boolean;
+  /** The controller w2 f u = s r - g y in ascending powers of 1/z, where w2 is the command's denominator. */
+  polynomials: Record<"f" | "g" | "s", number[]>;
+  /** The filter whose impulse response is the nominal error. */
+  error: { b: number[]; a: number[]; dt: number };
+}
+
+const COMMANDS = { step: { b: [1], a: [1, -1] }, ramp: { b: [0, 1], a: [1, -2, 1] } };
+
+/** How far past the plant's own degree a cure is looked for. */
+const SEARCH = 100;
+
+const degree = integer(0, MAX_DEGREE);
+
+function parseDegrees(value: unknown): TrackingDegrees {
+  if (!isRecord(value)) throw invalid(`degrees must be { f, g } or { f, g, s }, but it is ${describe(value)}.`);
+  const { f, g, s } = parseOptions(value, { f: (x) => x, g: (x) => x, s: (x) => degree(x, "degrees.s") });
+  return { f: degree(f, "degrees.f"), g: degree(g, "degrees.g"), s };
+}
+
+export function parseCommand(value: unknown): Fraction {
+  if (typeof value === "string") return COMMANDS[oneOf("step", "ramp")(value, "command")];
+  const command = parseFraction(value, Infinity, "command");
+  if (command.b.every((x) => x === 0)) throw invalid("command is zero at every sample.");
+  return command;
+}
+
+/** A root of p that does not decay, and that b shares, as a pole in z. */
+function sharedMode(p: Polynomial, b: Polynomial): string | null {
+  const isZero = (t: Complex): boolean => modulus(complexValueAt(b, t)) <= 1e-10 * valueAt(b.map(Math.abs), modulus(t));
+  const t = clusteredRoots(p).find((root) => modulus(root) <= 1 + 1e-10 && isZero(root));
+  return t ? formatPole({ re: t.re / modulus(t) ** 2, im: t.im / modulus(t) ** 2 }) : null;
+}
+
+async function refusal(problem: Tracking, degrees: TrackingDegrees, job: Job): Promise<PeakgainError> {
+  const { plant, command } = problem;
+  const hidden = sharedMode(plant.a, plant.b);
+  if (hidden) {
+    const cause = `no control reaches its mode at ${hidden}, which does not decay`;
+    return new PeakgainError("not-stabilizable", `The plant is not stabilizable: ${cause}.`);
+  }
+  const margin = await largestGap(trackingProgram(problem, degrees), job);
+  if (margin !== null && margin > LEAST_GAP) return illConditioned();
+  const blocked = sharedMode(command.a, plant.b);
+  if (blocked) {
+    return notSuperstable(
+      `No controller can follow the command: its pole at ${blocked} is a zero of the plant.`,
+      margin,
+    );
+  }
+  const raised = (k: number): TrackingDegrees => ({ f: Math.max(degrees.f, k), g: Math.max(degrees.g, k) });
+  const limit = Math.min(MAX_DEGREE, plant.a.length + plant.b.length + command.a.length + SEARCH);
+  const start = Math.min(degrees.f, degrees.g);
+  const least = await leastWorking((k) => trackingProgram(problem, raised(k)), start, limit, job);
+  const robust = problem.numError + problem.denError > 0;
+  const failure = `No controller of degrees f = ${degrees.f} and g = ${degrees.g} makes the loop superstable${robust ? " for all of the plants" : ""}.`;
+  if (least !== null) {
+    const { f, g } = raised(least);
+    return notSuperstable(`${failure} Raised together, the least that work are f = ${f} and g = ${g}.`, margin);
+  }
+  const cure = robust ? " Allow a smaller numError or denError." : "";
+  const search = job.expired
+    ? "The time ended before higher ones were found."
+    : `None up to ${limit} was found either.`;
+  return notSuperstable(`${failure} ${search}${cure}`, margin);
+}
+
+/** The least cost among the loops with the largest gap. */
+async function mostRobust(program: GapProgram, job: Job): Promise<LinearResult | null> {
+  const margin = await largestGap(program, job);
+  if (margin === null || margin <= LEAST_GAP) return null;
+  program.lp.atLeast(program.gap, margin * (1 - 1e-12));
+  return program.lp.minimize(program.cost(), job);
+}
+
+/**
+ * The controller of given degrees with the least bound on the peak error, for a discrete plant with one input and one
+ * output that starts at rest and has to follow a known command.
+ *
+ * The controller holds the command's poles, so the error dies out. The bound is the largest coefficient of the error's
+ * numerator over the gap of its denominator (Halpern and Polyak, "Optimal tracking with fixed order controllers"),
+ * minimised by one linear program to about 1e-9. Degrees that are too low are `infeasible`.
+ *
+ * @example
+ * const plant = { b: [0, 5, -10], a: [1, -10.5, 5] };
+ * (await synthesizeTracking(plant, { degrees: { f: 3, g: 3 } })).upper.toFixed(4); // => "21.6017"
+ */
+export async function synthesizeTracking(system: System, options: TrackingOptions): Promise<TrackingDesign> {
+  const settings = parseOptions(options, {
+    ...JOB_CHECKS,
+    command: parseCommand,
+    degrees: parseDegrees,
+    numError: nonnegative,
+    denError: nonnegative,
+    objective: oneOf("error", "margin"),
+  });
+  const { command = COMMANDS.step, degrees = parseDegrees(undefined), numError = 0, denError = 0 } = settings;
+  const job = new Job(settings);
+  const { dt, ...plant } = parseFraction(system, job.deadline + GRACE);
+  for (const p of [plant.a, plant.b, command.a, command.b]) {
+    requireWithin(p.length - 1, 4 * MAX_DEGREE, "The degree of the plant or of the command");
+  }
+  const problem = { plant, command, numError, denError };
+  const program = trackingProgram(problem, degrees);
+  const result = await (settings.objective === "margin" ? mostRobust : minimizeRatio)(program, job);
+  if (!result) throw await refusal(problem, degrees, job);
+
+  // With feedthrough, the optimum may lie at f[0] = 0, where the controller has no realization.
+  const [first, ...rest] = result.value(program.f);
+  const least = NEAR * result.value(program.gap);
+  const attained = Math.abs(first) >= least / 10;
+  const lead = attained ? first : least;
+  const f = tidied([lead, ...rest], lead);
+  const [g, s, v] = [program.g, program.s, program.v].map((p) => tidied(result.value(p), lead));
+  const { error, peak, rounding, margin, upper } = trackingLoop(problem, { f, g, s, v });
+  if (!(upper < Infinity)) throw illConditioned();
+  job.report({ lower: Math.min(upper, result.objective / result.value(program.gap)), upper });
+
+  const inputs = degrees.s === undefined ? [g] : [s, g.map((x) => -x)];
+  const [lower, above] = [Math.max(0, peak - rounding), Math.min(upper, peak + rounding)];
+  const converged = hasConverged(lower, above, { tolerance: 1e-6, absoluteTolerance: 0 });
+  return {
+    controller: exportRealization(sharedFilter(inputs, polynomialProduct(command.a, f)), dt),
+    upper,
+    gain: { lower, upper: above, converged, rigorous: false },
+    margin,
+    attained,
+    polynomials: { f, g, s },
+    error: { b: tidied(error.b, 1), a: tidied(error.a, 1), dt },
+  };
+}
