@@ -1,1 +1,4 @@
-export {};
+export { covariancePolynomial } from "./covariance";
+export { expandExponential } from "./expansion";
+export { finiteGramian, roundedExponential } from "./flow";
+export { absoluteIntegrals, sumOverPeriods } from "./period-sum";
