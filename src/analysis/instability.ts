@@ -16,8 +16,8 @@ export function unstable(system: States, discrete: boolean): PeakgainError {
   const region = discrete ? "inside the unit circle" : "left of the imaginary axis";
   return new PeakgainError(
     "unstable",
-    `The system is unstable: its pole at about ${pole} is not ${region}. For the gain over a finite time, give a horizon. ` +
-      "If the mode is hidden from the inputs or the outputs, pass a minimal realization.",
+    `The system is unstable: its pole at about ${pole} is not ${region}. For the peak gain over a finite time, give a horizon. ` +
+      "If the mode is hidden from the inputs or the outputs, minimal(system) removes it.",
   );
 }
 

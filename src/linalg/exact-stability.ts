@@ -9,7 +9,7 @@ function integerDot(x: readonly bigint[], y: readonly bigint[], length: number):
 }
 
 /** det(z I - A) in descending powers, without division (Berkowitz). */
-function characteristicPolynomial(A: readonly bigint[][], deadline: number): bigint[] | null {
+export function characteristicPolynomial(A: readonly bigint[][], deadline: number): bigint[] | null {
   let polynomial = [1n];
   for (let k = 0; k < A.length; k++) {
     const factors = [1n, -A[k][k]];

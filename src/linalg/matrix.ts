@@ -60,6 +60,10 @@ export function scaled(A: Matrix, factor: number): Matrix {
   return result;
 }
 
+export function absolute(A: Matrix): Matrix {
+  return { ...A, data: A.data.map(Math.abs) };
+}
+
 /** A + factor B. */
 export function add(A: Matrix, B: Matrix, factor = 1): Matrix {
   const result = zeros(A.rows, A.cols);
@@ -111,6 +115,10 @@ export function blocks(...rows: Matrix[][]): Matrix {
     top += row[0].rows;
   }
   return result;
+}
+
+export function blockDiagonal(...parts: Matrix[]): Matrix {
+  return blocks(...parts.map((own, i) => parts.map((other, j) => (i === j ? own : zeros(own.rows, other.cols)))));
 }
 
 export function kronecker(A: Matrix, B: Matrix): Matrix {

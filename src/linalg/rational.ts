@@ -95,7 +95,7 @@ export function roundMatrix(rows: readonly (readonly Rational[])[], cols: number
   return [hi, lo];
 }
 
-function gcd(a: bigint, b: bigint): bigint {
+export function gcd(a: bigint, b: bigint): bigint {
   let [x, y] = [a, b];
   while (y !== 0n) [x, y] = [y, x % y];
   return x;

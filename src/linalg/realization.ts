@@ -1,7 +1,24 @@
 // The algebra of state-space realizations.
-import { lyapunovFactor, svd } from "../engine/linalg.js";
+import { closeFeedback, lyapunovFactor, solve, svd } from "../engine/linalg.js";
 import type { Realization } from "../engine/response.js";
-import { at, block, blocks, build, frobenius, type Matrix, product, transpose, zeros } from "./matrix.js";
+import { spread } from "./graph.js";
+import {
+  add,
+  at,
+  block,
+  blockDiagonal,
+  blocks,
+  build,
+  frobenius,
+  identity,
+  type Matrix,
+  product,
+  range,
+  scaled,
+  select,
+  transpose,
+  zeros,
+} from "./matrix.js";
 
 /** A discrete system counts as stable if the powers of A vanish within 2^40 samples. */
 const GRAMIAN_LEVELS = 40;
@@ -32,6 +49,65 @@ export function inSeries(first: Realization, second: Realization): Realization {
     B: blocks([first.B], [product(second.B, first.D)]),
     C: blocks([product(second.D, first.C), second.C]),
     D: product(second.D, first.D),
+  };
+}
+
+/** One input drives both, and the output is that of `first` plus `factor` times that of `second`. */
+export function inParallel(first: Realization, second: Realization, factor = 1): Realization {
+  return {
+    A: blockDiagonal(first.A, second.A),
+    B: blocks([first.B], [second.B]),
+    C: blocks([first.C, scaled(second.C, factor)]),
+    D: add(first.D, second.D, factor),
+  };
+}
+
+/** Each with inputs and outputs of its own. */
+export function sideBySide(...systems: Realization[]): Realization {
+  const joined = (name: keyof Realization): Matrix => blockDiagonal(...systems.map((system) => system[name]));
+  return { A: joined("A"), B: joined("B"), C: joined("C"), D: joined("D") };
+}
+
+/** From r to y, where y = forward u and u = r + sign back y. Null if the loop is not well posed. */
+export function inFeedback(forward: Realization, back: Realization, sign: number): Realization | null {
+  const [n, order, p, q] = [forward.A.rows, back.A.rows, forward.D.rows, forward.D.cols];
+  const closed = closeFeedback(
+    blockDiagonal(forward.A, back.A, zeros(p, q)),
+    blocks([forward.B, zeros(n, p)], [zeros(order, q), back.B], [zeros(p, q), identity(p)]),
+    blocks([zeros(q, q), scaled(back.D, sign)], [forward.D, zeros(p, p)]),
+    blocks([zeros(q, n), scaled(back.C, sign), identity(q)], [forward.C, zeros(p, order + q)]),
+  );
+  return closed && fromSystemMatrix(closed.hi, n + order);
+}
+
+/** The system on some of its states, in the order given. */
+export function onStates({ A, B, C, D }: Realization, states: readonly number[]): Realization {
+  return { A: select(A, states, states), B: select(B, states, range(D.cols)), C: select(C, range(D.rows), states), D };
+}
+
+/** The states that lie on a path of nonzero entries from an input to an output. */
+export function connectedStates({ A, B, C }: Realization): number[] {
+  const touched = (X: Matrix): Uint8Array =>
+    Uint8Array.from(range(X.rows), (k) => Number(range(X.cols).some((j) => at(X, k, j) !== 0)));
+  const driven = spread(A, touched(B), false);
+  const seen = spread(A, touched(transpose(C)), true);
+  return range(A.rows).filter((k) => driven[k] && seen[k]);
+}
+
+/**
+ * The continuous system with the same Gramians whose response at s is that of a discrete one at z = (1 + s) / (1 - s).
+ * Null for a pole at -1.
+ */
+export function continuousTwin({ A, B, C, D }: Realization): Realization | null {
+  const I = identity(A.rows);
+  const inverse = solve(add(A, I), I);
+  if (!inverse) return null;
+  const input = product(inverse, B);
+  return {
+    A: product(inverse, add(A, I, -1)),
+    B: scaled(input, Math.SQRT2),
+    C: scaled(product(C, inverse), Math.SQRT2),
+    D: add(D, product(C, input), -1),
   };
 }
 

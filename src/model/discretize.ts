@@ -6,7 +6,7 @@ import { oneOf, parseOptions, positive } from "../options.js";
 import { exportRealization, requireFinite } from "./convert.js";
 import { realize } from "./model.js";
 import { parseFields, parseSystem } from "./parse.js";
-import { parsePartition } from "./plant.js";
+import { givenPartition } from "./plant.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
 
 export interface DiscretizeOptions {
@@ -45,6 +45,6 @@ export function discretize(system: System | Plant, dt: number, options?: Discret
   positive(dt, "The sample time dt");
   const { method = "zoh" } = parseOptions(options, { method: oneOf("zoh", "tustin", "euler") });
   if (model.dt > 0) throw invalid(`The system is discrete already: its dt is ${model.dt}.`);
-  const split = fields.nmeas === undefined && fields.ncon === undefined ? {} : parsePartition(fields, model);
+  const split = givenPartition(fields, model);
   return { ...exportRealization({ zoh, tustin, euler }[method](realize(model), dt), dt), ...split };
 }

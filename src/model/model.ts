@@ -8,6 +8,8 @@ import { MAX_STATES, requireWithin } from "./limits.js";
 /** A realization with the exact numbers behind it, which only hard cases ask for. */
 export interface States extends WideRealization {
   readonly exact: () => ExactRealization;
+  /** Set where the conversion from the given system rounded, so that even `exact` is only close to it. */
+  readonly approximate?: boolean;
 }
 
 /** A discrete b / a in ascending powers of 1/z, whose numerator is too long to be worth a state matrix. */
@@ -33,6 +35,11 @@ export interface Model {
 
 export function isSeries(form: States | Series): form is Series {
   return "b" in form;
+}
+
+/** Whether the model is the system as it was given, so that a bound proved for one holds for the other. */
+export function isExact({ parts }: Model): boolean {
+  return parts.every(({ form }) => isSeries(form) || !form.approximate);
 }
 
 export function fromDoubles(system: WideRealization): States {
@@ -75,6 +82,7 @@ export function restricted(system: States, states: readonly number[], outputs = 
   return {
     ...cut<Matrix>(system, select),
     low: system.low && cut<Matrix>(system.low, select),
+    approximate: system.approximate,
     exact: () => cut(system.exact(), (matrix, rows, cols) => rows.map((i) => cols.map((j) => matrix[i][j]))),
   };
 }

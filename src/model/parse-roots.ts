@@ -32,7 +32,7 @@ function nearest<T>(candidates: T[], measure: (candidate: T) => number): T | und
 }
 
 /** The real roots, and the upper root of each pair. */
-function parseRoots(value: unknown, name: string): Complex[] {
+export function parseRoots(value: unknown, name: string): Complex[] {
   const list = parseList(value, name, "roots");
   requireWithin(list.length, MAX_FACTORED_ORDER, `The length of ${name}`);
   const roots = Array.from(list, (root, k) => parseRoot(root, `${name}[${k}]`));

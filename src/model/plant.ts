@@ -23,6 +23,11 @@ export function parsePartition(
   };
 }
 
+/** `nmeas` and `ncon`, checked, if the system is a plant. */
+export function givenPartition(fields: Record<string, unknown>, model: Model): { nmeas?: number; ncon?: number } {
+  return fields.nmeas === undefined && fields.ncon === undefined ? {} : parsePartition(fields, model);
+}
+
 export function partition({ A, B, C, D }: Realization, ny: number, nu: number): Partitioned {
   const n = A.rows;
   const nz = D.rows - ny;

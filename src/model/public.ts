@@ -1,1 +1,6 @@
-export {};
+export { delay, type FeedbackOptions, feedback, parallel, series } from "./connect.js";
+export { dcGain, frequencyResponse } from "./frequency-response.js";
+export { type MinimalOptions, minimal } from "./minimal.js";
+export { mixedSensitivity, type Weights } from "./mixed-sensitivity.js";
+export { stepResponse } from "./response.js";
+export { zeros } from "./zeros.js";

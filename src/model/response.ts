@@ -4,6 +4,7 @@ import {
   add,
   block,
   blocks,
+  identity,
   type Matrix,
   range,
   reshape,
@@ -13,6 +14,7 @@ import {
   transpose,
   zeros,
 } from "../linalg/matrix.js";
+import { inSeries } from "../linalg/realization.js";
 import { markovParameters, transposeSamples } from "../linalg/sequence.js";
 import { integer, parseOptions } from "../options.js";
 import { requireFinite } from "./convert.js";
@@ -61,7 +63,7 @@ function parseTimes(value: unknown, name: string): Matrix {
 }
 
 function impulseAt({ A, B, C }: Realization, times: Matrix): Matrix {
-  if (times.data[0] < 0) throw invalid(`times[0] is ${times.data[0]}, but the impulse comes at time 0.`);
+  if (times.data[0] < 0) throw invalid(`times[0] is ${times.data[0]}, but the input comes at time 0.`);
   requireWithin(times.cols * C.rows * B.cols, MAX_RESPONSE, "The number of values in the response");
   const free = { A, B: zeros(A.rows, 0), C, D: zeros(C.rows, 0) };
   const response = requireFinite(
@@ -69,6 +71,25 @@ function impulseAt({ A, B, C }: Realization, times: Matrix): Matrix {
     "The response",
   );
   return transposeSamples(block(response, 1, 0, times.cols, response.cols), B.cols);
+}
+
+function tabulated(
+  model: Model,
+  options: ImpulseOptions,
+  bySample: typeof impulseSamples,
+  byTime: typeof impulseAt,
+): number[][][] {
+  const { samples, times } = parseOptions(options, { samples: integer(0), times: parseTimes });
+  let response: Matrix;
+  if (model.dt > 0) {
+    if (samples === undefined || times) throw invalid("A discrete system takes the option samples, and not times.");
+    response = bySample(model, samples);
+  } else {
+    if (!times || samples !== undefined) throw invalid("A continuous system takes the option times, and not samples.");
+    response = byTime(realize(model), times);
+  }
+  const rows = toRows(reshape(response, response.rows * model.outputs, model.inputs));
+  return range(response.rows).map((k) => rows.slice(k * model.outputs, (k + 1) * model.outputs));
 }
 
 /**
@@ -81,18 +102,38 @@ function impulseAt({ A, B, C }: Realization, times: Matrix): Matrix {
  * impulseResponse({ b: [1], a: [1, -0.5] }, { samples: 3 }); // => [[[1]], [[0.5]], [[0.25]]]
  */
 export function impulseResponse(system: System, options: ImpulseOptions): number[][][] {
-  const model = parseSystem(system);
-  const { samples, times } = parseOptions(options, { samples: integer(0), times: parseTimes });
-  let response: Matrix;
-  if (model.dt > 0) {
-    if (samples === undefined || times) throw invalid("A discrete system takes the option samples, and not times.");
-    response = impulseSamples(model, samples);
-  } else {
-    if (!times || samples !== undefined) throw invalid("A continuous system takes the option times, and not samples.");
-    response = impulseAt(realize(model), times);
+  return tabulated(parseSystem(system), options, impulseSamples, impulseAt);
+}
+
+function stepSamples(model: Model, samples: number): Matrix {
+  const response = impulseSamples(model, samples);
+  const { data, cols } = response;
+  // Neumaier's summation, so that a long response ends where it should.
+  for (let entry = 0; entry < cols; entry++) {
+    for (let k = entry, sum = 0, lost = 0; k < data.length; k += cols) {
+      const next = sum + data[k];
+      lost += Math.abs(sum) > Math.abs(data[k]) ? sum - next + data[k] : data[k] - next + sum;
+      sum = next;
+      data[k] = sum + lost;
+    }
   }
-  const rows = toRows(reshape(response, response.rows * model.outputs, model.inputs));
-  return range(response.rows).map((k) => rows.slice(k * model.outputs, (k + 1) * model.outputs));
+  return requireFinite(response, "The response");
+}
+
+/** A step is an impulse that has passed an integrator. */
+function stepAt(system: Realization, times: Matrix): Matrix {
+  const [I, O] = [identity(system.D.cols), zeros(system.D.cols, system.D.cols)];
+  return impulseAt(inSeries({ A: O, B: I, C: I, D: O }, system), times);
+}
+
+/**
+ * The response to a unit step on each input, from rest, as `[time][output][input]`. At time 0 it is D.
+ *
+ * @example
+ * stepResponse({ b: [1], a: [1, -0.5] }, { samples: 3 }); // => [[[1]], [[1.5]], [[1.75]]]
+ */
+export function stepResponse(system: System, options: ImpulseOptions): number[][][] {
+  return tabulated(parseSystem(system), options, stepSamples, stepAt);
 }
 
 function parseInput(value: unknown, inputs: number): Matrix {

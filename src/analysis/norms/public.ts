@@ -1,1 +1,3 @@
-export {};
+export { h2Norm } from "./h2.js";
+export { type HinfNorm, hinfNorm } from "./hinf.js";
+export type { OtherNormOptions } from "./settings.js";

@@ -1,0 +1,22 @@
+// What the H2 and the H-infinity norm have in common as public functions.
+import { deadlineAfter, fraction, parseOptions, seconds } from "../../options.js";
+
+export interface OtherNormOptions {
+  /** The relative width wanted; 1e-9 by default. */
+  tolerance?: number;
+  /** Seconds, after which the bounds reached so far are returned; 60 by default. */
+  timeLimit?: number;
+}
+
+export interface Settings {
+  readonly tolerance: number;
+  readonly deadline: number;
+}
+
+export function parseSettings(options: unknown): Settings {
+  const { tolerance = 1e-9, timeLimit = 60 } = parseOptions(options, { tolerance: fraction, timeLimit: seconds });
+  return { tolerance, deadline: deadlineAfter(timeLimit) };
+}
+
+/** Milliseconds past the deadline in which a step that is under way may still finish. */
+export const GRACE = 1000;

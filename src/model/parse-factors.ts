@@ -1,0 +1,26 @@
+// The polynomials of a system that was given by them, for what is better done without a realization.
+import type { Model, Series } from "./model.js";
+import { kindOf } from "./parse.js";
+import { isList } from "./parse-numbers.js";
+import { parseDirectFilter, parseRatio, parseSections, withoutTrailingZeros } from "./parse-polynomials.js";
+
+/** A filter in descending powers of z: both polynomials at one length, and no common factor z. */
+export function inPowersOfZ(filter: Series): Series {
+  const [b, a] = [withoutTrailingZeros(filter.b), withoutTrailingZeros(filter.a)];
+  const padded = (p: Float64Array): Float64Array => {
+    const result = new Float64Array(Math.max(b.length, a.length));
+    result.set(p);
+    return result;
+  };
+  return { b: padded(b), a: padded(a) };
+}
+
+/** The factors, in descending powers of s or z, of a valid filter or transfer function with one input and one output. */
+export function givenFactors(fields: Record<string, unknown>, { dt }: Model): Series[] {
+  const kind = kindOf(fields);
+  if (kind === "sections") return parseSections(fields.sos, "").map(inPowersOfZ);
+  if (kind === "filter") return [inPowersOfZ(parseDirectFilter(fields, ""))];
+  const innermost = (value: unknown): unknown => (isList(value) && isList(value[0]) ? innermost(value[0]) : value);
+  const ratio = parseRatio(innermost(fields.num), innermost(fields.den), dt, "num", "den");
+  return [dt > 0 ? inPowersOfZ(ratio) : ratio];
+}
