@@ -1,10 +1,10 @@
 import { invalid, PeakgainError } from "../../errors.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
-import { integer, oneOf, parseOptions } from "../../options.js";
+import { deadlineAfter, integer, oneOf, parseOptions } from "../../options.js";
 import type { Request } from "../enclosure.js";
 import { requestFor } from "../peak-gain.js";
-import { assign } from "./assignment.js";
+import { type Assignment, assign, type Search } from "./assignment.js";
 import { type RoundedCoefficients, roundCoefficients } from "./coefficients.js";
 import { datapathOf, type Implementation, implementationOf } from "./implementation.js";
 import type { Structure } from "./program.js";
@@ -44,6 +44,7 @@ export interface FixedPointFormats {
 }
 
 const MAX_WORD = 128;
+const SECONDS_FOR_ADVICE = 2;
 /** A response that differs from the intended one by more than this share earns a warning. */
 const NOTABLE = 0.01;
 
@@ -57,16 +58,34 @@ export interface ProvedFormats {
   readonly request: Request;
 }
 
-function tooShort(solves: (wordLength: number) => boolean, wordLength: number, converged: boolean): PeakgainError {
-  let [short, enough] = [wordLength, MAX_WORD + 1];
+/** A sentence on the word length that would do. */
+function longerWord(search: Search, arithmetic: Arithmetic, deadline: number): string {
+  const { rounding, accumulatorBits } = arithmetic;
+  let [short, enough] = [arithmetic.wordLength, MAX_WORD + 1];
   while (enough - short > 1) {
-    const middle = (short + enough) >> 1;
-    if (solves(middle)) enough = middle;
-    else short = middle;
+    const wordLength = (short + enough) >> 1;
+    const longer = { wordLength, rounding, accumulatorBits: accumulatorBits && Math.max(accumulatorBits, wordLength) };
+    const found = assign(search, longer, deadline);
+    if (found === "late") return enough <= MAX_WORD ? `Formats exist for ${enough} bits.` : "Use more bits.";
+    if (found === "none") short = wordLength;
+    else enough = wordLength;
   }
-  const cure = enough <= MAX_WORD ? `Formats exist from ${enough} bits on.` : `Not even ${MAX_WORD} bits are enough.`;
-  return new PeakgainError(
-    converged ? "infeasible" : "inconclusive",
+  return enough <= MAX_WORD ? `Formats exist from ${enough} bits on.` : `Not even ${MAX_WORD} bits are enough.`;
+}
+
+function requireAssignment(search: Search, arithmetic: Arithmetic, { deadline }: Request): Assignment {
+  const found = assign(search, arithmetic, deadline);
+  if (typeof found === "object") return found;
+  const { wordLength } = arithmetic;
+  if (found === "late") {
+    throw new PeakgainError(
+      "inconclusive",
+      `At the time limit the formats of ${wordLength} bits were still growing with their own rounding noise. Use more bits.`,
+    );
+  }
+  const cure = longerWord(search, arithmetic, Math.min(deadline, deadlineAfter(SECONDS_FOR_ADVICE)));
+  throw new PeakgainError(
+    search.propagation.converged ? "infeasible" : "inconclusive",
     `No format of ${wordLength} bits can be proved safe: each widening adds more rounding noise than it makes room for. ${cure}`,
   );
 }
@@ -132,24 +151,14 @@ export function proveFormats(system: System, options: FormatOptions): ProvedForm
   const propagation = datapath.analyse(request, true);
   const ideal = requireFiniteRanges(propagation.ranges(inputs));
 
-  const search = { datapath, propagation, inputs };
-  const assignment = assign(search, arithmetic);
-  if (!assignment) {
-    const longer = (length: number): Arithmetic => ({
-      rounding,
-      wordLength: length,
-      accumulatorBits: accumulatorBits && Math.max(accumulatorBits, length),
-    });
-    throw tooShort((length) => assign(search, longer(length)) !== null, wordLength, propagation.converged);
-  }
-  const { msbs, outputError } = assignment;
+  const { msbs, outputError } = requireAssignment({ datapath, propagation, inputs }, arithmetic, request);
   const formatsOf = (signals: readonly number[]): Format[] =>
     signals.map((signal) => formatAt(msbs[signal] === -Infinity ? 0 : msbs[signal], wordLength));
   const noisy = datapath.outputs.flatMap((signal, i) => {
     const share = outputError[i] / magnitudeOf(ideal[signal]);
-    return share > NOTABLE && share < Infinity
-      ? [`Rounding the signals can change output ${i} by up to ${percent(share)} of its peak.`]
-      : [];
+    if (!(share > NOTABLE && share < Infinity)) return [];
+    const amount = share > 1 ? "more than" : `up to ${percent(share)} of`;
+    return [`Rounding the signals can change output ${i} by ${amount} its peak.`];
   });
   const formats = {
     inputs: formatsOf(inputs.map((_, j) => j)),

@@ -31,8 +31,8 @@ function guarantee(
   try {
     const propagation = datapath.analyse(proof.request, true);
     const search = { datapath, propagation, inputs: proof.inputRange, shared: true };
-    const found = assign(search, { wordLength, rounding: "truncate", accumulatorBits: null });
-    if (!found) return [`${unproved}: its rounding noise is too large.`, []];
+    const found = assign(search, { wordLength, rounding: "truncate", accumulatorBits: null }, proof.request.deadline);
+    if (typeof found === "string") return [`${unproved}: its rounding noise is too large.`, []];
     const format = formatAt(found.msbs[0] === -Infinity ? 0 : found.msbs[0], wordLength);
     const sentences =
       `Its scalar version truncates, and keeps all signals in one format, so its words differ from those of ${prefix}_step. ` +

@@ -1,5 +1,9 @@
 import { describe, expect, test } from "vitest";
+import { requestFor } from "../../../src/analysis/peak-gain.js";
+import { assign } from "../../../src/analysis/ranges/assignment.js";
+import { datapathOf, implementationOf } from "../../../src/analysis/ranges/implementation.js";
 import { fixedPointFormats, impulseResponse, simulate, worstCaseInput } from "../../../src/index.js";
+import { parseSystem } from "../../../src/model/parse.js";
 import filters from "../../fixtures/filters.json";
 import { runCascade, runStateSpace } from "../../support/bit-true.js";
 import { expectError, expectSameNumbers } from "../../support/expect.js";
@@ -117,6 +121,25 @@ test("a word that is too short is infeasible, and the message gives the length t
   expect(fixedPointFormats(filter, { wordLength: 17 }).warnings.join()).toMatch(
     /Rounding the signals can change output 0/,
   );
+});
+
+test("a search that goes on for long ends at the time limit", () => {
+  const filter = { b: seeded(21).rows(1, 5000)[0] };
+  expectError(() => fixedPointFormats(filter, { wordLength: 6, timeLimit: 1e-6 }), "inconclusive", /time limit/);
+});
+
+test("noise that feeds on itself is recognised without waiting for the formats to pass every number", () => {
+  const system = discreteSystem(seeded(22), 20, 1, 1, 0.98);
+  let evaluations = 0;
+  const datapath = datapathOf(implementationOf(system, parseSystem(system)));
+  const { ranges, converged } = datapath.analyse(requestFor({}), true);
+  const counted = (...sources) => {
+    evaluations++;
+    return ranges(...sources);
+  };
+  const search = { datapath, propagation: { ranges: counted, converged }, inputs: [inputRange] };
+  expect(assign(search, { wordLength: 3, rounding: "nearest", accumulatorBits: null }, Infinity)).toBe("none");
+  expect(evaluations).toBeLessThan(30);
 });
 
 describe("rounded coefficients", () => {
