@@ -7,6 +7,7 @@ import { convertCommand } from "./convert.js";
 import { normCommand } from "./norm.js";
 import { rangesCommand } from "./ranges.js";
 import { synthCommand } from "./synth.js";
+import { trackCommand } from "./track.js";
 
 const STATUSES = `
 Exit status: 0 done; 1 no answer exists or was found; 2 bad usage or file;
@@ -21,7 +22,7 @@ function program(): Command {
     .version(version)
     .addHelpText("afterAll", STATUSES)
     .exitOverride();
-  for (const command of [normCommand(), rangesCommand(), synthCommand(), convertCommand()])
+  for (const command of [normCommand(), rangesCommand(), synthCommand(), trackCommand(), convertCommand()])
     root.addCommand(command.copyInheritedSettings(root));
   return root;
 }

@@ -115,11 +115,16 @@ function checkLoopInFloat(controller: ExplicitStateSpace, plant: Plant | null): 
 }
 
 /**
- * `plant` is the discrete plant that the controller closes as u = K y, or null if the design has none. Returns what to
- * tell the user.
+ * `plant` is the discrete plant that the controller closes as u = K y, or null if the design has none. `wiring` is a
+ * sentence on the controller's inputs, for the comment in generated code. Returns what to tell the user.
  */
-export function saveController(controller: ExplicitStateSpace, plant: Plant | null, flags: OutputFlags): string[] {
+export function saveController(
+  controller: ExplicitStateSpace,
+  plant: Plant | null,
+  flags: OutputFlags,
+  wiring: string = plant ? "It is connected as u = K y." : "",
+): string[] {
   if (flags.out === undefined) return ["To save it, give --out with a .json, .mat, .m, .py or .c file."];
   const finding = flags.precision === "float" ? checkLoopInFloat(controller, plant) : undefined;
-  return saveSystem(controller, flags.out, flags, "It is a controller, to be connected as u = K y.", finding);
+  return saveSystem(controller, flags.out, flags, `It is a controller. ${wiring}`, finding);
 }

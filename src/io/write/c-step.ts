@@ -20,8 +20,8 @@ export interface Step {
 }
 
 const SIGN =
-  "Sign convention: output = K input, with no minus sign. As a controller it closes the loop as u = K y: pass the " +
-  "measurements y as the input, and apply the output u as it is.";
+  "Sign convention: output = K input, with no minus sign. A controller for a generalized plant closes the loop as " +
+  "u = K y: pass that plant's measurements y as the input, and apply the output u as it is.";
 
 /** A loop over `index` from 0 to count - 1, or nothing if that is no step at all. */
 export function cLoop(index: string, count: number, body: readonly string[]): string[] {

@@ -1,6 +1,7 @@
 // A system as a Python module for python-control.
+import { range } from "../../linalg/matrix.js";
 import { toStateSpace } from "../../model/convert.js";
-import type { Complex } from "../../model/types.js";
+import type { Complex, ExplicitStateSpace } from "../../model/types.js";
 import { commaLines, commentLines, indented } from "./text.js";
 import type { Variables } from "./variables.js";
 
@@ -29,27 +30,29 @@ function roots(values: Complex[]): string {
   return `np.array(${listOf(values.map(entry))})`;
 }
 
+function stateSpace({ A, B, C, D }: Omit<ExplicitStateSpace, "dt">): string[] {
+  const empty = ["A = np.zeros((0, 0))", `B = np.zeros((0, ${D[0].length}))`, `C = np.zeros((${D.length}, 0))`];
+  return [...(A.length > 0 ? arrays({ A, B, C }) : empty), ...arrays({ D }), "sys = control.ss(A, B, C, D, dt)"];
+}
+
 function statements(variables: Variables): string[] {
   const { kind, fields, dt } = variables;
   switch (kind) {
-    case "state-space": {
+    case "state-space":
       // python-control has no descriptor systems.
-      const { A, B, C, D } = fields.E ? toStateSpace({ ...fields, dt }) : fields;
-      const empty = ["A = np.zeros((0, 0))", `B = np.zeros((0, ${D[0].length}))`, `C = np.zeros((${D.length}, 0))`];
-      return [...(A.length > 0 ? arrays({ A, B, C }) : empty), ...arrays({ D }), "sys = control.ss(A, B, C, D, dt)"];
-    }
+      return stateSpace(fields.E ? toStateSpace({ ...fields, dt }) : fields);
     case "transfer-function":
       return [...arrays(fields), "sys = control.tf(num, den, dt)"];
     case "transfer-matrix":
       return [`num = ${literal(fields.num)}`, `den = ${literal(fields.den)}`, "sys = control.tf(num, den, dt)"];
     case "filter": {
-      const { b, a } = fields;
-      const padded = (name: string, zeros: number): string => (zeros > 0 ? `np.pad(${name}, (0, ${zeros}))` : name);
-      const [num, den] = [padded("b", a.length - b.length), padded("a", b.length - a.length)];
-      return [...arrays(fields), `sys = control.tf(${num}, ${den}, dt)`];
+      // At one length, powers of 1/z and descending powers of z give the same ratio.
+      const padded = (p: number[]): number[] => range(Math.max(fields.b.length, fields.a.length)).map((k) => p[k] ?? 0);
+      return [...arrays({ b: padded(fields.b), a: padded(fields.a) }), "sys = control.tf(b, a, dt)"];
     }
     case "sections":
-      return [...arrays(fields), "sys = control.series(*[control.ss(control.tf(s[:3], s[3:], dt)) for s in sos])"];
+      // python-control has no sections either, and one long polynomial would lose their accuracy.
+      return [...arrays(fields), ...stateSpace(toStateSpace({ ...fields, dt }))];
     case "roots": {
       const { zeros, poles, gain } = fields;
       return [`z = ${roots(zeros)}`, `p = ${roots(poles)}`, `k = ${float(gain)}`, "sys = control.zpk(z, p, k, dt=dt)"];
