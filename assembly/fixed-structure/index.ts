@@ -1,1 +1,1 @@
-export {};
+export { absoluteValueStep } from "./step";

@@ -1,10 +1,12 @@
 import { describe, invalid, PeakgainError } from "../errors.js";
 import { integer, numberThat, parseOptions } from "../options.js";
+import type { AbsoluteRow } from "./absolute-structure.js";
+import { solveWithAbsoluteValues } from "./absolute-values.js";
 import { Affine, parseTerm, parseTermRows, parseTerms, type Term, type TermRows, type Terms } from "./affine.js";
 import { equilibrate } from "./equilibrate.js";
 import { JOB_CHECKS, Job, type JobOptions } from "./job.js";
 import { evaluate, type LinearConstraint, LinearResult, type Outcome } from "./linear-result.js";
-import { type Basis, type LinearProgram, withSimplex } from "./lp.js";
+import { type Basis, type LinearProgram, type LinearSolution, withSimplex } from "./lp.js";
 
 /** A variable is free unless it has limits. */
 export interface VariableLimits {
@@ -20,6 +22,9 @@ const LIMIT_CHECKS = {
 };
 const SOLVE_CHECKS = { signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit };
 
+/** From this many absolute values on, the interior-point method is tried before the simplex method. */
+const MANY_ABSOLUTES = 300;
+
 const MAX_VARIABLES = 2_000_000;
 const MAX_NONZEROS = 20_000_000;
 
@@ -28,7 +33,8 @@ const MAX_NONZEROS = 20_000_000;
  *
  * `abs`, `norm1`, `max`, `normInf` and `rowSumNorm` are convex: they may be minimised or bounded from above, and any
  * other use throws. Constraints hold to about 1e-9 of their own scale. A model can be extended and solved again, and
- * then starts from its last vertex.
+ * then starts from its last vertex. One with hundreds of absolute values and no equation goes to an interior-point
+ * method instead, which is good to 1e-7 or better.
  *
  * @example
  * const lp = new LinearModel();
@@ -44,6 +50,7 @@ export class LinearModel {
   readonly #names: string[] = [];
   /** For each variable that only bounds a convex function from above, that function's value. */
   readonly #bounding = new Map<number, (x: Float64Array) => number>();
+  readonly #absolutes: AbsoluteRow[] = [];
   readonly #rows: Affine[] = [];
   readonly #rowLower: number[] = [];
   readonly #rowUpper: number[] = [];
@@ -87,7 +94,9 @@ export class LinearModel {
     this.#requireConvex(x, true, true);
     // x = above - below takes one row where two inequalities take two, and the simplex method's cost goes by rows.
     const [above, below] = [this.#column("abs", 0, Infinity), this.#column("abs", 0, Infinity)];
-    this.#addRow(x.minus(above.minus(below)), 0, 0);
+    const columns = x.columns.concat(above.columns, below.columns);
+    const row = this.#addRow(new Affine(this, columns, x.weights.concat(-1, 1), x.constant), 0, 0);
+    this.#absolutes.push({ row, above: above.columns[0] });
     this.#bounding.set(above.columns[0], (point) => Math.max(0, evaluate(x, point, x.constant)));
     this.#bounding.set(below.columns[0], (point) => Math.max(0, -evaluate(x, point, x.constant)));
     return above.plus(below);
@@ -143,14 +152,23 @@ export class LinearModel {
     const x = outcome.status === "optimal" && outcome.primal;
     // Where a bound on a convex function has room, the solver may leave it above the function.
     if (x) for (const [column, value] of this.#bounding) if (column < x.length) x[column] = value(x);
-    return new LinearResult(this, objective, outcome);
+    return new LinearResult(this, objective, outcome, this.#absolutes);
   }
 
-  #solve(original: LinearProgram, sense: number, job: Job): Promise<Outcome> {
+  async #solve(original: LinearProgram, sense: number, job: Job): Promise<Outcome> {
     const { program, rows, columns, cost } = equilibrate(original);
     const start = this.#basis;
     const unscaled = (vector: Float64Array | null, units: Float64Array, factor = 1): Float64Array | undefined =>
       vector?.map((value, k) => value * units[k] * factor);
+    const optimal = ({ x, multipliers }: Omit<LinearSolution, "reducedCosts">, isVertex: boolean): Outcome => ({
+      status: "optimal",
+      isVertex,
+      primal: unscaled(x, columns),
+      dual: unscaled(multipliers, rows, sense / cost),
+    });
+    const many = !start && this.#absolutes.length >= MANY_ABSOLUTES;
+    const interior = many && (await solveWithAbsoluteValues(program, this.#absolutes, job));
+    if (interior) return optimal(interior, false);
     return withSimplex(program, job, async (simplex): Promise<Outcome> => {
       if (start) simplex.startFrom(start);
       const status = await simplex.solve();
@@ -158,8 +176,7 @@ export class LinearModel {
       if (status === "unbounded") return { status, primal: unscaled(simplex.primalRay(), columns) };
       if (status !== "optimal") return { status };
       this.#basis = simplex.basis();
-      const { x, multipliers } = simplex.solution();
-      return { status, primal: unscaled(x, columns), dual: unscaled(multipliers, rows, sense / cost) };
+      return optimal(simplex.solution(), true);
     });
   }
 

@@ -1,4 +1,5 @@
 import { describe, invalid, PeakgainError } from "../errors.js";
+import type { AbsoluteRow } from "./absolute-structure.js";
 import { Affine, parseTerm, type Term, type TermRows, type Terms } from "./affine.js";
 import type { LinearStatus } from "./lp.js";
 
@@ -13,6 +14,7 @@ export interface LinearConstraint {
 /** What the solver left, in the model's own units: a vertex and its duals, or one ray. */
 export interface Outcome {
   readonly status: LinearStatus;
+  readonly isVertex?: boolean;
   readonly primal?: Float64Array;
   readonly dual?: Float64Array;
 }
@@ -34,12 +36,17 @@ const FAILURES = {
 export class LinearResult {
   /** `stopped`: the time ran out. `failed`: the solver gave up, which proves nothing. */
   readonly status: LinearStatus;
+  /** False for an optimum from the interior-point method, which lies in the middle of all optima. */
+  readonly isVertex: boolean;
+  readonly #absolutes: readonly AbsoluteRow[];
   readonly #owner: object;
   readonly #objective: Affine;
   readonly #outcome: Outcome;
 
   /** @internal */
-  constructor(owner: object, objective: Affine, outcome: Outcome) {
+  constructor(owner: object, objective: Affine, outcome: Outcome, absolutes: readonly AbsoluteRow[]) {
+    this.isVertex = outcome.isVertex ?? false;
+    this.#absolutes = absolutes;
     this.status = outcome.status;
     this.#owner = owner;
     this.#objective = objective;
@@ -67,6 +74,19 @@ export class LinearResult {
   /** The rate at which the optimum grows with the constraint's right side. */
   dual(constraint: LinearConstraint): number {
     return this.#ofRow(constraint, this.#optimum("dual"));
+  }
+
+  /**
+   * For results of `abs`, the rate at which the optimum grows with what is inside each. Null for a constant.
+   * @internal
+   */
+  slopes(absolutes: readonly Affine[]): (number | null)[] {
+    const y = this.#optimum("dual");
+    const rowOf = new Map(this.#absolutes.map(({ row, above }) => [above, row]));
+    return absolutes.map(({ columns }) => {
+      const row = rowOf.get(columns[0]);
+      return row === undefined ? null : 0 - y[row];
+    });
   }
 
   /** After `unbounded`: the rate at which terms change along a ray on which the objective improves without end. */

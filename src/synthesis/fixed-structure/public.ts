@@ -1,2 +1,5 @@
+export type { MarginCertificate } from "../superstable/best-margin.js";
+export type { GainLimits } from "../superstable/problem.js";
+export { type SuperstableDesign, type SuperstableOptions, synthesizeSuperstable } from "../superstable/synthesize.js";
 export type { TrackingDegrees } from "../tracking/program.js";
 export { synthesizeTracking, type TrackingDesign, type TrackingOptions } from "../tracking/synthesize.js";
