@@ -75,7 +75,7 @@ function normalized(plant: Partitioned, h: number): { plant: Partitioned; expone
   };
 }
 
-export function maximizeProfile(profile: Profile, tolerance: number, deadline: number): Maximum {
+function maximizeProfile(profile: Profile, tolerance: number, deadline: number): Maximum {
   const pieces = range(profile.steady.length).flatMap((channel) => piecesOf(profile, channel, tolerance, deadline));
   return maximize(pieces, tolerance, deadline);
 }

@@ -9,6 +9,7 @@ import {
   product,
   range,
   scaled,
+  toRows,
   transpose,
   withRows,
   zeros,
@@ -32,6 +33,14 @@ export interface Profile {
   readonly feedthrough: Matrix;
   /** Whether feedback plays no part in a channel, so that the phase plays none either. */
   readonly steady: boolean[];
+}
+
+/** A change of sign in the response to an impulse. */
+export interface Switch {
+  /** The time since the impulse, in periods. */
+  readonly age: number;
+  readonly channel: number;
+  readonly sign: number;
 }
 
 /** The share of the tolerance that one sample may use for each of its truncations. */
@@ -82,8 +91,26 @@ export function integralProfile(loop: Loop, deadline: number): Profile {
   };
 }
 
+/** The signs of the response to an impulse since the last sample, and what following them adds to the peak. */
+export function responseSinceSample(
+  { panels }: Expansion,
+  direct: Matrix,
+  output: number,
+  phase: number,
+  tolerance: number,
+): { switches: Switch[]; peak: number } {
+  let peak = 0;
+  const switches = panels.flatMap(({ start, length, polynomials }) => {
+    const share = Math.min(1, (phase - start) / length);
+    const sum = absoluteIntegrals(transpose(product(polynomials[output], direct)), share, tolerance, true);
+    peak += length * sum.lower;
+    return toRows(sum.switches).map(([x, channel, sign]) => ({ age: start + x * length, channel, sign }));
+  });
+  return { switches, peak };
+}
+
 /** What the errors of the polynomials for r can do to any channel's gain. */
-export function phaseError({ moving, series, direct }: Profile): number {
+function phaseError({ moving, series, direct }: Profile): number {
   return series.worst(moving.error) + sumOfAbsolutes(product(moving.error, absolute(direct)));
 }
 

@@ -1,9 +1,9 @@
 // The disturbances that bring the peak gain and the integral gain about.
-import { absoluteIntegrals } from "../../engine/sampled-data.js";
-import { block, product, range, toRows, transpose } from "../../linalg/matrix.js";
+
+import { block, range, toRows } from "../../linalg/matrix.js";
 import { valueAt } from "./bernstein.js";
 import { isZero, type Loop } from "./loop.js";
-import { type Profile, SAMPLE_SHARE, sumOfAbsolutes } from "./profile.js";
+import { type Profile, responseSinceSample, SAMPLE_SHARE, type Switch, sumOfAbsolutes } from "./profile.js";
 import type { Maximum } from "./search.js";
 
 /** A disturbance for a loop that starts from rest, with a sampling instant at time 0. */
@@ -17,13 +17,6 @@ export interface SampledDataInput {
   peak?: number;
 }
 
-interface Switch {
-  /** The time before the end, in periods. */
-  readonly age: number;
-  readonly channel: number;
-  readonly sign: number;
-}
-
 /** The most numbers in a worst-case input. A longer one is cut off, and reaches less. */
 const MAX_VALUES = 1e6;
 
@@ -31,23 +24,6 @@ const MAX_VALUES = 1e6;
 function instant({ moving }: Profile, tolerance: number): number {
   const shortest = moving.panels.reduce((least, { length }) => Math.min(least, length), 1);
   return Math.max(2 ** -32, 0.02 * tolerance * shortest);
-}
-
-/** The signs of the response to an impulse since the last sample, and what they add to the peak. */
-function recentSwitches(
-  { moving, direct }: Profile,
-  output: number,
-  phase: number,
-  tolerance: number,
-): { switches: Switch[]; peak: number } {
-  let peak = 0;
-  const switches = moving.panels.flatMap(({ start, length, polynomials }) => {
-    const share = Math.min(1, (phase - start) / length);
-    const sum = absoluteIntegrals(transpose(product(polynomials[output], direct)), share, tolerance, true);
-    peak += length * sum.lower;
-    return toRows(sum.switches).map(([x, channel, sign]) => ({ age: start + x * length, channel, sign }));
-  });
-  return { switches, peak };
 }
 
 /** The signs that are in force just before each of these rising ages. */
@@ -84,7 +60,7 @@ export function worstPeakInput(
     maxLength: MAX_VALUES / (channels + 1),
     deadline,
   });
-  const recent = recentSwitches(profile, worst.channel, phase, accuracy);
+  const recent = responseSinceSample(moving, profile.direct, worst.channel, phase, accuracy);
   const recorded = toRows(past.switches);
   const moves = recorded.flatMap(([time, channel, sign]) =>
     channel < channels ? { age: phase + (time - 1), channel, sign } : [],

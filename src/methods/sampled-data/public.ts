@@ -1,1 +1,9 @@
-export {};
+export { type FastSampledGain, fastSampledGain, fastSampledPlant } from "./fast-sampling.js";
+export {
+  equivalentDiscretePlant,
+  type GriddedEnergyGain,
+  type GriddedEnergyOptions,
+  griddedEnergyGain,
+} from "./gridding.js";
+export { type SampledDataLpBound, sampledDataLpBound } from "./lp-bound.js";
+export { type SampledDataStability, sampledDataStability } from "./stability.js";

@@ -1,1 +1,1 @@
-export {};
+export { type SampledDataDesign, type SampledDataOptions, synthesizeSampledData } from "./synthesize.js";

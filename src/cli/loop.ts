@@ -1,0 +1,73 @@
+// A plant and a controller from two files, and what to say of a digital controller on a continuous plant.
+import type { Bounds } from "../analysis/bounds.js";
+import type { SampledDataGain } from "../analysis/sampled-data/gain.js";
+import type { SampledDataInput } from "../analysis/sampled-data/worst-case.js";
+import { invalid, PeakgainError } from "../errors.js";
+import { toStateSpace } from "../model/convert.js";
+import { discretize } from "../model/discretize.js";
+import { parsePlant } from "../model/plant.js";
+import type { ExplicitStateSpace, Plant, System } from "../model/types.js";
+import { type CommonFlags, loadUnsampled } from "./common.js";
+import { interval } from "./text.js";
+
+/** `dt` is for a file that has none. The other flags describe the plant's file. */
+async function loadController(file: string, dt: number | undefined): Promise<System> {
+  try {
+    return await loadUnsampled(file, { dt });
+  } catch (error) {
+    if (!(error instanceof PeakgainError)) throw error;
+    if (dt !== undefined && file !== "-") return loadUnsampled(file, {});
+    if (!error.message.includes("--dt")) throw error;
+    throw invalid("The controller needs a sample time that fits the plant: give its file a dt, or give --sample T.");
+  }
+}
+
+/** --sample is the sample time of the controller, which is discretised if it is continuous. The plant stays as it is. */
+export async function loadLoop(
+  plantFile: string,
+  controllerFile: string,
+  flags: CommonFlags,
+): Promise<{ plant: Plant; controller: ExplicitStateSpace }> {
+  const { sample } = flags;
+  if (plantFile === "-" && controllerFile === "-") throw invalid("Only one of the two files can be standard input.");
+  const plant = (await loadUnsampled(plantFile, flags)) as Plant;
+  const { dt } = parsePlant(plant);
+  if (dt > 0 && sample !== undefined) throw invalid(`--sample needs a continuous plant, but this one has dt = ${dt}.`);
+  const controller = toStateSpace(await loadController(controllerFile, sample ?? (dt || undefined)));
+  if (sample === undefined || Math.abs(controller.dt - sample) < 1e-12 * sample)
+    return { plant: { ...plant, dt }, controller };
+  if (controller.dt > 0)
+    throw invalid(`The controller has dt = ${controller.dt}, which contradicts --sample ${sample}.`);
+  return { plant, controller: discretize(controller, sample) };
+}
+
+export function describePhase(phase: number, dt: number): string {
+  if (phase === 0) return "at a sampling instant";
+  return phase === dt ? "just before a sampling instant" : `${Number(phase.toPrecision(3))} s after a sampling instant`;
+}
+
+export function describeSampledLoop(gain: SampledDataGain, atSamples: Bounds, dt: number): string[] {
+  return [
+    `At the samples, with w held between them: ${interval(atSamples.lower, atSamples.upper)}`,
+    `Between them too, the true peak gain:     ${interval(gain.lower, gain.upper)}`,
+    `With a sample every ${dt} s, output ${gain.output} peaks ${describePhase(gain.phase, dt)}.`,
+    ...(gain.converged ? [] : ["The bounds hold, but they are wider than asked."]),
+  ];
+}
+
+/** One table for a worst-case input: a value at a sampling instant becomes a row that lasts for no time. */
+export function withInstants(
+  { times, input, atSamples = [] }: SampledDataInput,
+  dt: number,
+): { times: number[]; input: number[][] } {
+  const rows: [number, number[]][] = [];
+  let sample = 0;
+  times.forEach((time, k) => {
+    for (; sample < atSamples.length && sample * dt <= time; sample++) {
+      rows.push([sample * dt, atSamples[sample]]);
+      if (sample * dt < time) rows.push([sample * dt, input[k - 1]]);
+    }
+    rows.push([time, input[k]]);
+  });
+  return { times: rows.map(([time]) => time), input: rows.map(([, values]) => values) };
+}
