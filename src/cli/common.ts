@@ -1,14 +1,13 @@
 // The arguments and flags that every subcommand has.
-import { Command, InvalidArgumentError } from "commander";
-import { invalid } from "../errors.js";
-import { readJson } from "../io/read/json.js";
+import { Command, InvalidArgumentError, Option } from "commander";
+import { PeakgainError } from "../errors.js";
+import { readLooseJson } from "../io/read/detect.js";
+import { type ReadOptions, readPreferring } from "../io/read/read-system.js";
 import { discretize } from "../model/discretize.js";
-import { kindOf } from "../model/parse.js";
 import type { System } from "../model/types.js";
 import { readInput } from "./files.js";
 
-export interface CommonFlags {
-  dt?: number;
+export interface CommonFlags extends ReadOptions {
   sample?: number;
   tolerance?: number;
   timeLimit?: number;
@@ -26,28 +25,39 @@ export function parseNumber(text: string): number {
 export function subcommand(name: string, description: string, tolerance: string): Command {
   return new Command(name)
     .description(description)
-    .argument("<file>", "a system in JSON, or - for standard input")
+    .argument("<file>", "a system as MAT, npz, JSON, CSV, MATLAB or Python text, or - for standard input")
     .option("--dt <T>", "the sample time, if the file has none (0 for continuous time)", parseNumber)
+    .option("--name <name>", "the system or variable to take, if the file has several")
+    .option("--nmeas <n>", "how many of the last outputs are measured, if the file does not say", parseNumber)
+    .option("--ncon <n>", "how many of the last inputs are controls, if the file does not say", parseNumber)
+    .addOption(new Option("--decimal <mark>", "a table's decimal mark, if in doubt").choices(["point", "comma"]))
     .option("--sample <T>", "sample a continuous system every T seconds, with a zero-order hold", parseNumber)
     .option("--tolerance <x>", `the relative width wanted (default: ${tolerance})`, parseNumber)
     .option("--time-limit <seconds>", "stop with the bounds reached by then", parseNumber)
     .option("--json", "print the library's result as JSON");
 }
 
-/** The system as the file gives it. */
-export async function loadUnsampled(file: string, { dt }: CommonFlags): Promise<System> {
-  const name = file === "-" ? "Standard input" : file;
-  const fields = readJson(await readInput(file), name);
-  const own = fields.dt ?? undefined;
-  if (dt !== undefined && own !== undefined && own !== dt) {
-    throw invalid(
-      `${name} has dt = ${JSON.stringify(own)}, which contradicts --dt ${dt}. To sample a continuous system, use --sample.`,
-    );
+/** Parses a file's bytes, with its name in any message. */
+async function load<T>(file: string, parse: (bytes: Uint8Array) => T): Promise<T> {
+  try {
+    return parse(await readInput(file));
+  } catch (error) {
+    if (!(error instanceof PeakgainError) || error.message.startsWith("Cannot read")) throw error;
+    const name = file === "-" ? "Standard input" : file;
+    const rest = /^The file([ ,].*)/s.exec(error.message)?.[1] ?? `: ${error.message}`;
+    throw new PeakgainError(error.code, name + rest, { cause: error });
   }
-  if (own === undefined && dt === undefined && !["filter", "sections"].includes(kindOf(fields))) {
-    throw invalid(`${name} has no dt. Give --dt 0 for continuous time, or --dt T for the sample time T.`);
-  }
-  return { ...fields, dt: own ?? dt } as System;
+}
+
+/** The system as the file gives it. With `wantsPlant`, a plant given by its blocks wins over the file's other systems. */
+export function loadUnsampled(file: string, flags: CommonFlags, wantsPlant = false): Promise<System> {
+  const { name, dt, nmeas, ncon, decimal } = flags;
+  return load(file, (bytes) => readPreferring(wantsPlant, bytes, { name, dt, nmeas, ncon, decimal }));
+}
+
+/** The data in a JSON file that holds no system, such as a problem's limits. Comments and trailing commas are allowed. */
+export function loadJson(file: string): Promise<unknown> {
+  return load(file, readLooseJson);
 }
 
 export function sampled(system: System, { sample }: CommonFlags): System {

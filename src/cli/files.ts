@@ -1,8 +1,8 @@
 import {
   accessSync,
   constants,
+  createReadStream,
   existsSync,
-  readFileSync,
   realpathSync,
   renameSync,
   rmSync,
@@ -10,8 +10,8 @@ import {
   writeFileSync,
 } from "node:fs";
 import { dirname } from "node:path";
-import { buffer } from "node:stream/consumers";
-import { invalid, type PeakgainError } from "../errors.js";
+import { invalid, PeakgainError } from "../errors.js";
+import { requireFileSize } from "../io/read/limits.js";
 
 const CAUSES: Record<string, string> = {
   ENOENT: "there is no such file or folder",
@@ -26,12 +26,20 @@ function fileError(action: string, path: string, error: unknown): PeakgainError 
   return invalid(`Cannot ${action} ${path}: ${CAUSES[code] ?? message}.`);
 }
 
-/** The bytes of a file, or of standard input for "-". */
+/** The bytes of a file, or of standard input for "-". A pipe or a device is read no further than the size limit. */
 export async function readInput(path: string): Promise<Uint8Array> {
   try {
-    return path === "-" ? await buffer(process.stdin) : readFileSync(path);
+    if (path !== "-") requireFileSize(statSync(path).size);
+    const pieces: Buffer[] = [];
+    let size = 0;
+    for await (const piece of path === "-" ? process.stdin : createReadStream(path)) {
+      size += piece.length;
+      requireFileSize(size);
+      pieces.push(piece);
+    }
+    return Buffer.concat(pieces);
   } catch (error) {
-    throw fileError("read", path === "-" ? "standard input" : path, error);
+    throw error instanceof PeakgainError ? error : fileError("read", path === "-" ? "standard input" : path, error);
   }
 }
 

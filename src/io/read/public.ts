@@ -1,1 +1,1 @@
-export {};
+export { type ReadOptions, readSystem } from "./read-system.js";

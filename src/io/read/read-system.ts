@@ -1,0 +1,71 @@
+import { describe, invalid } from "../../errors.js";
+import { parseSystem } from "../../model/parse.js";
+import type { Plant, System } from "../../model/types.js";
+import { type Check, integer, nonnegative, oneOf, parseOptions } from "../../options.js";
+import { parseFile } from "./detect.js";
+import { chooseSystem } from "./systems/choose.js";
+import { channelCount, requireNoDelay, sampleTimeOf } from "./systems/settings.js";
+import { plain, Struct } from "./value.js";
+
+export interface ReadOptions {
+  /** The system or variable to take from a file with several, such as "G", "design.K" or "plants[1]". */
+  name?: string;
+  /** The sample time, if the file has none: 0 for continuous time. */
+  dt?: number;
+  /** How many of the last outputs are measured, if the file does not say. */
+  nmeas?: number;
+  /** How many of the last inputs are controls, if the file does not say. */
+  ncon?: number;
+  /** The decimal mark of a table, if its numbers leave it open. */
+  decimal?: "point" | "comma";
+}
+
+const text: Check<string> = (value, name) => {
+  if (typeof value === "string" && value !== "") return value;
+  throw invalid(`${name} must be the name of a variable, but it is ${describe(value)}.`);
+};
+
+function contentOf(source: unknown): Uint8Array | string {
+  if (typeof source === "string") return source;
+  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
+  if (Object.prototype.toString.call(source) === "[object ArrayBuffer]") return new Uint8Array(source as ArrayBuffer);
+  throw invalid(`The file must be given as its bytes or its text, but it is ${describe(source)}.`);
+}
+
+/** `readSystem` for a caller that needs a plant, and so prefers one where the file can be read either way. */
+export function readPreferring(wantsPlant: boolean, source: unknown, options?: ReadOptions): System | Plant {
+  const checks = { name: text, dt: nonnegative, nmeas: integer(0), ncon: integer(0), decimal: oneOf("point", "comma") };
+  const { name, dt, nmeas, ncon, decimal } = parseOptions(options, checks);
+  const found = chooseSystem(parseFile(contentOf(source), decimal), name, wantsPlant || (nmeas ?? ncon) !== undefined);
+  const { scope } = found;
+  const fields = found.fields();
+  requireNoDelay(scope);
+  const parameters = scope.struct.fields.get("parameters");
+  const system = Object.fromEntries(
+    Object.entries({
+      ...fields,
+      dt: sampleTimeOf(scope, fields, dt),
+      nmeas: channelCount("nmeas", scope, fields, nmeas),
+      ncon: channelCount("ncon", scope, fields, ncon),
+      parameters: Array.isArray(parameters) && parameters[0] instanceof Struct ? plain(parameters) : undefined,
+    }).filter(([, value]) => value !== undefined),
+  );
+  parseSystem(system);
+  return system as unknown as System;
+}
+
+/**
+ * The system or plant in a file, given as its bytes or its text.
+ *
+ * The format is told from the content: a MAT file of level 5, NumPy's .npz or .npy, JSON, MATLAB, Octave or Python
+ * text, which is parsed and never run, or a table of FIR taps or second-order sections. Numbers are taken exactly as
+ * stored. Whatever the file leaves open, such as which of two systems is meant or whether it is continuous, is an error
+ * that names the option that settles it. docs/files.md lists the names understood and the limits.
+ *
+ * @example
+ * readSystem("A = -2; B = 1; C = [3]; % a lag", { dt: 0 }); // => { A: [[-2]], B: [[1]], C: [[3]], D: [[0]], dt: 0 }
+ * readSystem("tap;value\n0;0,25\n1;0,75"); // => { b: [0.25, 0.75] }
+ */
+export function readSystem(source: Uint8Array | ArrayBuffer | string, options?: ReadOptions): System | Plant {
+  return readPreferring(false, source, options);
+}
