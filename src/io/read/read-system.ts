@@ -32,6 +32,15 @@ function contentOf(source: unknown): Uint8Array | string {
   throw invalid(`The file must be given as its bytes or its text, but it is ${describe(source)}.`);
 }
 
+/** The fields beside a system that other functions understand: its name, and the ranges of uncertain parameters. */
+function extras({ fields }: Struct): Record<string, unknown> {
+  const [name, parameters] = [fields.get("name"), fields.get("parameters")];
+  return {
+    name: typeof name === "string" && name !== "" ? name : undefined,
+    parameters: Array.isArray(parameters) && parameters[0] instanceof Struct ? plain(parameters) : undefined,
+  };
+}
+
 /** `readSystem` for a caller that needs a plant, and so prefers one where the file can be read either way. */
 export function readPreferring(wantsPlant: boolean, source: unknown, options?: ReadOptions): System | Plant {
   const checks = { name: text, dt: nonnegative, nmeas: integer(0), ncon: integer(0), decimal: oneOf("point", "comma") };
@@ -40,14 +49,13 @@ export function readPreferring(wantsPlant: boolean, source: unknown, options?: R
   const { scope } = found;
   const fields = found.fields();
   requireNoDelay(scope);
-  const parameters = scope.struct.fields.get("parameters");
   const system = Object.fromEntries(
     Object.entries({
       ...fields,
       dt: sampleTimeOf(scope, fields, dt),
       nmeas: channelCount("nmeas", scope, fields, nmeas),
       ncon: channelCount("ncon", scope, fields, ncon),
-      parameters: Array.isArray(parameters) && parameters[0] instanceof Struct ? plain(parameters) : undefined,
+      ...extras(scope.struct),
     }).filter(([, value]) => value !== undefined),
   );
   parseSystem(system);

@@ -5,7 +5,7 @@ import { damaged } from "../value.js";
 import { type StoredNumbers, storedNumbers } from "./binary-numbers.js";
 import { viewOf } from "./unpack.js";
 
-export const TYPE = { matrix: 14, compressed: 15 };
+export const TYPE = { matrix: 14, compressed: 15, utf8: 16 };
 /** The element types that hold numbers or characters. */
 const CODES: Record<number, string> = {
   1: "i1",

@@ -65,6 +65,7 @@ function readSparse(parts: Elements, shape: number[], flags: number): Value {
 
 function readChars(parts: Elements): string {
   if (parts.done) return "";
+  if (parts.type === TYPE.utf8) return parts.text();
   const codes = parts.numbers();
   return String.fromCharCode(...range(Math.min(codes.length, MAX_TEXT)).map(codes.at));
 }
