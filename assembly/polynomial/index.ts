@@ -1,1 +1,3 @@
-export {};
+export { divideByFourier } from "./fourier-division";
+export { modularHorner } from "./modular";
+export { quantizedLoop, quantizeRows } from "./quantized-loop";

@@ -1,1 +1,8 @@
-export {};
+export {
+  type QuantizedInterpolation,
+  type QuantizedInterpolationOptions,
+  quantizedInterpolation,
+} from "./interpolation.js";
+export { type QuantizedPeak, type QuantizedPeakOptions, quantizedPeak } from "./peak.js";
+export { quantizedPlant, quantizeSignal } from "./quantizer.js";
+export { type QuantizedRun, type QuantizedRunOptions, simulateQuantized } from "./simulate.js";

@@ -1,0 +1,27 @@
+// The kernels of assembly/polynomial/quantized-loop.ts, where their methods and costs are described.
+import { callForMatrix, type Matrix, present } from "./call.js";
+import type { Realization } from "./response.js";
+
+export const QUANTIZERS = ["round", "floor", "ceil", "midrise"] as const;
+export type Quantizer = (typeof QUANTIZERS)[number];
+
+/** A quantizer on each output, and the constant that is added to its reading. */
+export interface Sensor {
+  readonly quantizer: Quantizer;
+  readonly steps: readonly number[];
+  readonly offset: readonly number[];
+}
+
+function row(values: readonly number[]): Matrix {
+  return { rows: 1, cols: values.length, data: Float64Array.from(values) };
+}
+
+export function quantizeRows(values: Matrix, { quantizer, steps }: Sensor): Matrix {
+  return present(callForMatrix("quantizeRows", values, row(steps), QUANTIZERS.indexOf(quantizer)));
+}
+
+export function quantizedLoop({ A, B, C }: Realization, initial: Matrix, sensor: Sensor, samples: number): Matrix {
+  const quantizer = QUANTIZERS.indexOf(sensor.quantizer);
+  const [steps, offset] = [row(sensor.steps), row(sensor.offset)];
+  return present(callForMatrix("quantizedLoop", A, B, C, initial, steps, offset, quantizer, samples));
+}
