@@ -64,7 +64,8 @@ export function signalRanges(system: System, options?: RangeOptions): SignalRang
   const signals = requireFiniteRanges(propagation.ranges(inputs));
   const pick = (indices: readonly number[]): Range[] => indices.map((index) => ({ ...signals[index] }));
   // A conversion to state-space form rounds, so the outputs are then taken from the system as it was given.
-  const isConverted = implementation.kind === "state-space" && kindOf(parseFields(system)) !== "state-space";
+  const fields = parseFields(system);
+  const isConverted = implementation.kind === "state-space" && (kindOf(fields) !== "state-space" || Boolean(fields.E));
   const given = isConverted ? linearPropagation(model, request) : null;
   return {
     outputs: given ? requireFiniteRanges(given.ranges(inputs).slice(model.inputs)) : pick(datapath.outputs),
