@@ -1,7 +1,7 @@
 import { spawnSync } from "node:child_process";
 import { describe, expect, test } from "vitest";
 import { impulseResponse } from "../../../src/index.js";
-import { writeSystem } from "../../../src/io/index.js";
+import { readSystem, writeSystem } from "../../../src/io/index.js";
 import { expectError, expectSameNumbers } from "../../support/expect.js";
 import { PEERS } from "../../support/models.js";
 import { discreteSystem, seeded } from "../../support/random.js";
@@ -74,6 +74,12 @@ describe("JSON", () => {
       ],
     ]);
   });
+});
+
+test.each(["json", "mat", "m"])("a .%s file reads back exactly", (format) => {
+  for (const system of Object.values(SYSTEMS)) {
+    expect(writeSystem(readSystem(writeSystem(system, { format })))).toBe(writeSystem(system));
+  }
 });
 
 test("a MATLAB script", () => {
