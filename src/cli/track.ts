@@ -47,14 +47,18 @@ function degreesFor({ degrees, order, twoDof, command }: TrackFlags): TrackingDe
   return { f: order - poles, g: order, s: twoDof ? order : undefined };
 }
 
-function describeTracking({ controller, upper, gain, attained }: TrackingDesign, flags: TrackFlags): string[] {
+function wiringOf({ controller }: TrackingDesign): string {
+  return `It takes ${controller.D[0].length === 1 ? "the error r - y" : "the command r and then y"}, and gives u.`;
+}
+
+function describeTracking(design: TrackingDesign, flags: TrackFlags): string[] {
+  const { controller, upper, gain, attained } = design;
   const plants = flags.numError || flags.denError ? "every plant within the errors" : "this plant";
-  const input = controller.D[0].length === 1 ? "the error r - y" : "the command r and then y";
   return [
     `Peak error: at most ${directed(upper, 7, 1)}, for ${plants}.`,
     `True peak error of the nominal plant: ${Number(gain.upper.toPrecision(7))}`,
     ...(attained ? [] : ["The optimum needs an infinite gain; this controller is near it."]),
-    `Controller: order ${controller.A.length}, sample time ${controller.dt}. It takes ${input}, and gives u.`,
+    `Controller: order ${controller.A.length}, sample time ${controller.dt}. ${wiringOf(design)}`,
   ];
 }
 
@@ -81,7 +85,7 @@ export function trackCommand(): Command {
       const design = await withProgress(flags, (job) =>
         synthesizeTracking(system, { ...job, command, degrees, numError, denError, objective }),
       );
-      const saved = saveController(design.controller, null, flags);
+      const saved = saveController(design.controller, null, flags, wiringOf(design));
       report(design, flags, () => [...describeTracking(design, flags), ...saved]);
     });
 }

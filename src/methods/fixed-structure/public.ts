@@ -1,3 +1,26 @@
 export { Affine, type Term } from "../../solvers/affine.js";
 export { LinearModel, type LinearOptions, type VariableLimits } from "../../solvers/builder.js";
 export type { LinearConstraint, LinearResult } from "../../solvers/linear-result.js";
+export { type EqualizedOptions, type EqualizedPerformance, equalizedPerformance } from "./equalized.js";
+export {
+  bestFirFactors,
+  type FactorizationBound,
+  factorizationBound,
+  firFactors,
+  positiveSystemGain,
+} from "./factorization.js";
+export {
+  type FactorizationDesign,
+  type FactorizationFeedbackOptions,
+  factorizationFeedback,
+} from "./factorization-feedback.js";
+export { type FamilyMember, type FamilyOptions, mostSuperstableMember } from "./families.js";
+export type { FirFactors } from "./fir-factors.js";
+export {
+  type NearestMatrixOptions,
+  type NearestPolynomialOptions,
+  nearestSuperstableMatrix,
+  nearestSuperstablePolynomial,
+} from "./nearest.js";
+export { type SisoDesign, type SisoOptions, superstabilizeSiso } from "./siso.js";
+export { type Superstability, superstability } from "./superstability.js";

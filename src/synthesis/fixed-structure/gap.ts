@@ -1,13 +1,15 @@
 // What the designs on polynomials share. A polynomial d in the delay is superstable if its gap,
 // d[0] - |d[1]| - |d[2]| - ..., is positive. Each design minimises a convex cost over that gap.
 import type { Realization } from "../../engine/response.js";
-import { PeakgainError } from "../../errors.js";
+import { describe, invalid, PeakgainError } from "../../errors.js";
 import { build } from "../../linalg/matrix.js";
 import { oneNorm, type Polynomial, trimmed } from "../../linalg/polynomial.js";
+import { integer, isRecord, parseOptions } from "../../options.js";
 import type { Affine } from "../../solvers/affine.js";
 import type { LinearModel } from "../../solvers/builder.js";
 import type { Job } from "../../solvers/job.js";
 import type { LinearResult } from "../../solvers/linear-result.js";
+import { NEAR } from "./loop.js";
 
 /** The highest order or degree that can be asked for. */
 export const MAX_DEGREE = 500;
@@ -23,6 +25,13 @@ export interface GapProgram {
   readonly gap: Affine;
   /** Adds the rows of the cost. */
   readonly cost: () => Affine;
+}
+
+export function parseDegrees(value: unknown): { num: number; den: number } {
+  if (!isRecord(value)) throw invalid(`degrees must be { num, den }, but it is ${describe(value)}.`);
+  const { num, den } = parseOptions(value, { num: (x) => x, den: (x) => x });
+  const degree = integer(0, MAX_DEGREE);
+  return { num: degree(num, "degrees.num"), den: degree(den, "degrees.den") };
 }
 
 export function gapOf(d: Polynomial): number {
@@ -54,6 +63,23 @@ export async function largestGap({ lp, lead, gap }: GapProgram, job: Job): Promi
   return result.status === "infeasible" ? null : result.objective;
 }
 
+/** The least cost among the loops with the largest gap. */
+export async function mostRobust(program: GapProgram, job: Job): Promise<LinearResult | null> {
+  const margin = await largestGap(program, job);
+  if (margin === null || margin <= LEAST_GAP) return null;
+  program.lp.atLeast(program.gap, margin * (1 - 1e-12));
+  return program.lp.minimize(program.cost(), job);
+}
+
+async function works(program: () => GapProgram, job: Job): Promise<boolean> {
+  try {
+    return ((await largestGap(program(), job)) ?? 0) > LEAST_GAP;
+  } catch (error) {
+    if (error instanceof PeakgainError && error.code !== "aborted") return false;
+    throw error;
+  }
+}
+
 /** The least k above `failed`, up to `limit`, whose program has a positive gap. Null if none has been found. */
 export async function leastWorking(
   programAt: (k: number) => GapProgram,
@@ -65,11 +91,7 @@ export async function leastWorking(
   for (let step = 1; below + 1 < above && below < limit; step *= 2) {
     if (job.expired) return null;
     const k = above === Infinity ? Math.min(limit, below + step) : (below + above) >> 1;
-    const gap = await largestGap(programAt(k), job).catch((error: unknown) => {
-      if (error instanceof PeakgainError && ["solver-failed", "inconclusive"].includes(error.code)) return null;
-      throw error;
-    });
-    if (gap !== null && gap > LEAST_GAP) above = k;
+    if (await works(() => programAt(k), job)) above = k;
     else below = k;
   }
   return above === Infinity ? null : above;
@@ -79,6 +101,19 @@ export async function leastWorking(
 export function tidied(p: Polynomial, lead: number): number[] {
   const kept = trimmed(p, 1e-14 * oneNorm(p)).map((x) => x / lead + 0);
   return kept.length > 0 ? kept : [0];
+}
+
+/**
+ * A controller's denominator, divided by its first coefficient `lead`. With feedthrough the optimum may put that at
+ * zero, where the controller has no realization, and then it is moved a little.
+ */
+export function realizable(
+  [first, ...rest]: Polynomial,
+  gap: number,
+): { monic: number[]; lead: number; attained: boolean } {
+  const attained = Math.abs(first) >= (NEAR * gap) / 10;
+  const lead = attained ? first : NEAR * gap;
+  return { monic: tidied([lead, ...rest], lead), lead, attained };
 }
 
 /** One filter with an input for each numerator, in observer form. den[0] is 1. */

@@ -1,7 +1,7 @@
 // A system as polynomials in the delay t, found in integers: no common factor is cancelled, and a zero is exactly zero.
 import { PeakgainError } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
-import { type Polynomial, trimmed } from "../../linalg/polynomial.js";
+import { clusteredRoots, complexValueAt, type Polynomial, trimmed, valueAt } from "../../linalg/polynomial.js";
 import {
   minus,
   negated,
@@ -12,6 +12,7 @@ import {
   toDoubleDouble,
   toIntegers,
 } from "../../linalg/rational.js";
+import { type Complex, formatPole, modulus } from "../../linalg/spectrum.js";
 import type { ExactRealization } from "../../model/exact-realization.js";
 import { requireWithin } from "../../model/limits.js";
 import { isSeries, type Series, type States } from "../../model/model.js";
@@ -138,4 +139,18 @@ export function parseFraction(system: unknown, deadline: number, name?: string):
   }
   const { a, b } = fractionsOf(parts[0].form, deadline);
   return { a, b: b[0][0], dt };
+}
+
+/** A root of p that does not decay, and that b shares, as a pole in z. */
+export function sharedMode(p: Polynomial, b: Polynomial): string | null {
+  const isZero = (t: Complex): boolean => modulus(complexValueAt(b, t)) <= 1e-10 * valueAt(b.map(Math.abs), modulus(t));
+  const t = clusteredRoots(p).find((root) => modulus(root) <= 1 + 1e-10 && isZero(root));
+  return t ? formatPole({ re: t.re / modulus(t) ** 2, im: t.im / modulus(t) ** 2 }) : null;
+}
+
+export function requireStabilizable({ a, b }: Fraction): void {
+  const mode = sharedMode(a, b);
+  if (mode === null) return;
+  const cause = `no control reaches its mode at ${mode}, which does not decay`;
+  throw new PeakgainError("not-stabilizable", `The plant is not stabilizable: ${cause}.`);
 }

@@ -1,32 +1,25 @@
 import { type Bounds, hasConverged } from "../../analysis/bounds.js";
-import { describe, invalid, PeakgainError } from "../../errors.js";
-import {
-  clusteredRoots,
-  complexValueAt,
-  type Polynomial,
-  polynomialProduct,
-  valueAt,
-} from "../../linalg/polynomial.js";
-import { type Complex, formatPole, modulus } from "../../linalg/spectrum.js";
+import { describe, invalid, type PeakgainError } from "../../errors.js";
+import { polynomialProduct } from "../../linalg/polynomial.js";
 import { exportRealization } from "../../model/convert.js";
 import { requireWithin } from "../../model/limits.js";
 import type { Filter, System } from "../../model/types.js";
 import { integer, isRecord, nonnegative, oneOf, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
-import type { LinearResult } from "../../solvers/linear-result.js";
 import type { Design } from "../design.js";
 import {
-  type GapProgram,
   LEAST_GAP,
   largestGap,
   leastWorking,
   MAX_DEGREE,
   minimizeRatio,
+  mostRobust,
+  realizable,
   sharedFilter,
   tidied,
 } from "../fixed-structure/gap.js";
-import { illConditioned, NEAR, notSuperstable } from "../fixed-structure/loop.js";
-import { type Fraction, parseFraction } from "../fixed-structure/polynomials.js";
+import { illConditioned, notSuperstable } from "../fixed-structure/loop.js";
+import { type Fraction, parseFraction, requireStabilizable, sharedMode } from "../fixed-structure/polynomials.js";
 import { type Tracking, type TrackingDegrees, trackingLoop, trackingProgram } from "./program.js";
 
 export interface TrackingOptions extends JobOptions {
@@ -77,20 +70,9 @@ export function parseCommand(value: unknown): Fraction {
   return command;
 }
 
-/** A root of p that does not decay, and that b shares, as a pole in z. */
-function sharedMode(p: Polynomial, b: Polynomial): string | null {
-  const isZero = (t: Complex): boolean => modulus(complexValueAt(b, t)) <= 1e-10 * valueAt(b.map(Math.abs), modulus(t));
-  const t = clusteredRoots(p).find((root) => modulus(root) <= 1 + 1e-10 && isZero(root));
-  return t ? formatPole({ re: t.re / modulus(t) ** 2, im: t.im / modulus(t) ** 2 }) : null;
-}
-
 async function refusal(problem: Tracking, degrees: TrackingDegrees, job: Job): Promise<PeakgainError> {
   const { plant, command } = problem;
-  const hidden = sharedMode(plant.a, plant.b);
-  if (hidden) {
-    const cause = `no control reaches its mode at ${hidden}, which does not decay`;
-    return new PeakgainError("not-stabilizable", `The plant is not stabilizable: ${cause}.`);
-  }
+  requireStabilizable(plant);
   const margin = await largestGap(trackingProgram(problem, degrees), job);
   if (margin !== null && margin > LEAST_GAP) return illConditioned();
   const blocked = sharedMode(command.a, plant.b);
@@ -115,14 +97,6 @@ async function refusal(problem: Tracking, degrees: TrackingDegrees, job: Job): P
     ? "The time ended before higher ones were found."
     : `None up to ${limit} was found either.`;
   return notSuperstable(`${failure} ${search}${cure}`, margin);
-}
-
-/** The least cost among the loops with the largest gap. */
-async function mostRobust(program: GapProgram, job: Job): Promise<LinearResult | null> {
-  const margin = await largestGap(program, job);
-  if (margin === null || margin <= LEAST_GAP) return null;
-  program.lp.atLeast(program.gap, margin * (1 - 1e-12));
-  return program.lp.minimize(program.cost(), job);
 }
 
 /**
@@ -157,12 +131,7 @@ export async function synthesizeTracking(system: System, options: TrackingOption
   const result = await (settings.objective === "margin" ? mostRobust : minimizeRatio)(program, job);
   if (!result) throw await refusal(problem, degrees, job);
 
-  // With feedthrough, the optimum may lie at f[0] = 0, where the controller has no realization.
-  const [first, ...rest] = result.value(program.f);
-  const least = NEAR * result.value(program.gap);
-  const attained = Math.abs(first) >= least / 10;
-  const lead = attained ? first : least;
-  const f = tidied([lead, ...rest], lead);
+  const { monic: f, lead, attained } = realizable(result.value(program.f), result.value(program.gap));
   const [g, s, v] = [program.g, program.s, program.v].map((p) => tidied(result.value(p), lead));
   const { error, peak, rounding, margin, upper } = trackingLoop(problem, { f, g, s, v });
   if (!(upper < Infinity)) throw illConditioned();
