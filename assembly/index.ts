@@ -25,3 +25,4 @@ export { divideSeries } from "./response/series";
 export { heldResponse, holdTransition, respond } from "./response/simulation";
 export * from "./sampled-data/index";
 export * from "./systems/index";
+export { quadraticModel, smoothedSums, transientPeak } from "./tuning/gauss-newton";

@@ -1,6 +1,7 @@
 export type { Bounds } from "./analysis/bounds.js";
+export { budgetedGain } from "./analysis/budgeted-gain.js";
 export * from "./analysis/norms/public.js";
-export { type PeakGain, type PeakGainOptions, peakGain } from "./analysis/peak-gain.js";
+export { type NormOptions, type PeakGain, type PeakGainOptions, peakGain } from "./analysis/peak-gain.js";
 export type { Structure } from "./analysis/ranges/cascade-datapath.js";
 export type { RoundedCoefficients } from "./analysis/ranges/coefficients.js";
 export { type FixedPointFormats, type FormatOptions, fixedPointFormats } from "./analysis/ranges/formats.js";

@@ -1,13 +1,18 @@
 // A basis in which A is a contraction, found in long fixed-point arithmetic for systems that defeat doubles.
+import { balancingScales, lyapunovFactor } from "../engine/linalg.js";
 import type { WideRealization } from "../engine/response.js";
 import { PeakgainError } from "../errors.js";
-import { range } from "../linalg/matrix.js";
+import { at, blocks, build, frobenius, identity, largest, range, scaled, toRows } from "../linalg/matrix.js";
 import { exactly, magnitude, over, type Rational, roughBits, toIntegers } from "../linalg/rational.js";
 import { type ExactRealization, rounded } from "../model/exact-realization.js";
 
 type Integers = bigint[][];
 
 const MAX_LEVELS = 56;
+/** The quick Gramian is tried first at the lowest precision, past the size at which the other takes milliseconds. */
+const QUICK = { bits: 256, states: 12 };
+/** The weight of the states beside the outputs, which keeps that Gramian's factor invertible in doubles. */
+const QUICK_TRACE = 1e-5;
 
 function transposed(X: Integers): Integers {
   return X[0].map((_, j) => X.map((row) => row[j]));
@@ -58,6 +63,19 @@ function gramian({ A, C }: ExactRealization, discount: number, bits: number, dea
   return null;
 }
 
+/** The same from the kernels, at a tenth of the cost. Its factor has only the precision of doubles. */
+function quickGramian(system: ExactRealization, discount: number, bits: number): Integers | null {
+  const { A, C } = rounded(system);
+  const scales = balancingScales(A);
+  const balanced = build(A.rows, A.rows, (i, j) => (at(A, i, j) * scales[j]) / (scales[i] * discount));
+  const rows = build(C.rows, C.cols, (i, j) => at(C, i, j) * scales[j]);
+  const outputs = blocks([scaled(rows, 1 / (largest(rows) || 1))], [scaled(identity(A.rows), QUICK_TRACE)]);
+  const Z = lyapunovFactor(balanced, outputs, MAX_LEVELS);
+  if (!Z || Z.rows < A.rows) return null;
+  const R = toRows(Z).map((row) => row.map((x, j) => toFixed(exactly(x / scales[j]), bits)));
+  return multiplied(transposed(R), R, BigInt(bits));
+}
+
 function squareRoot(x: bigint): bigint {
   let root = 1n << BigInt(roughBits(x) / 2);
   for (let next = (root + x / root) >> 1n; next < root; next = (root + x / root) >> 1n) root = next;
@@ -86,18 +104,11 @@ function triangularFactors(Q: Integers, f: bigint): [Integers, Integers] | null 
 }
 
 /**
- * The system in the basis of its observability Gramian, with `bits` fraction bits. Only the last steps need trust:
- * R Z is checked to be within 2^-110 of the identity, and R A Z, R B and C Z are formed exactly. Null if the bits do
- * not suffice, A / discount is not stable, or the deadline passes.
+ * The system in the basis in which Q is the identity, with `bits` fraction bits. Only the last steps need trust: R Z is
+ * checked to be within 2^-110 of the identity, and R A Z, R B and C Z are formed exactly.
  */
-export function contractiveBasis(
-  system: ExactRealization,
-  discount: number,
-  bits: number,
-  deadline: number,
-): WideRealization | null {
+function inBasisOf(Q: Integers | null, system: ExactRealization, bits: number): WideRealization | null {
   const f = BigInt(bits);
-  const Q = gramian(system, discount, bits, deadline);
   const factors = Q && triangularFactors(Q, f);
   if (!factors) return null;
   const [R, Z] = factors;
@@ -121,4 +132,22 @@ export function contractiveBasis(
     if (error instanceof PeakgainError) return null;
     throw error;
   }
+}
+
+/**
+ * The system in the basis of its observability Gramian. Null if the bits do not suffice, A / discount is not stable, or
+ * the deadline passes.
+ */
+export function contractiveBasis(
+  system: ExactRealization,
+  discount: number,
+  bits: number,
+  deadline: number,
+): WideRealization | null {
+  const n = system.A.length;
+  if (bits === QUICK.bits && n > QUICK.states && performance.now() < deadline) {
+    const quick = inBasisOf(quickGramian(system, discount, bits), system, bits);
+    if (quick && frobenius(quick.A) <= 1.01 * discount * Math.sqrt(n)) return quick;
+  }
+  return inBasisOf(gramian(system, discount, bits, deadline), system, bits);
 }

@@ -55,6 +55,11 @@ export class Job {
     return Math.min(this.#sliceEnd, this.deadline);
   }
 
+  /** The same job, ending when this share of the time that is left has passed. */
+  part(share: number): Job {
+    return new Job({ ...this.#options, timeLimit: (share * (this.deadline - performance.now())) / 1000 });
+  }
+
   /** Gives the event loop a turn if one is due, and throws if the job has been aborted. */
   async breathe(): Promise<void> {
     if (performance.now() >= this.#sliceEnd) {

@@ -134,17 +134,27 @@ export function youlaFactors(plant: Partitioned, start: { F: Matrix; L: Matrix }
   );
 }
 
-/** The observer-based controller for the parameter Q. Null if D22 would call for an infinite gain. */
-export function youlaController({ plant, F, L, Wu, Wy, V }: Youla, Q: Realization): Realization | null {
-  const { B2, C2, D22 } = plant;
-  const [ny, nu, order] = [D22.rows, D22.cols, Q.A.rows];
+/** The observer-based controller for the parameter Q, as if D22 were zero. */
+export function observerController({ plant, F, L, Wu, Wy, V }: Youla, Q: Realization): Realization {
+  const { B2, C2 } = plant;
+  const order = Q.A.rows;
   const D = product(Wu, Q.D, Wy);
   const C = blocks([add(F, product(D, C2), -1), product(Wu, Q.C)]);
   const drive = product(Q.B, Wy);
-  const actuation = blocks([B2], [zeros(order, nu)]);
+  const actuation = blocks([B2], [zeros(order, B2.cols)]);
   const A = add(blocks([V.A, zeros(V.A.rows, order)], [scaled(product(drive, C2), -1), Q.A]), product(actuation, C));
-  const B = add(blocks([scaled(L, -1)], [drive]), product(actuation, D));
-  if (frobenius(D22) === 0) return { A, B, C, D };
+  return { A, B: add(blocks([scaled(L, -1)], [drive]), product(actuation, D)), C, D };
+}
+
+/** K (I + D22 K)^-1, which does for the plant what K would do without D22. Null if that is an infinite gain. */
+export function allowingForFeedthrough(K: Realization, D22: Matrix): Realization | null {
+  if (frobenius(D22) === 0) return K;
+  const [ny, nu] = [D22.rows, D22.cols];
   const withoutFeedthrough = staticGain(blocks([zeros(nu, ny), identity(nu)], [identity(ny), scaled(D22, -1)]));
-  return lowerFractional(partition(withoutFeedthrough, ny, nu), { A, B, C, D });
+  return lowerFractional(partition(withoutFeedthrough, ny, nu), K);
+}
+
+/** The controller for the parameter Q. Null if D22 would call for an infinite gain. */
+export function youlaController(youla: Youla, Q: Realization): Realization | null {
+  return allowingForFeedthrough(observerController(youla, Q), youla.plant.D22);
 }

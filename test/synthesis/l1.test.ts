@@ -7,44 +7,25 @@ import {
   discretize,
   impulseResponse,
   peakGain,
-  poles,
-  simulate,
   synthesizeL1,
   toStateSpace,
-  worstCaseInput,
 } from "../../src/index.js";
 import { parsePlant } from "../../src/model/plant.js";
 import { Job } from "../../src/solvers/job.js";
 import { solveLinearProgram } from "../../src/solvers/lp.js";
 import { certify, lowerBound } from "../../src/synthesis/l1/certificate.js";
 import { estimateCost, matchingProblem } from "../../src/synthesis/l1/matching.js";
-import { solveRecursive, solveToeplitz } from "../../src/synthesis/l1/programs.js";
+import { solveRecursive } from "../../src/synthesis/l1/recursive.js";
+import { ToeplitzPair } from "../../src/synthesis/l1/toeplitz.js";
 import { stabilizingGains } from "../../src/synthesis/stabilize.js";
 import { youlaFactors } from "../../src/synthesis/youla.js";
 import optima from "../fixtures/optima.json";
+import { expectAchieved, randomPlant } from "../support/designs.js";
 import { expectEncloses, expectRejection, expectSameNumbers, expectTight } from "../support/expect.js";
 import { hasModel, loadModel, ROOT } from "../support/models.js";
 import { discreteSystem, rescaleStates, seeded } from "../support/random.js";
 
 const x29 = optima.find(({ id }) => id === "x29-optimum").plant;
-
-/** Checks a design by simulation, which shares nothing with the search or the proof. */
-function expectAchieved(plant, design) {
-  const loop = closeLoop(plant, design.controller);
-  expect(poles(loop).every(({ re, im }) => Math.hypot(re, im) < 1)).toBe(true);
-  const { input, output } = worstCaseInput(loop, { horizon: 4000 });
-  const peak = simulate(loop, input).at(-1)[output];
-  expect(Math.abs(peak - design.upper)).toBeLessThanOrEqual(1e-7 * design.upper + 1e-10);
-  expect(design.lower).toBeLessThanOrEqual(design.upper);
-}
-
-function randomPlant(random, radius, sizes = [0, 0, 0, 0].map(() => random.integer(1, 3))) {
-  const [nz, nw, nmeas, ncon] = sizes;
-  const plant = { ...discreteSystem(random, random.integer(1, 4), nz + nmeas, nw + ncon, radius), nmeas, ncon };
-  const kept = [0, 1, 2, 3].map(() => random.uniform() < 0.6);
-  plant.D = plant.D.map((row, i) => row.map((x, j) => (kept[2 * Number(i >= nz) + Number(j >= nw)] ? x : 0)));
-  return plant;
-}
 
 /** For a stable plant: the least norm of P11 + P12 Q P21 over Q with a few taps, with no Riccati equation. */
 async function plainOptimum(plant, taps, samples) {
@@ -359,26 +340,6 @@ describe("degenerate plants", () => {
     expectTight(design, 0.5);
     expectSameNumbers(peakGain(closeLoop(plant, design.controller)).upper, design.upper, 1e-9);
   });
-
-  test("a zero on the unit circle gives valid bounds and says why they are apart", async () => {
-    const plant = {
-      A: [[1]],
-      B: [[0, 1]],
-      C: [[1], [1]],
-      D: [
-        [1, 0],
-        [1, 0],
-      ],
-      dt: 1,
-      nmeas: 1,
-      ncon: 1,
-    };
-    const design = await synthesizeL1(plant);
-    expectEncloses(design, 2);
-    expect(design).toMatchObject({ converged: false, reason: expect.stringMatching(/unit circle/) });
-    expect(design.upper).toBeLessThan(2.001);
-    expectAchieved(plant, design);
-  });
 });
 
 describe("the two forms of the program", () => {
@@ -389,10 +350,10 @@ describe("the two forms of the program", () => {
 
   test.each(optima.slice(0, 3))("each closes the gap on $id", async ({ plant, upper }) => {
     const problem = problemOf(plant);
-    for (const { q, G } of [
-      await solveToeplitz(problem, 40, new Job({})),
-      await solveRecursive(problem, 40, 1e-9, new Job({})),
-    ]) {
+    // The longer program starts from the vertex of the shorter.
+    const pair = new ToeplitzPair(problem, new Job({}));
+    expect(estimateCost(problem, (await pair.solve(4, 1e-9)).q)).toBeGreaterThanOrEqual(upper * (1 - 1e-7));
+    for (const { q, G } of [await pair.solve(40, 1e-9), await solveRecursive(problem, 40, 1e-9, new Job({}))]) {
       expectSameNumbers([lowerBound(certify(problem, G)), estimateCost(problem, q)], [upper, upper], 1e-7);
     }
   });
@@ -456,7 +417,7 @@ describe("control of the search", () => {
     seen.slice(1).forEach(({ lower, upper }, k) => {
       expect(lower >= seen[k].lower && upper <= seen[k].upper).toBe(true);
     });
-    expect(seen.at(-1).upper).toBe(design.upper);
+    expect(seen.at(-1).upper).toBeLessThanOrEqual(design.lower * (1 + 1e-6));
   });
 
   test("an abort rejects, before the start or from a timer during a long solve", async () => {

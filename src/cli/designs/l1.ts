@@ -1,13 +1,24 @@
+import { Option } from "commander";
 import type { Plant } from "../../model/types.js";
-import { type L1Design, synthesizeL1 } from "../../synthesis/l1/synthesize.js";
-import { sampled } from "../common.js";
+import { type L1Design, type L1Options, synthesizeL1 } from "../../synthesis/l1/synthesize.js";
+import { parseNumber, sampled } from "../common.js";
 import { saveController } from "../output.js";
 import { interval } from "../text.js";
 import type { DesignKind } from "./kind.js";
 
-export function describeDesign({ lower, upper, controller, reason }: L1Design): string[] {
+export const MAX_ORDER: Option = new Option(
+  "--max-order <states>",
+  "the most states that the controller may have",
+).argParser(parseNumber);
+const BUDGET = new Option(
+  "--budget <sums>",
+  "count only disturbances whose absolute values sum to at most this: one number, or one for each, as 3,10",
+).argParser((text) => (text.includes(",") ? text.split(",").map(parseNumber) : parseNumber(text)));
+
+export function describeDesign({ lower, upper, controller, reason, gain }: L1Design): string[] {
   return [
-    `Optimal peak gain: ${interval(lower, upper)}`,
+    `Optimal ${gain ? "budgeted" : "peak"} gain: ${interval(lower, upper)}`,
+    ...(gain ? [`Without the budget, this controller's peak gain is ${interval(gain.lower, gain.upper)}.`] : []),
     ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
     `Controller: order ${controller.A.length}, sample time ${controller.dt}, connected as u = K y. It keeps to the upper bound.`,
   ];
@@ -15,10 +26,11 @@ export function describeDesign({ lower, upper, controller, reason }: L1Design): 
 
 /** The design that runs when no flag chooses another. */
 export const l1Design: Omit<DesignKind, "chosenBy"> = {
-  options: [],
+  options: [MAX_ORDER, BUDGET],
   async design(system, flags, job) {
     const plant = sampled(system, flags) as Plant;
-    const result = await synthesizeL1(plant, { ...job, tolerance: flags.tolerance });
+    const { tolerance, maxOrder, budget } = flags as L1Options;
+    const result = await synthesizeL1(plant, { ...job, tolerance, maxOrder, budget });
     return { result, lines: describeDesign(result), save: () => saveController(result.controller, plant, flags) };
   },
 };

@@ -1,14 +1,18 @@
 // Lower bounds on the optimum that do not rely on any solver. docs/guarantees.md derives them.
 import type { WideRealization } from "../../engine/response.js";
-import { add, dot, frobenius, type Matrix, product, withRows } from "../../linalg/matrix.js";
+import { budgetedDualNorm } from "../../linalg/budget.js";
+import { add, dot, frobenius, type Matrix, product, reshape, withRows } from "../../linalg/matrix.js";
 import { observabilityFactor } from "../../linalg/realization.js";
-import { adjointSandwich, affordsPrecision, markovParameters, overRows, sandwich } from "../../linalg/sequence.js";
+import { adjointSandwich, affordsPrecision, markovParameters, sandwich } from "../../linalg/sequence.js";
+import { transferAt } from "../../linalg/steady.js";
 import type { Matching } from "./matching.js";
 
 export interface Certificate {
   /** A finite sequence that is all but orthogonal to every U Q V. */
   readonly G: Matrix;
-  /** Its inner product with H. */
+  /** What G lacks of a sequence that never dies out: steady[0] + (-1)^k steady[1], at every sample k. */
+  readonly steady?: readonly [Matrix, Matrix];
+  /** The inner product of it all with H. */
   readonly value: number;
   /** The bound is (|value| - allowance) / weight. */
   readonly allowance: number;
@@ -19,7 +23,7 @@ export interface Certificate {
 const ROUNDING = 1e-13;
 
 /** The certificate from any guess G at the multipliers, for inner factors. */
-export function certify({ youla, U, V, tail }: Matching, guess: Matrix): Certificate {
+export function certify({ youla, U, V, tail, budget }: Matching, guess: Matrix): Certificate {
   const { H } = youla;
   const samples = guess.rows + tail;
   const G = add(withRows(guess, samples), sandwich(U, adjointSandwich(U, guess, V), V, samples), -1);
@@ -27,11 +31,13 @@ export function certify({ youla, U, V, tail }: Matching, guess: Matrix): Certifi
   const leak = 2 * frobenius(adjointSandwich(youla.U, G, youla.V, affordsPrecision(H, samples)));
   const Z = observabilityFactor(H);
   const energy = Z ? Math.hypot(frobenius(H.D), frobenius(product(Z, H.B))) : Infinity;
+  // A budgeted gain does not bound the energy of Q. There the leak is removed from G instead, which may add to its sum.
+  const spread = budget ? Math.sqrt(G.data.length * tail) / Math.min(1, ...budget) : 1;
   return {
     G,
     value: dot(G, markovParameters(H, samples)),
     allowance: (leak + ROUNDING * frobenius(G)) * energy,
-    weight: overRows(G, H.D.rows, "max").reduce((sum, peak) => sum + peak, leak * Math.sqrt(H.D.rows)),
+    weight: budgetedDualNorm(G, H.D.rows, budget) + leak * spread * Math.sqrt(H.D.rows),
   };
 }
 
@@ -39,11 +45,18 @@ export function lowerBound({ value, allowance, weight }: Certificate): number {
   return Math.abs(value) > allowance && weight > 0 ? (Math.abs(value) - allowance) / weight : 0;
 }
 
+/** The inner product of a stable response with the `steady` part of a certificate. */
+export function steadyValue(steady: readonly Matrix[], system: WideRealization): number {
+  const values = steady.map((X, k) => dot(X, reshape(transferAt(system, k === 0 ? 1 : -1), 1, X.cols)));
+  return values.reduce((sum, value) => sum + value, 0);
+}
+
 /**
  * G must give the same value on every closed loop. This checks it on one that was formed from the user's plant with no
  * help from the factors, and takes any difference off the bound.
  */
 export function crossChecked(certificate: Certificate, closedLoop: WideRealization): number {
-  const difference = Math.abs(certificate.value - dot(certificate.G, markovParameters(closedLoop, certificate.G.rows)));
+  const { G, steady = [], value } = certificate;
+  const difference = Math.abs(value - dot(G, markovParameters(closedLoop, G.rows)) - steadyValue(steady, closedLoop));
   return lowerBound({ ...certificate, allowance: certificate.allowance + 2 * difference });
 }

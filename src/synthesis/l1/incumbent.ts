@@ -1,36 +1,71 @@
+import { budgetedGainOf } from "../../analysis/budgeted-gain.js";
+import { requestFor } from "../../analysis/peak-gain.js";
 import type { Realization } from "../../engine/response.js";
+import type { Budget } from "../../linalg/budget.js";
 import { frobenius, type Matrix, product, scaled } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
+import { fromDoubles, modelOf } from "../../model/model.js";
 import type { Partitioned } from "../../model/plant.js";
 import { GRACE, type Job } from "../../solvers/job.js";
 import { type Verified, verify } from "../design.js";
 import type { ScaledPlant } from "../plant-scaling.js";
-import { type Youla, youlaController } from "../youla.js";
+import { loopOf } from "../reduction/loop.js";
+import type { Judge, Judged } from "../reduction/search.js";
+import { wellConditioned } from "../reduction/truncation.js";
+import { allowingForFeedthrough, observerController, type Youla } from "../youla.js";
 import type { Matching } from "./matching.js";
 import { realizations } from "./parameter.js";
 
-/** The best controller that has been verified on the user's plant. */
-export class Incumbent {
-  best: Verified | null = null;
+export interface Candidate extends Verified, Judged {
+  /** A lower bound on the `cost` of this controller. */
+  readonly least: number;
+}
+
+/** The controllers that have been verified on the user's plant: the best of each order. */
+export class Incumbent implements Judge {
+  readonly #byOrder = new Map<number, Candidate>();
   readonly #plant: Partitioned;
   readonly #units: ScaledPlant;
+  readonly #budget: Budget;
   readonly #tolerance: number;
   readonly #job: Job;
 
-  constructor(plant: Partitioned, units: ScaledPlant, tolerance: number, job: Job) {
+  constructor(plant: Partitioned, units: ScaledPlant, budget: Budget, tolerance: number, job: Job) {
     this.#plant = plant;
     this.#units = units;
+    this.#budget = budget;
     this.#tolerance = Math.min(1e-9, tolerance / 100);
     this.#job = job;
   }
 
   get upper(): number {
-    return this.best?.gain.upper ?? Infinity;
+    return this.best()?.cost ?? Infinity;
+  }
+
+  /** Within `maxOrder`: the lowest order that costs at most `goal`, or else the cheapest controller. */
+  best(maxOrder = Infinity, goal = 0): Candidate | undefined {
+    const within = [...this.#byOrder].filter(([order]) => order <= maxOrder);
+    within.sort(([first, a], [second, b]) => Math.max(a.cost, goal) - Math.max(b.cost, goal) || first - second);
+    return within[0]?.[1];
+  }
+
+  offer(form: Realization): Candidate | null {
+    const K = allowingForFeedthrough(form, this.#units.D22);
+    const deadline = this.#job.deadline + GRACE;
+    const verified = K && verify(this.#plant, this.#inUserUnits(K), this.#tolerance, deadline);
+    if (!verified) return null;
+    const request = { ...requestFor({ tolerance: this.#tolerance }), deadline };
+    const { lower, upper } = this.#budget
+      ? budgetedGainOf(modelOf(fromDoubles(verified.closedLoop), 1), this.#budget, verified.gain, request)
+      : verified.gain;
+    const candidate = { ...verified, form, cost: upper, least: lower };
+    if (upper < (this.#byOrder.get(form.A.rows)?.cost ?? Infinity)) this.#byOrder.set(form.A.rows, candidate);
+    return candidate;
   }
 
   /** Tries the parameter of the starting point, which is static. */
   offerStart({ youla, offset }: Matching): void {
-    this.#offer(youla, staticGain(offset), Infinity, 0);
+    this.#offerParameter(youla, staticGain(offset), Infinity, 0);
   }
 
   /**
@@ -39,23 +74,22 @@ export class Incumbent {
    */
   async offerTaps(problem: Matching, q: Matrix, estimate: number, goal: number, exhaustive: boolean): Promise<void> {
     const slack = Math.max((goal - estimate) / problem.unit, 1e-14);
-    const thresholds = (exhaustive ? [10, 3, 1, 0.3, 0.03, 1e-3] : [10, 3, 1, 0.3]).map((share) => share * slack);
+    const thresholds = (exhaustive ? [1, 0.3, 0.03, 1e-3] : [1, 0.3]).map((share) => share * slack);
     for (const Q of realizations(problem, q, thresholds, exhaustive, this.#job.deadline + GRACE / 2)) {
-      this.#offer(problem.youla, Q, goal, slack);
+      this.#offerParameter(problem.youla, Q, goal, slack);
       await this.#job.breathe();
       if (this.upper <= goal || performance.now() > this.#job.deadline + GRACE) return;
     }
   }
 
-  #offer(youla: Youla, Q: Realization, goal: number, slack: number): void {
+  #offerParameter(youla: Youla, Q: Realization, goal: number, slack: number): void {
+    const feedthrough = frobenius(this.#plant.D22);
     // With D22, the best Q can stand for an infinite gain. A slightly smaller one does not.
-    const retreats = frobenius(this.#plant.D22) > 0 ? [0, slack / 8, 1e-4] : [0];
-    for (const retreat of retreats) {
-      const K = youlaController(youla, { ...Q, D: scaled(Q.D, 1 - retreat) });
-      const verified = K && verify(this.#plant, this.#inUserUnits(K), this.#tolerance, this.#job.deadline + GRACE);
-      if (verified && verified.gain.upper < this.upper) this.best = verified;
-      if (verified && (this.upper <= goal || frobenius(verified.controller.D) * frobenius(this.#plant.D22) < 1e6))
-        return;
+    for (const retreat of feedthrough > 0 ? [0, slack / 8, 1e-4] : [0]) {
+      const form = observerController(youla, { ...Q, D: scaled(Q.D, 1 - retreat) });
+      const conditioned = wellConditioned(loopOf(this.#units, form));
+      const candidate = this.offer(conditioned) ?? (conditioned === form ? null : this.offer(form));
+      if (candidate && (this.upper <= goal || frobenius(candidate.controller.D) * feedthrough < 1e6)) return;
     }
   }
 

@@ -1,5 +1,6 @@
 // The problem min ||H + U Q V||, as min ||H + T q|| over sequences with one row for each sample.
 import type { Realization } from "../../engine/response.js";
+import { type Budget, budgetedNorm } from "../../linalg/budget.js";
 import {
   add,
   frobenius,
@@ -12,7 +13,7 @@ import {
   zeros,
 } from "../../linalg/matrix.js";
 import { balancedTruncation, decayLength, dual, inSeries, mapMatrices } from "../../linalg/realization.js";
-import { adjointSandwich, markovParameters, sandwich, sequenceNorm } from "../../linalg/sequence.js";
+import { adjointSandwich, markovParameters, sandwich } from "../../linalg/sequence.js";
 import type { Youla } from "../youla.js";
 
 export interface Matching {
@@ -29,6 +30,16 @@ export interface Matching {
   /** Q is `unit` times q, plus `offset` in its first tap, and the closed loop is `unit` times H + T q. */
   readonly unit: number;
   readonly offset: Matrix;
+  readonly budget: Budget;
+}
+
+export interface Solution {
+  /** One row for each tap. */
+  readonly q: Matrix;
+  /** The multipliers of the closed loop's first samples. */
+  readonly G: Matrix;
+  /** Whether the solver gave up well short of the accuracy asked for. */
+  readonly stalled: boolean;
 }
 
 /** States of U and V that matter less than this are left out of the optimisation, though not out of its checks. */
@@ -47,7 +58,7 @@ function tapSystem(U: Realization, V: Realization): Realization {
 }
 
 /** Parts of a response below `precision`, relative to its size, are ignored. */
-export function matchingProblem(youla: Youla, precision: number): Matching {
+export function matchingProblem(youla: Youla, precision: number, budget: Budget = null): Matching {
   const U = balancedTruncation(youla.U, NEGLIGIBLE_STATE);
   const V = balancedTruncation(youla.V, NEGLIGIBLE_STATE);
   const T = tapSystem(U, V);
@@ -58,7 +69,7 @@ export function matchingProblem(youla: Youla, precision: number): Matching {
   // With inner factors this is the H2-optimal Q, which is static. It removes what would only hide the optimum's size.
   const offset = youla.inner ? scaled(withRows(adjointSandwich(U, central, V), 1), -1) : zeros(1, T.D.cols);
   const H = add(central, sandwich(U, offset, V, central.rows));
-  const unit = sequenceNorm(H, youla.H.D.rows) || 1;
+  const unit = budgetedNorm(H, youla.H.D.rows, budget) || 1;
   return {
     youla,
     U,
@@ -68,11 +79,17 @@ export function matchingProblem(youla: Youla, precision: number): Matching {
     tail,
     unit,
     offset: reshape(offset, youla.U.D.cols, youla.V.D.rows),
+    budget,
   };
 }
 
+/** With inner factors, no entry of a q that beats q = 0 is larger than this. A budget only bounds the first `samples`. */
+export function tapLimit({ U, H, budget }: Matching, samples: number): number {
+  return Math.sqrt(U.D.rows * (budget ? samples : 1)) / Math.min(1, ...(budget ?? [])) + frobenius(H);
+}
+
 /** The norm of the closed loop for the taps q, in the user's units. It guides the search and proves nothing. */
-export function estimateCost({ U, V, H, tail, unit }: Matching, q: Matrix): number {
+export function estimateCost({ U, V, H, tail, unit, budget }: Matching, q: Matrix): number {
   const samples = Math.max(H.rows, q.rows + tail);
-  return unit * sequenceNorm(add(withRows(H, samples), sandwich(U, q, V, samples)), U.D.rows);
+  return unit * budgetedNorm(add(withRows(H, samples), sandwich(U, q, V, samples)), U.D.rows, budget);
 }

@@ -1,9 +1,11 @@
 // Solves the scaled-Q program for ever more taps.
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
+import { solveOneBlock } from "../one-block/solve.js";
 import { type Certificate, certify, lowerBound } from "./certificate.js";
-import { estimateCost, type Matching } from "./matching.js";
-import { type Solution, solveRecursive, solveToeplitz } from "./programs.js";
+import { estimateCost, type Matching, type Solution } from "./matching.js";
+import { solveRecursive } from "./recursive.js";
+import { ToeplitzPair } from "./toeplitz.js";
 
 export interface Round {
   readonly q: Matrix;
@@ -17,6 +19,8 @@ const FIRST_TAPS = 16;
 const MAX_TAPS = 65_536;
 /** The most doubles that the recursive form may keep, which is 320 MB. */
 const MAX_DOUBLES = 4e7;
+/** The most coefficients of a Toeplitz program with a budget. */
+const MAX_COEFFICIENTS = 3e6;
 
 /** Rough nanoseconds for either form, fitted to measurements. Only their ratio matters. */
 function costs({ T, H, tail }: Matching, taps: number): { toeplitz: number; recursive: number } {
@@ -28,15 +32,11 @@ function costs({ T, H, tail }: Matching, taps: number): { toeplitz: number; recu
   };
 }
 
-/** The Toeplitz form wins where many states have a short response, as with delays; the recursive form elsewhere. */
-async function solve(problem: Matching, taps: number, gap: number, job: Job): Promise<Solution | null> {
-  const { toeplitz, recursive } = costs(problem, taps);
-  return (
-    (toeplitz < recursive ? await solveToeplitz(problem, taps, job) : null) ?? solveRecursive(problem, taps, gap, job)
-  );
+function isOneBlock({ youla, T, budget }: Matching): boolean {
+  return youla.inner && !budget && T.D.rows === T.D.cols && T.A.rows > 0;
 }
 
-function judged(problem: Matching, { q, G }: Solution): Round {
+function judged(problem: Matching, { q, G }: Pick<Solution, "q" | "G">): Round {
   return { q, estimate: estimateCost(problem, q), certificate: problem.youla.inner ? certify(problem, G) : null };
 }
 
@@ -46,18 +46,24 @@ function gapOf({ estimate, certificate }: Round): number {
 
 /** The gap mostly shrinks geometrically, so the last two rounds tell how many taps the next one needs. */
 export async function* rounds(problem: Matching, tolerance: number, job: Job): AsyncGenerator<Round, void> {
-  const { T, unit } = problem;
+  const { U, V, T, H, unit, budget } = problem;
+  const exact = isOneBlock(problem) && !job.expired && (await solveOneBlock(U, V, H, job));
+  if (exact) yield judged(problem, exact);
+  const pair = new ToeplitzPair(problem, job);
   const limit = Math.min(MAX_TAPS, Math.floor(MAX_DOUBLES / (T.D.cols * (T.D.cols + T.A.rows + 4) + 40 * T.D.rows)));
   let previous = { taps: 0, gap: 1 };
   let accuracy = 0.03 * tolerance;
   for (let taps = Math.min(FIRST_TAPS, limit); taps > previous.taps && !job.expired; ) {
-    const solution = await solve(problem, taps, accuracy, job);
+    const { toeplitz, recursive } = costs(problem, taps);
+    if (budget && taps * T.D.rows * T.D.cols * problem.tail > MAX_COEFFICIENTS && previous.taps > 0) return;
+    // The Toeplitz form wins where many states have a short response, as with delays. Only it can hold a budget.
+    const sparse = budget || toeplitz < recursive ? await pair.solve(taps, accuracy) : null;
+    const solution = budget ? sparse : (sparse ?? (await solveRecursive(problem, taps, accuracy, job)));
     if (!solution) return;
     let round = judged(problem, solution);
     yield round;
     // Where the interior-point iteration breaks down, the simplex method still finds a vertex.
-    const vertex =
-      solution.stalled && costs(problem, taps).toeplitz < 1e9 ? await solveToeplitz(problem, taps, job) : null;
+    const vertex = solution.stalled && toeplitz < 1e9 ? await pair.solve(taps, accuracy) : null;
     if (vertex) {
       const second = judged(problem, vertex);
       yield second;

@@ -1,17 +1,19 @@
 import { type Bounds, hasConverged } from "../../analysis/bounds.js";
+import { parseBudget } from "../../analysis/budgeted-gain.js";
 import { PeakgainError } from "../../errors.js";
 import { spectrum } from "../../linalg/spectrum.js";
 import { exportRealization } from "../../model/convert.js";
 import { requireWithin } from "../../model/limits.js";
 import { type Partitioned, parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
-import { fraction, nonnegative, parseOptions } from "../../options.js";
+import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { scalePlant } from "../plant-scaling.js";
+import { reduceOrder } from "../reduction/search.js";
 import { stabilizingGains } from "../stabilize.js";
 import { type Youla, youlaFactors } from "../youla.js";
-import { closeGap } from "./close-gap.js";
+import { closeGap, goalAbove } from "./close-gap.js";
 import { Incumbent } from "./incumbent.js";
 import { matchingProblem } from "./matching.js";
 
@@ -20,11 +22,17 @@ export interface L1Options extends JobOptions {
   tolerance?: number;
   /** By default 1e-12 of the plant's own scale, so that an optimum of zero converges. */
   absoluteTolerance?: number;
+  /** The most states that the controller may have. `lower` still holds for controllers of every order. */
+  maxOrder?: number;
+  /** Minimises `budgetedGain` instead of the peak gain: for each disturbance, the most that it spends in total. */
+  budget?: number[] | number;
 }
 
 export interface L1Design extends Design, Bounds {
   /** Why the gap is wider than asked. Absent if it has converged. */
   reason?: string;
+  /** With a `budget` only: the loop's full peak gain, which can be far above the budgeted cost. */
+  gain?: Bounds;
 }
 
 /** A gain below this share of the plant's size may be nothing but rounding. */
@@ -61,11 +69,28 @@ function reasonFor(youla: Youla, job: Job): string {
     : "The plant has a zero on or very near the unit circle, from u to z or from w to y, so the lower bound need not be attainable.";
 }
 
+function orderReason(incumbent: Incumbent, goal: number, maxOrder: number): string {
+  const { cost = goal, controller } = incumbent.best(Infinity, goal) ?? {};
+  return `The order is limited to ${maxOrder}. A controller of order ${controller?.A.rows} reaches ${cost.toPrecision(7)}.`;
+}
+
+function noController(incumbent: Incumbent, maxOrder: number, job: Job): PeakgainError {
+  const lowest = incumbent.best(Infinity, Number.MAX_VALUE)?.controller.A.rows;
+  const cause = job.expired ? "within the time limit" : "because the closed loop is too ill-conditioned or too slow";
+  return new PeakgainError(
+    "inconclusive",
+    lowest === undefined
+      ? `No controller could be verified ${cause}.`
+      : `No stabilising controller of order ${maxOrder} was found${job.expired ? ` ${cause}` : ""}. The lowest order found is ${lowest}: raise maxOrder to that.`,
+  );
+}
+
 /**
  * The stabilising controller with the smallest peak-to-peak gain from w to z, for a discrete plant.
  *
- * Scaled-Q on inner Youla factors (Rieber 2007, section 3.2); the horizon grows until the bounds meet. `upper` is the
- * proved gain of the returned controller on the given plant, and `lower` holds for every stabilising linear controller.
+ * One-block problems are solved exactly, and others by scaled-Q on inner Youla factors (Rieber 2007, section 3.2), with
+ * a horizon that grows until the bounds meet. The controller is then cut to the lowest order found that still meets the
+ * tolerance. `upper` is its proved gain on the given plant, and `lower` holds for every stabilising linear controller.
  *
  * @example
  * const plant = { A: [[2]], B: [[1, 1]], C: [[1], [1]], dt: 1, nmeas: 1, ncon: 1 };
@@ -73,32 +98,44 @@ function reasonFor(youla: Youla, job: Job): string {
  */
 export async function synthesizeL1(input: Plant, options?: L1Options): Promise<L1Design> {
   const plant = parseDiscretePlant(input);
-  const settings = parseOptions(options, { ...JOB_CHECKS, tolerance: fraction, absoluteTolerance: nonnegative });
+  const settings = parseOptions(options, {
+    ...JOB_CHECKS,
+    tolerance: fraction,
+    absoluteTolerance: nonnegative,
+    maxOrder: integer(0),
+    budget: (value) => parseBudget(value, plant.D11.cols),
+  });
   const job = new Job(settings);
   const poles = spectrum(plant.A, job.deadline + GRACE);
   const units = scalePlant(plant, poles);
-  const { tolerance = 1e-6, absoluteTolerance = NOISE * units.size } = settings;
+  const { tolerance = 1e-6, absoluteTolerance = NOISE * units.size, maxOrder = Infinity, budget = null } = settings;
   const tolerances = { tolerance, absoluteTolerance };
   const gains = await job.prepare(() => stabilizingGains(units, poles));
   const youla = await job.prepare(() => youlaFactors(units, gains));
-  const problem = await job.prepare(() => matchingProblem(youla, precisionFor(tolerance)));
-  const incumbent = new Incumbent(plant, units, tolerance, job);
+  const problem = await job.prepare(() => matchingProblem(youla, precisionFor(tolerance), budget));
+  const incumbent = new Incumbent(plant, units, budget, tolerance, job);
   incumbent.offerStart(problem);
 
-  const lower = Math.max(0, (await closeGap(problem, incumbent, tolerances, job)) - 0.1 * NOISE * units.size);
-  const { best, upper } = incumbent;
-  if (!best) {
-    const cause = job.expired ? "within the time limit" : "because the closed loop is too ill-conditioned or too slow";
-    throw new PeakgainError("inconclusive", `No controller could be verified ${cause}.`);
-  }
+  const search = job.part(maxOrder < Infinity ? 0.5 : 0.8);
+  const floor = await closeGap(problem, incumbent, tolerances, search);
+  const reason = reasonFor(youla, search);
+  const task = { plant: units, budget, floor, goal: goalAbove(floor, tolerances) };
+  const goal = await reduceOrder(task, incumbent, maxOrder, job);
+
+  const best = incumbent.best(maxOrder, goal);
+  if (!best) throw noController(incumbent, maxOrder, job);
+  const [lower, upper] = [Math.max(0, floor - 0.1 * NOISE * units.size), best.cost];
   const converged = hasConverged(lower, upper, tolerances);
-  const controller = exportRealization(best.controller, plant.dt);
+  const { entries, ...gain } = best.gain;
   return {
-    controller,
+    controller: exportRealization(best.controller, plant.dt),
     lower,
     upper,
     converged,
     rigorous: false,
-    ...(converged ? {} : { reason: reasonFor(youla, job) }),
+    ...(converged
+      ? {}
+      : { reason: upper > Math.max(goal, incumbent.upper) ? orderReason(incumbent, goal, maxOrder) : reason }),
+    ...(budget ? { gain } : {}),
   };
 }

@@ -1,0 +1,162 @@
+// Lower bounds for a plant with a zero on the unit circle, which has no inner factors. docs/guarantees.md derives them.
+import { svd } from "../../engine/linalg.js";
+import type { Realization } from "../../engine/response.js";
+import { type Budget, budgetedDualNorm } from "../../linalg/budget.js";
+import {
+  add,
+  at,
+  block,
+  build,
+  frobenius,
+  kronecker,
+  type Matrix,
+  product,
+  range,
+  rowVector,
+  scaled,
+  toRows,
+  transpose,
+  withRows,
+} from "../../linalg/matrix.js";
+import { dual } from "../../linalg/realization.js";
+import { transferAt } from "../../linalg/steady.js";
+import { Affine } from "../../solvers/affine.js";
+import { LinearModel } from "../../solvers/builder.js";
+import type { Job } from "../../solvers/job.js";
+import { type Youla, youlaFactors } from "../youla.js";
+import { type Certificate, certify, lowerBound, steadyValue } from "./certificate.js";
+import { type Matching, matchingProblem, tapLimit } from "./matching.js";
+import { rounds } from "./rounds.js";
+import { convolved, splitSamples, tapResponses } from "./terms.js";
+
+/** The plant with sample k weighed by `radius`^k, which lowers every cost and moves the zeros off the circle. */
+interface Damped extends Matching {
+  readonly radius: number;
+}
+
+/** The less damping, the tighter the bound, and the longer the responses. */
+const RADII = [1 - 1e-7, 1 - 1e-5, 0.999, 0.98, 0.93];
+/** The most flops, roughly, for one pass over a damped problem's response with the cube of its order. */
+const MAX_WORK = 3e9;
+const MAX_TAPS = 1000;
+/** The most coefficients of the program that sees the zeros at 1 and -1. */
+const MAX_COEFFICIENTS = 150_000;
+/** A direction with less than this share of a factor's gain counts as a zero. */
+const VANISHED = 1e-11;
+
+function dampedProblem({ plant, F, L }: Youla, budget: Budget): Damped | null {
+  for (const radius of RADII) {
+    const [A, B1, B2] = [plant.A, plant.B1, plant.B2].map((X) => scaled(X, radius));
+    const youla = youlaFactors({ ...plant, A, B1, B2 }, { F, L: scaled(L, radius) });
+    const problem = youla.inner && matchingProblem(youla, 1e-9, budget);
+    if (!problem) continue;
+    const work = Math.min(problem.tail, MAX_TAPS) * (problem.T.A.rows + problem.T.D.cols) ** 3;
+    if (radius <= 0.98 || (work < MAX_WORK && problem.H.rows < 20 * MAX_TAPS)) return { ...problem, radius };
+  }
+  return null;
+}
+
+function undamped({ radius }: Damped, certificate: Certificate): Certificate {
+  const { G } = certificate;
+  return { ...certificate, G: build(G.rows, G.cols, (k, entry) => radius ** k * at(G, k, entry)) };
+}
+
+/** Orthonormal columns that span what a factor can put out at z = 1 or z = -1. */
+function reachAt(factor: Realization, point: number): Matrix {
+  const { U, values } = svd(transferAt(factor, point));
+  const size = Math.max(values.data[0], frobenius(factor.D), frobenius(product(factor.C, factor.B)));
+  return block(U, 0, 0, U.rows, values.data.filter((value) => value > VANISHED * size).length);
+}
+
+/**
+ * The head of the closed loop, with two more samples that stand for all the later even and odd ones. With them it must
+ * take the values that no Q can change at z = 1 and z = -1, where `free` spans those that it can.
+ */
+async function steadyCertificate(
+  { H }: Youla,
+  damped: Damped,
+  free: Matrix[],
+  taps: number,
+  job: Job,
+): Promise<Certificate | null> {
+  const { T, unit, radius } = damped;
+  const [outputs, inputs, entries] = [H.D.rows, H.D.cols, T.D.rows];
+  const lp = new LinearModel();
+  const box = tapLimit(damped, taps);
+  const q = lp.matrix("q", taps, T.D.cols, { min: -box, max: box });
+  const { values, sizes } = splitSamples(lp, taps + 2, entries);
+  const head = withRows(damped.H, taps);
+  const equations = convolved(tapResponses(T, Math.min(taps, damped.tail)), q, taps).map((sample, k) =>
+    sample.map((effect, e) => lp.equal(values[k][e].times(radius ** k).minus(effect), at(head, k, e))),
+  );
+  const totals = [1, -1].map((point, side) => {
+    const change = lp.vector("change", free[side].cols);
+    const signs = range(taps + 2).map((k) => point ** k);
+    const fixed = transferAt(H, point).data;
+    return toRows(free[side]).map((row, e) => {
+      const total = Affine.dot(
+        signs,
+        values.map((sample) => sample[e]),
+      );
+      return lp.equal(total.minus(Affine.dot(row, change)), fixed[e] / unit);
+    });
+  });
+  const sums = range(outputs).map((i) =>
+    Affine.sum(sizes.flatMap((sample) => sample.slice(i * inputs, (i + 1) * inputs))),
+  );
+  const result = await lp.minimize(lp.max(sums), job);
+  if (result.status !== "optimal") return null;
+
+  const [even, odd] = totals.map((row, side) => {
+    const guess = rowVector(Float64Array.from(row, (total) => result.dual(total)));
+    return add(guess, product(guess, free[side], transpose(free[side])), -1);
+  });
+  const weighted = certify(
+    damped,
+    build(taps, entries, (k, e) => result.dual(equations[k][e])),
+  );
+  const { G, value, allowance, weight } = undamped(damped, weighted);
+  const leak = weight - budgetedDualNorm(weighted.G, outputs, null);
+  const padded = withRows(G, G.rows + 2);
+  const whole = build(padded.rows, entries, (k, e) => at(padded, k, e) + even.data[e] + (-1) ** k * odd.data[e]);
+  return {
+    G,
+    steady: [even, odd],
+    value: value + steadyValue([even, odd], H),
+    allowance,
+    weight: budgetedDualNorm(whole, outputs, null) + leak,
+  };
+}
+
+/** Ever better certificates: for the damped plant, and then for that together with the zeros at 1 and -1. */
+export async function* circleCertificates(
+  { youla, budget }: Matching,
+  tolerance: number,
+  job: Job,
+): AsyncGenerator<Certificate, void> {
+  const damped = await job.prepare(() => dampedProblem(youla, budget));
+  if (!damped) return;
+  const goal = Math.max(tolerance / 10, 1 - damped.radius);
+  for await (const { q, estimate, certificate } of rounds(damped, goal, job)) {
+    if (certificate) yield undamped(damped, certificate);
+    const isClosed = certificate && estimate - lowerBound(certificate) <= goal * estimate + 1e-9 * damped.unit;
+    if (isClosed || q.rows >= MAX_TAPS || q.rows * damped.T.A.rows ** 3 > MAX_WORK / 10) break;
+  }
+  const free = [1, -1].map((point) => kronecker(reachAt(youla.U, point), reachAt(dual(youla.V), point)));
+  const { rows, cols } = damped.T.D;
+  // A budgeted input cannot follow a sequence that never dies out.
+  if (budget || cols === 0 || free.every((X) => X.cols >= cols)) return;
+  let last = 0;
+  for (
+    let taps = 16;
+    (taps * Math.min(taps / 2, damped.tail) + 20 * taps) * rows * cols <= MAX_COEFFICIENTS;
+    taps *= 2
+  ) {
+    const certificate = job.expired ? null : await steadyCertificate(youla, damped, free, taps, job);
+    if (!certificate) return;
+    yield certificate;
+    const bound = lowerBound(certificate);
+    if (taps >= damped.H.rows && bound <= last * (1 + tolerance / 10)) return;
+    last = bound;
+  }
+}

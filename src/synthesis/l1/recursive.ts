@@ -1,0 +1,43 @@
+// The scaled-Q program in recursive form, for a given number of taps. Its result is not trusted.
+import { interiorPoint, type Point } from "../../engine/lp.js";
+import { build, dot, withRows, zeros } from "../../linalg/matrix.js";
+import { observabilityFactor } from "../../linalg/realization.js";
+import type { Job } from "../../solvers/job.js";
+import type { Matching, Solution } from "./matching.js";
+
+/**
+ * A tail of amplitude a costs the upper bound a times its time constant, and the lower bound a times the weight on its
+ * energy. A weight of a few time constants, as a share of the whole decay, balances the two.
+ */
+const TAIL_WEIGHT = 0.15;
+
+/**
+ * One program for both bounds, on the states of T. Charging the closed loop's energy after the taps keeps its tail
+ * small and lets G end there too. At the deadline the iterate reached is returned.
+ */
+export async function solveRecursive(
+  { youla, T, H, tail }: Matching,
+  taps: number,
+  gap: number,
+  job: Job,
+): Promise<Solution | null> {
+  const Z = T.A.rows > 0 ? observabilityFactor(T) : zeros(0, 0);
+  if (!Z) return null;
+  const settings = {
+    taps,
+    outputs: youla.H.D.rows,
+    gap,
+    tailWeight: Math.max(1, TAIL_WEIGHT * tail),
+    ridge: youla.inner ? 0 : 1e-7,
+  };
+  const response = withRows(H, Math.max(H.rows, taps));
+  let point: Point | null = null;
+  do {
+    point = interiorPoint(T, Z, response, point, { ...settings, pause: job.pause });
+    await job.breathe();
+  } while (!point.ended && !job.expired);
+  const { data } = point.dual;
+  const height = T.D.rows;
+  const G = build(taps, height, (k, r) => 0.5 * (data[(taps + k) * height + r] - data[k * height + r]));
+  return { q: point.q, G, stalled: point.ended && dot(point.primal, point.dual) > 10 * gap };
+}
