@@ -58,17 +58,15 @@ test.each([...FORMATS, "py"])("any double comes back from .%s", (format) => {
   const matrix = (rows, cols) =>
     fc.array(fc.array(number, { minLength: cols, maxLength: cols }), { minLength: rows, maxLength: rows });
   const size = fc.integer({ min: 1, max: 9 });
-  const systems = fc
-    .tuple(size, size, size)
-    .chain(([n, m, p]) =>
-      fc.record({
-        A: matrix(n, n),
-        B: matrix(n, m),
-        C: matrix(p, n),
-        D: matrix(p, m),
-        dt: fc.double({ min: 0, max: 10, noNaN: true }),
-      }),
-    );
+  const systems = fc.tuple(size, size, size).chain(([n, m, p]) =>
+    fc.record({
+      A: matrix(n, n),
+      B: matrix(n, m),
+      C: matrix(p, n),
+      D: matrix(p, m),
+      dt: fc.double({ min: 0, max: 10, noNaN: true }),
+    }),
+  );
   fc.assert(
     fc.property(systems, (system) => {
       expect(through(system, format)).toEqual(system);

@@ -28,6 +28,11 @@ test.each([
   "h0,0.25\nh1,-0.5\nh2,1\nh3,2.5",
   "b0,b1,b2,b3\n0.25,-0.5,1,2.5",
   "taps;0,25;-0,5;1;2,5",
+  '０．２５\n－０．５\n\'1\n="2.5"',
+  "### Low-pass ###\n48 kHz filter\n0.25 -0.5 1 2.5",
+  "b = fir1(3, 0.2)\n0.25\n-0.5\n1\n2.5",
+  "[Coefficients]\n0.25\n-0.5\n1\n2.5",
+  "b0 0.25\nb1 -0.5\nb2 1\nb3 2.5",
 ])("taps in %j", (text) => {
   expect(readSystem(text)).toEqual({ b: [0.25, -0.5, 1, 2.5] });
 });
@@ -76,6 +81,14 @@ test.each([
   ["1.500;2.250", /1.500 may be a fraction or a whole number.*--decimal/],
   ["0.5;0,25", /different decimal marks/],
   ["0.1O\n0.2\n0.3", /line 1.*"0.1O" is not a number/],
+  ["O.1\n0.2\n0.3", /line 1.*"O.1" is not a number/],
+  ["about 0.1\n0.2\n0.3", /line 1.*"about 0.1" is not a number. If the line is a title/],
+  ["0.1,centre\n0.2\n0.3", /line 1.*"centre" is not a number/],
+  [`b0,b1,b2,a0,a1,a2\nx${ROWS}`, /line 2.*"x1" is not a number/],
+  ["h0,0.1\nh1,?\nh2,0.3", /line 2.*"\?" is not a number/],
+  ["n,h\n0,\n1,", /the column h is empty/],
+  ["n\n0\n1\n2", /numbered, but hold no coefficients/],
+  ["#N/A\n0.2\n0.3", /line 1.*"#N\/A" is not a number/],
   ["#VALUE!\n0.2\n0.3", /line 1.*"#VALUE!" is not a number/],
   ["0.1\nNaN\n0.3", /line 2.*"NaN" is not a number/],
   ["0.1\n0.2\nsum\n0.3", /line 3.*"sum" is not a number/],
