@@ -1,4 +1,4 @@
-import { readdirSync, writeFileSync } from "node:fs";
+import { readdirSync, truncateSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { describe, expect, test } from "vitest";
 import { directed } from "../../src/cli/text.js";
@@ -7,7 +7,7 @@ import filters from "../fixtures/filters.json";
 import optima from "../fixtures/optima.json";
 import { commandIn, printedBounds } from "../support/command.js";
 import { expectEncloses, expectSameNumbers } from "../support/expect.js";
-import { hasModel, MODELS } from "../support/models.js";
+import { hasModel, MODELS, ROOT } from "../support/models.js";
 
 const { folder, run, read } = commandIn("cli");
 
@@ -40,6 +40,21 @@ describe("norm", () => {
       1.5,
       1e-15,
     );
+  });
+
+  test("tells the format from the content, and passes the reader's flags on", () => {
+    const workspace = `${ROOT}test/fixtures/read/scipy-workspace.mat`;
+    expect(run(["norm", workspace]).stderr).toMatch(/scipy-workspace.mat holds 4 systems.*--name design.G/);
+    expectEncloses(printedBounds(run(["norm", workspace, "--name", "K"])), 8);
+    writeFileSync(join(folder, "taps.json"), "1,500\r\n2,250\r\n");
+    expectEncloses(printedBounds(run(["norm", "taps.json", "--decimal", "comma"])), 3.75);
+  });
+
+  test("stops reading at the size limit", () => {
+    writeFileSync(join(folder, "huge.mat"), "");
+    truncateSync(join(folder, "huge.mat"), 2 ** 27);
+    expect(run(["norm", "huge.mat"]).stderr).toMatch(/too-large.*huge.mat is larger than 64 MiB/);
+    expect(run(["norm", "-"], Buffer.alloc(2 ** 27)).stderr).toMatch(/Standard input is larger than 64 MiB/);
   });
 
   test("reads the encodings that Windows saves", () => {
@@ -84,6 +99,11 @@ describe("synth", () => {
     expect([status, saved]).toEqual([0, { format: "peakgain", version: 1, ...design.controller }]);
     expect(peakGain(closeLoop(plant, saved)).lower).toBeLessThanOrEqual(design.upper);
     expect(run(["norm", "K.json", "--horizon", "5"]).status).toBe(0);
+  });
+
+  test("--nmeas and --ncon make a plant of a system", () => {
+    const text = "P = ss(3, [0 1], [1; 1], [1 0; 1 0], 1);";
+    expectEncloses(printedBounds(run(["synth", "-", "--nmeas", "1", "--ncon", "1"], text)), 4);
   });
 
   test("a failure leaves an existing file as it was", () => {

@@ -5,6 +5,8 @@ import { type Struct, shown } from "./value.js";
 /** The field for numbers that come without a name. NumPy calls a nameless array the same. */
 export const UNNAMED = "arr_0";
 
+const MAX_SPELLINGS = 12;
+
 export const NAMES = {
   num: ["num", "numerator"],
   den: ["den", "denominator"],
@@ -37,9 +39,15 @@ export function isDelayName(name: string): boolean {
   return /delay|deadtime/.test(name) && !name.includes("groupdelay");
 }
 
+function sameMeaning(keys: string[]): PeakgainError {
+  return invalid(`The file has ${listed(keys)}, which mean the same. Keep only one of them.`);
+}
+
 /** The keys under which a struct holds one of `names`, in any case. */
 export function spellings({ fields }: Struct, names: readonly string[]): string[] {
-  return [...fields].flatMap(([key, value]) => (value !== null && names.includes(normalized(key)) ? [key] : []));
+  const keys = [...fields.keys()].filter((key) => fields.get(key) !== null && names.includes(normalized(key)));
+  if (keys.length > MAX_SPELLINGS) throw sameMeaning(keys);
+  return keys;
 }
 
 export function listed(names: readonly string[]): string {
@@ -58,7 +66,7 @@ export function keyFor(struct: Struct, names: readonly string[], like?: string):
   if (keys.length < 2) return keys[0];
   const alike = keys.filter((key) => like !== undefined && isCapitalized(key) === isCapitalized(like));
   if (alike.length === 1) return alike[0];
-  throw invalid(`The file has ${listed(keys)}, which mean the same. Keep only one of them.`);
+  throw sameMeaning(keys);
 }
 
 export function missing(name: string, beside: string): PeakgainError {

@@ -4,7 +4,8 @@ import type { Plant, System } from "../../model/types.js";
 import { type Check, integer, nonnegative, oneOf, parseOptions } from "../../options.js";
 import { parseFile } from "./detect.js";
 import { chooseSystem } from "./systems/choose.js";
-import { channelCount, requireNoDelay, sampleTimeOf } from "./systems/settings.js";
+import { withDelays } from "./systems/delays.js";
+import { channelCount, sampleTimeOf } from "./systems/settings.js";
 import { plain, Struct } from "./value.js";
 
 export interface ReadOptions {
@@ -32,6 +33,10 @@ function contentOf(source: unknown): Uint8Array | string {
   throw invalid(`The file must be given as its bytes or its text, but it is ${describe(source)}.`);
 }
 
+function defined(fields: Record<string, unknown>): Record<string, unknown> {
+  return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
+}
+
 /** The fields beside a system that other functions understand: its name, and the ranges of uncertain parameters. */
 function extras({ fields }: Struct): Record<string, unknown> {
   const [name, parameters] = [fields.get("name"), fields.get("parameters")];
@@ -48,18 +53,14 @@ export function readPreferring(wantsPlant: boolean, source: unknown, options?: R
   const found = chooseSystem(parseFile(contentOf(source), decimal), name, wantsPlant || (nmeas ?? ncon) !== undefined);
   const { scope } = found;
   const fields = found.fields();
-  requireNoDelay(scope);
-  const system = Object.fromEntries(
-    Object.entries({
-      ...fields,
-      dt: sampleTimeOf(scope, fields, dt),
-      nmeas: channelCount("nmeas", scope, fields, nmeas),
-      ncon: channelCount("ncon", scope, fields, ncon),
-      ...extras(scope.struct),
-    }).filter(([, value]) => value !== undefined),
-  );
-  parseSystem(system);
-  return system as unknown as System;
+  const system = defined({ ...fields, dt: sampleTimeOf(scope, fields, dt) });
+  const model = parseSystem(system);
+  const rest = defined({
+    nmeas: channelCount("nmeas", scope, fields, model, nmeas),
+    ncon: channelCount("ncon", scope, fields, model, ncon),
+    ...extras(scope.struct),
+  });
+  return { ...withDelays(system as unknown as System, scope, model), ...rest };
 }
 
 /**

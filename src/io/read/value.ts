@@ -1,7 +1,7 @@
 // What every format is parsed into, before any system is looked for.
 import { invalid, type PeakgainError } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
-import { type Budget, requireNesting } from "./limits.js";
+import { type Budget, requireNesting, requireRows } from "./limits.js";
 
 /** A MATLAB cell array is a list of rows. */
 export type Value = number | string | boolean | null | Value[] | Grid | Struct | Unreadable;
@@ -76,6 +76,11 @@ export class Struct {
     this.fields = new Map(fields);
     this.type = type;
   }
+
+  /** A field, or null if there is none. */
+  get(key: string | undefined): Value {
+    return key === undefined ? null : (this.fields.get(key) ?? null);
+  }
 }
 
 /** A value that cannot be had. That is an error only once the value is needed. */
@@ -90,7 +95,10 @@ export class Unreadable {
   }
 }
 
-function nested({ shape, entries: { re, im } }: Grid): unknown {
+function nested(grid: Grid): unknown {
+  const { shape } = grid;
+  const { re, im } = grid.entries;
+  requireRows(product(shape.slice(0, -1).map((length) => Math.max(length, 1))));
   let next = 0;
   const entry = (k: number): unknown => (im?.[k] ? { re: re[k], im: im[k] } : re[k]);
   const level = (axis: number): unknown =>

@@ -97,9 +97,9 @@ describe.each(["LE", "BE"])("a MAT file in byte order %s", (order) => {
     expectError(() => readSystem(file(loose)), "invalid-input", /has no dt. Give --dt 0.*option dt/);
   });
 
-  test("gives an old model object, unless it has a delay", () => {
+  test("gives an old model object, with its delay", () => {
     expect(readSystem(file([oldObject("G", 0)]))).toEqual(SYSTEM);
-    expectError(() => readSystem(file([oldObject("G", 2)])), "unsupported", /delay in InputDelay/);
+    expect(readSystem(file([oldObject("G", 2)])).A).toHaveLength(4);
   });
 
   test("names the line that saves a new object or version 7.3 readably", () => {

@@ -139,6 +139,7 @@ describe("limits", () => {
     ],
     ["sparse states", () => file([sparse("A", [1e6, 1e6])]), /number of states is 1000000/],
     ["sparse taps", () => file([sparse("b", [2 ** 30, 1])]), /25 million numbers/],
+    ["lines", () => "1\n".repeat(2e6 + 1), /more than 2 million lines/],
     ["zeros", () => "b = [zeros(1e5)];", /25 million numbers/],
     ["doubling", () => `b = [1 1];${"b = [b b];".repeat(99)}`, /25 million numbers/],
   ])("%s", (_, content, message) => {

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { impulseResponse } from "../../../src/index.js";
 import { readSystem } from "../../../src/io/index.js";
 import { readLooseJson } from "../../../src/io/read/detect.js";
 import { expectError } from "../../support/expect.js";
@@ -71,6 +72,7 @@ describe("JSON", () => {
   refuses([
     [" \n", /is empty/],
     ['{\n"b": [1 -2]}', /line 2, is not valid JSON: expected a comma/],
+    ['{"A": [[1, 2], [3]], "B": [0, 1], "C": [1, 0]}', /A\[1\] has 1 number, but A\[0\] has 2/],
     ['{"b": [1], "b": [2]}', /"b" is given twice/],
     ['{"b": [1,05]}', /05 is not a number/],
     ['{"b": [1, NaN]}', /b\[1\] must be a finite number/],
@@ -90,7 +92,7 @@ describe("JSON", () => {
     [JSON.stringify({ G: SISO, delay: 3 }), /delay in delay/, {}, "unsupported"],
     [JSON.stringify(PLANT), /nmeas = 1, which contradicts --nmeas 2/, { nmeas: 2 }],
     [JSON.stringify({ format: "peakgain", version: 2, ...SISO }), /format version.*2.*Update/],
-    [JSON.stringify(SOS[0]), /six taps or one second-order section.*--name taps or --name sos/],
+    [JSON.stringify(SOS[0]), /one row of six numbers.*--name sos.*--name taps/],
     ['{"weights": [1, 2]}', /no system, only weights.*--name/],
     ['{"__proto__": 1, "constructor": 2}', /no system/],
     ["<!DOCTYPE html>\n<p>1</p>", /web page/],
@@ -154,6 +156,8 @@ describe("MATLAB text", () => {
     ["nmeas = 1; ncon = 1; P = ss(2, [1 3], [4; 5], [0 6; 0 0], 1);", PLANT],
     ["A = 2; B1 = 1; B2 = 3; C1 = 4; Ts = 1;", { ...PLANT, C: [[4]], D: [[0, 0]], nmeas: 0 }],
     ["[1 2 1 1 -0.5 0.25; 1 -1 0 1 0.125 0]", { sos: SOS }],
+    ["G = tf(1, [1 -0.5], 0.1, 'ioDelay', 2, 'OutputDelay', 1);", { num: [1], den: [1, -0.5, 0, 0, 0], dt: 0.1 }],
+    ["b = [1 2]; a = [1 -0.5]; c = [3 4];", FILTER, { name: "b" }],
     ["h = [1; 2; 3];", { b: [1, 2, 3] }],
   ]);
   refuses([
@@ -179,12 +183,26 @@ describe("MATLAB text", () => {
     [`${ABC}G = ss(A, B, C, 0); G.InputDelay = 0.2;`, /delay in InputDelay/, {}, "unsupported"],
     ["G = tf(1, [1 1], 'ioDelay', 2)", /delay in ioDelay/, {}, "unsupported"],
     ["s = tf('s'); G = 1 / (s + 1);", /never run.*dssdata/],
+    ["G = tf(1, [1 1], 1, 'InputDelay', 0.5)", /InputDelay must be a whole number of samples/],
+    ["G = ss(1, [1 1], 1, 0, 1, 'ioDelay', [1 2])", /delay in ioDelay/, {}, "unsupported"],
+    ["m = 2; b = 3; G = cart(m, b);", /no system, only m, b and G/],
+    ["h = [1 2]; A = [0 1; 2 3]; B = [0; 1];", /C is missing/],
+    ["num = 1; den = [1 1]; Ts = 0; G = tf(num, den); G = slowed(G);", /slowed\(...\) has no value/],
+    [`${ABC}D = 1; if fast, clear D, end`, /may change/],
+    [`${ABC}x = D = 1;`, /may change D/],
     ["b = [1 2; 3];", /row 1 has 2 and row 2 has 1/],
     ["b = [1 2\na = [1];", /line 1.*\[ is never closed/],
     ["b = [1 2i];", /b is complex/],
     ["b = [1:3];", /expected a comma/],
     ["A = eye(2); B1 = [1; 2]; B2 = [1; 2; 3]; C1 = [1 1]; C2 = [1 1]; Ts = 0;", /B2 is 3 by 1, but it needs 2 rows/],
   ]);
+});
+
+test("the delays of a discrete model shift each entry of its response", () => {
+  const model = "G = ss(0.5, [1 2], [3; 4], [5 6; 7 8], 1";
+  const plain = impulseResponse(readSystem(`${model})`), { samples: 6 });
+  const delayed = impulseResponse(readSystem(`${model}, 'InputDelay', [0 2], 'OutputDelay', 1)`), { samples: 6 });
+  expect(delayed).toEqual(plain.map((D, k) => D.map((row, i) => row.map((_, j) => plain[k - 1 - 2 * j]?.[i][j] ?? 0))));
 });
 
 describe("Python text", () => {

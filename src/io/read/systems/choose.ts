@@ -4,10 +4,11 @@ import { FORMAT, VERSION } from "../../stored-format.js";
 import { requireNesting } from "../limits.js";
 import { listed, normalized, UNNAMED } from "../names.js";
 import { Grid, plain, Struct, shown, Unreadable, type Value } from "../value.js";
-import { type Candidate, type Fields, RANK } from "./candidate.js";
-import { shapeOf } from "./shapes.js";
+import { type Candidate, RANK, refusal } from "./candidate.js";
+import { coefficients, READINGS } from "./coefficients.js";
+import { countOf, shapeOf } from "./shapes.js";
 import { stateSpaceCandidates } from "./state-space.js";
-import { coefficients, READINGS, transferCandidates } from "./transfer.js";
+import { transferCandidates } from "./transfer.js";
 
 /** A struct with its place in the file. */
 export interface Scope {
@@ -59,10 +60,7 @@ function search(value: Value, path: string, outer: Scope | undefined, depth: num
   requireNesting(depth);
   const demoted = outer?.struct.wrapped.has(path) ? RANK.unlikely : RANK.likely;
   if (value instanceof Unreadable && value.isSystem && outer) {
-    const fields = (): Fields => {
-      throw value.error;
-    };
-    found.push({ key: path, name: path, parts: [], rank: RANK.likely, scope: outer, fields });
+    found.push({ ...refusal(path, value.error), name: path, parts: [], rank: RANK.likely, scope: outer });
   } else if (Array.isArray(value)) {
     const items = value.length === 1 && Array.isArray(value[0]) ? value[0] : value;
     for (const [k, item] of items.entries()) {
@@ -114,6 +112,19 @@ function best(found: Found[], wantsPlant: boolean): Found | undefined {
   );
 }
 
+/** The systems that may be taken without a name. An unlikely one does not hide the arrays of an incomplete one. */
+function unasked(all: Found[]): Found[] {
+  const [incomplete, unlikely, likely] = [RANK.incomplete, RANK.unlikely, RANK.likely].map((wanted) =>
+    all.filter(({ rank }) => rank === wanted),
+  );
+  if (likely.length > 0) return [...likely, ...unlikely];
+  const used = new Set(unlikely.flatMap(({ parts }) => parts));
+  const isScalar = ({ key, scope }: Found): boolean => countOf(scope.struct.get(key)) === 1;
+  const arrays = incomplete.filter((found) => !used.has(found.key) && !isScalar(found));
+  if (arrays.length > 0) return arrays;
+  return unlikely.length > 0 ? unlikely : incomplete.filter(({ key }) => key !== "b");
+}
+
 /** Any variable, or the nameless numbers, as taps or sections. */
 function asCoefficients(root: Struct, name: string, all: Found[]): Found | undefined {
   let scope: Scope = { struct: root, path: "" };
@@ -156,7 +167,7 @@ export function chooseSystem(value: Value, name: string | undefined, wantsPlant:
   const root = asStruct(value);
   const all: Found[] = [];
   search(root, "", undefined, 0, all);
-  const chosen = name === undefined ? best(all, wantsPlant) : byName(root, all, name, wantsPlant);
+  const chosen = name === undefined ? best(unasked(all), wantsPlant) : byName(root, all, name, wantsPlant);
   if (chosen) return chosen;
   const keys = [...root.fields.keys()].filter((key) => key !== UNNAMED || root.fields.size > 1);
   throw invalid(

@@ -1,11 +1,12 @@
-// What goes with a system's coefficients: its sample time, its delays, and the split of a plant's channels.
-import { describe, invalid, PeakgainError } from "../../../errors.js";
+// What goes with a system's coefficients: its sample time and the split of a plant's channels.
+import { describe, invalid } from "../../../errors.js";
+import type { Model } from "../../../model/model.js";
 import { integer, positive } from "../../../options.js";
-import { isDelayName, keyFor, listed, NAMES, normalized, spellings } from "../names.js";
+import { keyFor, listed, NAMES, spellings } from "../names.js";
 import { type Struct, shown, Unreadable } from "../value.js";
 import type { Fields } from "./candidate.js";
 import type { Scope } from "./choose.js";
-import { asNumbers, asScalar, countOf } from "./shapes.js";
+import { asScalar, countOf } from "./shapes.js";
 
 const ASK = "Give --dt 0 for continuous time, or --dt T for the sample time T (in code, the option dt).";
 /** MATLAB's Ts = -1 and python-control's dt = True: discrete, with no period stated. */
@@ -14,7 +15,7 @@ const DISCRETE = -1;
 /** The sample times that a struct states, each with its key. One that cannot be read gives way to the option. */
 function statedTimes(struct: Struct, hasOption: boolean): [string, number][] {
   return spellings(struct, NAMES.sampleTime).flatMap((key): [string, number][] => {
-    const value = struct.fields.get(key) ?? null;
+    const value = struct.get(key);
     if (countOf(value) === 0 || (hasOption && value instanceof Unreadable)) return [];
     const time = asScalar(value, key);
     // Octave marks a static gain with -2.
@@ -40,8 +41,8 @@ function isForSampling(struct: Struct, fields: Fields): boolean {
 
 function filterTime(struct: Struct, option: number | undefined): number | undefined {
   const key = keyFor(struct, NAMES.sampleRate);
-  const value = struct.fields.get(key ?? "");
-  if (option !== undefined || key === undefined || value === undefined || value instanceof Unreadable) return option;
+  const value = struct.get(key);
+  if (option !== undefined || key === undefined || value instanceof Unreadable) return option;
   return 1 / positive(asScalar(value, key), `The sample rate ${shown(key)}`);
 }
 
@@ -72,38 +73,20 @@ export function sampleTimeOf({ struct }: Scope, fields: Fields, option: number |
   );
 }
 
-/** A model object has its own delays. Loose matrices may also be meant to have those of the structs around them. */
-export function requireNoDelay(scope: Scope | undefined): void {
-  if (!scope) return;
-  const { struct } = scope;
-  for (const [key, value] of struct.fields) {
-    // The first versions of MATLAB's model objects call the input delay Td.
-    if (!isDelayName(normalized(key)) && !(struct.type && key === "Td")) continue;
-    if (value === null || value === false || value === "" || countOf(value) === 0) continue;
-    if (countOf(value) !== undefined && asNumbers(value, key).every((x) => x === 0)) continue;
-    throw new PeakgainError(
-      "unsupported",
-      `The file has a delay in ${shown(key)}, which would be lost. Make it part of the model before saving: ` +
-        "in MATLAB, absorbDelay(sys) in discrete time, and pade(sys, order) or absorbDelay(c2d(sys, Ts)) in continuous time.",
-    );
-  }
-  if (!struct.type) requireNoDelay(scope.outer);
-}
-
 /** `nmeas` or `ncon`: from the plant's blocks, from a field beside the system or around it, or from the option. */
 export function channelCount(
   name: "nmeas" | "ncon",
   scope: Scope,
   fields: Fields,
+  { inputs, outputs }: Model,
   option?: number,
 ): number | undefined {
   const statedIn = (place: Scope | undefined): unknown => {
     const key = place && keyFor(place.struct, NAMES[name]);
-    return place && key ? asScalar(place.struct.fields.get(key) ?? null, key) : undefined;
+    return place && key ? asScalar(place.struct.get(key), key) : undefined;
   };
   // Of several systems in a script, only one with enough channels can be the plant that nmeas and ncon are meant for.
-  const table = [fields.D, fields.num].find(Array.isArray);
-  const isLarge = table !== undefined && table.length > 1 && table[0].length > 1;
+  const isLarge = inputs > 1 && outputs > 1;
   const stated = fields[name] ?? statedIn(scope) ?? (scope.struct.type && isLarge ? statedIn(scope.outer) : undefined);
   if (stated === undefined) return option;
   const count = integer(0)(stated, name);

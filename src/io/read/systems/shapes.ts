@@ -1,5 +1,5 @@
 // Brings values into the shapes that a system's fields have. What fits no shape is left for the validation to name.
-import { describe, invalid } from "../../../errors.js";
+import { describe, invalid, plural } from "../../../errors.js";
 import { isRecord } from "../../../options.js";
 import { Grid, plain, product, Struct, shown, Unreadable, type Value } from "../value.js";
 
@@ -76,10 +76,21 @@ export function asScalar(value: Value, name: string): unknown {
   return Array.isArray(data) && data.length === 1 ? data[0] : data;
 }
 
+/** Checked before a matrix is allocated by the length of its first row. */
+function requireEvenRows(data: unknown, name: string): void {
+  if (!Array.isArray(data) || !Array.isArray(data[0])) return;
+  const { length } = data[0];
+  const odd = data.findIndex((row) => !Array.isArray(row) || row.length !== length);
+  if (odd < 0) return;
+  const found = Array.isArray(data[odd]) ? `has ${plural(data[odd].length, "number")}` : `is ${describe(data[odd])}`;
+  throw invalid(`${shown(name)}[${odd}] ${found}, but ${shown(name)}[0] has ${length}.`);
+}
+
 /** Rows of numbers. A flat list becomes a row or a column, whichever fits the `rows` and `cols` that are known. */
 export function asMatrix(value: Value, name: string, rows?: number, cols?: number): unknown {
   const data = real(value, name);
   if (typeof data === "number") return [[data]];
+  requireEvenRows(data, name);
   // savemat stores every flat array as a single row.
   const isStoredRow = value instanceof Grid && value.shape.length === 2 && value.shape[0] === 1;
   const list = isStoredRow ? flattened(data) : data;

@@ -5,28 +5,28 @@ import { MAX_CHANNELS, MAX_STATES, requireWithin } from "../../../model/limits.j
 import { parseMatrix } from "../../../model/parse-numbers.js";
 import { isCapitalized, keyFor, missing, spellings } from "../names.js";
 import type { Struct } from "../value.js";
-import { type Candidate, type Fields, RANK } from "./candidate.js";
+import { type Candidate, type Fields, RANK, refusal } from "./candidate.js";
 import { asMatrix, asScalar, countOf, isVector, shapeOf } from "./shapes.js";
 
 /** The keys of a system's matrices, by their usual names. */
 type Keys = Partial<Record<string, string>>;
 
 function matrixAt(struct: Struct, key: string, rows?: number, cols?: number): unknown {
-  return asMatrix(struct.fields.get(key) ?? null, key, rows, cols);
+  return asMatrix(struct.get(key), key, rows, cols);
 }
 
 /** Refuses an oversized system before its sparse matrices are filled in. */
 function orderOf(struct: Struct, key: string): number {
-  const shape = shapeOf(struct.fields.get(key));
-  const order = countOf(struct.fields.get(key)) === 0 ? 0 : (shape?.[0] ?? 1);
+  const shape = shapeOf(struct.get(key));
+  const order = countOf(struct.get(key)) === 0 ? 0 : (shape?.[0] ?? 1);
   if (shape?.length === 2) requireWithin(order, MAX_STATES, "The number of states");
   return order;
 }
 
 /** An absent or empty matrix and a plain 0 all stand for zeros, as in MATLAB. */
 function feedthrough(struct: Struct, key: string | undefined, rows: number, cols: number): unknown {
-  const value = key === undefined ? undefined : struct.fields.get(key);
-  const isZero = value === undefined || countOf(value) === 0 || (countOf(value) === 1 && asScalar(value, "D") === 0);
+  const value = struct.get(key);
+  const isZero = value === null || countOf(value) === 0 || (countOf(value) === 1 && asScalar(value, "D") === 0);
   if (key !== undefined && !isZero) return matrixAt(struct, key, rows, cols);
   requireWithin(Math.max(rows, cols), MAX_CHANNELS, "The number of inputs or outputs");
   return toRows(zeros(rows, cols));
@@ -34,9 +34,7 @@ function feedthrough(struct: Struct, key: string | undefined, rows: number, cols
 
 function dynamics(struct: Struct, keys: Keys & { A: string }, n: number): Fields {
   const A = matrixAt(struct, keys.A, n, n);
-  return keys.E === undefined || countOf(struct.fields.get(keys.E)) === 0
-    ? { A }
-    : { A, E: matrixAt(struct, keys.E, n, n) };
+  return keys.E === undefined || countOf(struct.get(keys.E)) === 0 ? { A } : { A, E: matrixAt(struct, keys.E, n, n) };
 }
 
 function staticGain(struct: Struct, key: string): Fields {
@@ -46,7 +44,7 @@ function staticGain(struct: Struct, key: string): Fields {
 
 function plainSystem(struct: Struct, keys: Keys & { A: string }): Fields {
   const n = orderOf(struct, keys.A);
-  if (n === 0 && keys.D && [keys.B, keys.C].every((key) => !key || countOf(struct.fields.get(key)) === 0)) {
+  if (n === 0 && keys.D && [keys.B, keys.C].every((key) => !key || countOf(struct.get(key)) === 0)) {
     return staticGain(struct, keys.D);
   }
   const states = dynamics(struct, keys, n);
@@ -111,7 +109,7 @@ function isDoubtful(struct: Struct, keys: Keys, letter: "D" | "E"): boolean {
 }
 
 function fitsAs(struct: Struct, keys: Keys & { A: string }, letter: "D" | "E"): boolean {
-  const count = (key?: string): number | undefined => countOf(struct.fields.get(key ?? ""));
+  const count = (key?: string): number | undefined => countOf(struct.get(key));
   const squared = count(keys.A) ?? 0;
   const needed = letter === "E" ? squared : ((count(keys.B) ?? 0) * (count(keys.C) ?? 0)) / squared;
   return (count(keys[letter]) ?? needed) === needed && !struct.ingredients.has(keys[letter] ?? "");
@@ -129,8 +127,7 @@ function plainCandidates(struct: Struct, given: Keys & { A: string }, rank: numb
     rank,
     fields: () => plainSystem(struct, keys),
   });
-  const isZero = (key = ""): boolean =>
-    countOf(struct.fields.get(key)) === 1 && asScalar(struct.fields.get(key) ?? null, key) === 0;
+  const isZero = (key = ""): boolean => countOf(struct.get(key)) === 1 && asScalar(struct.get(key), key) === 0;
   const fitting = doubtful.filter((letter) => fitsAs(struct, given, letter) && !(letter === "D" && isZero(given.D)));
   const certain = candidate(given.A, without(doubtful));
   if (fitting.length === 0) return [certain];
@@ -141,9 +138,9 @@ function candidatesFor(struct: Struct, A: string, hasRival: boolean): Candidate[
   const letters = ["B", "C", "D", "E", "B1", "B2", "C1", "C2", "D11", "D12", "D21", "D22"];
   const keys: Keys & { A: string } = { A };
   for (const letter of letters) keys[letter] = keyFor(struct, [letter.toLowerCase()], A);
-  const value = struct.fields.get(A);
+  const value = struct.get(A);
   const n = countOf(value) === 0 ? 0 : (shapeOf(value)?.[0] ?? 1);
-  const input = shapeOf(struct.fields.get(keys.B ?? keys.B1 ?? ""));
+  const input = shapeOf(struct.get(keys.B ?? keys.B1));
   const isIngredient = countOf(value) === 1 && struct.ingredients.has(A);
   const isMisfit = isIngredient || (input !== undefined && input.length > 0 && !input.includes(n));
   const complete = (isComplete: unknown): number => {
@@ -171,14 +168,11 @@ function candidatesFor(struct: Struct, A: string, hasRival: boolean): Candidate[
 export function stateSpaceCandidates(struct: Struct): Candidate[] {
   const anchors = spellings(struct, ["a"]);
   if (anchors.length > 0) return anchors.flatMap((A) => candidatesFor(struct, A, anchors.length > 1));
-  const others = spellings(struct, ["b", "c", "b1", "c1"]).filter((key) => countOf(struct.fields.get(key)) !== 0);
+  const others = spellings(struct, ["b", "c", "b1", "c1"]).filter((key) => countOf(struct.get(key)) !== 0);
   const [D] = spellings(struct, ["d"]);
   const key = others[0] ?? D;
   if (key === undefined) return [];
-  const fields = (): Fields => {
-    if (others.length > 0) throw missing("A", key);
-    return staticGain(struct, key);
-  };
-  const isGain = others.length === 0 && (struct.type || key === "D");
-  return [{ key, parts: [key], rank: isGain ? (struct.type ? RANK.likely : RANK.unlikely) : RANK.incomplete, fields }];
+  if (others.length > 0) return [refusal(key, missing("A", key))];
+  const rank = struct.type ? RANK.likely : key === "D" ? RANK.unlikely : RANK.onRequest;
+  return [{ key, parts: [key], rank, fields: () => staticGain(struct, key) }];
 }

@@ -1,4 +1,5 @@
 import { invalid } from "../../../errors.js";
+import { requireRows } from "../limits.js";
 
 /** UTF-16 shows by its byte-order mark, or by the zero half of each of its first letters. */
 function encodingOf([first, second, third, fourth]: Uint8Array): string {
@@ -30,6 +31,8 @@ export function cleaned(text: string): string {
         "in a spreadsheet, as CSV.",
     );
   }
+  let lines = 0;
+  for (let at = result.indexOf("\n"); at >= 0; at = result.indexOf("\n", at + 1)) requireRows(++lines);
   if (result.trim() === "") throw invalid("The file is empty.");
   return result;
 }

@@ -52,12 +52,15 @@ export class Parser {
   }
 
   expression(place: Place): Value {
+    this.budget.spend("numbers", 1);
     const number = this.scanner.take(PLAIN_NUMBER);
     if (number !== undefined) return Number(number);
     requireNesting(this.depth + 1);
     this.depth++;
     try {
-      return this.sum(place);
+      const value = this.sum(place);
+      if (typeof value === "object") this.budget.spend("rows", 1);
+      return value;
     } finally {
       this.depth--;
     }

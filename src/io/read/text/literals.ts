@@ -37,7 +37,6 @@ function list(parser: Parser): Value[] {
     commas ??= scanner.next === ",";
     if (commas ? !scanner.takeSign(",") : !spaced || scanner.next === "") throw scanner.expected("a comma or ]");
   }
-  parser.budget.spend("numbers", items.length + 1);
   return items;
 }
 

@@ -1,5 +1,6 @@
 // The brackets, braces and quotes of MATLAB and Octave.
 
+import { requireRows } from "../limits.js";
 import { Grid, type Value } from "../value.js";
 import { asGrid, concatenated, imaginary } from "./arithmetic.js";
 import type { Dialect, Parser } from "./expression.js";
@@ -17,7 +18,8 @@ function rowsUntil(close: string, parser: Parser): Value[][] {
       if (row.length > 0) row = [];
       continue;
     }
-    if (row.push(parser.expression("row")) === 1) rows.push(row);
+    if (row.length === 0) requireRows(rows.push(row));
+    row.push(parser.expression("row"));
     const spaced = scanner.skip();
     if (!scanner.takeSign(",") && !spaced && !`;\n${close}`.includes(scanner.next)) {
       throw scanner.expected(`a comma, a semicolon or ${close}`);
@@ -44,10 +46,18 @@ function matrix(parser: Parser): Grid {
   throw parser.scanner.fault(cause, start);
 }
 
+/** A number in a cell is a matrix of its own, which keeps {1, 2} apart from [1, 2]. */
+function cells(parser: Parser): Value {
+  return rowsUntil("}", parser).map((row) => {
+    parser.budget.spend("items", row.length);
+    return row.map((item) => asGrid(item) ?? item);
+  });
+}
+
 function enclosed(parser: Parser): Value | undefined {
   const { scanner } = parser;
   if (scanner.takeSign("[")) return matrix(parser);
-  if (scanner.takeSign("{")) return rowsUntil("}", parser).map((row) => row.map((item) => asGrid(item) ?? item));
+  if (scanner.takeSign("{")) return cells(parser);
   if (!scanner.takeSign("(")) return scanner.take(MATLAB_STRING)?.slice(1, -1);
   scanner.skip(true);
   const value = parser.expression("parentheses");

@@ -21,7 +21,7 @@ const BARE_CALL = /^(\w+\.)?(array|matrix|struct|dict|(StateSpace|TransferFuncti
 
 interface Statement {
   readonly start: number;
-  /** The position of the assignment's equals sign, or -1. */
+  /** The position of the assignment's last equals sign, or -1. */
   readonly equals: number;
   readonly end: number;
 }
@@ -40,7 +40,7 @@ function delimit({ scanner, dialect }: Parser): Statement {
     if (`'"`.includes(sign) && !isTranspose && scanner.take(isMatlab ? MATLAB_STRING : PYTHON_STRING)) continue;
     if ("([{".includes(sign)) requireNesting(open.push(scanner.at));
     if (")]}".includes(sign) && open.pop() === undefined) throw scanner.fault(`${sign} closes no bracket`);
-    if (sign === "=" && open.length === 0 && equals < 0) equals = scanner.at;
+    if (sign === "=" && open.length === 0) equals = scanner.at;
     scanner.at++;
   }
   if (open.length > 0) throw scanner.fault(`${text[open[0]]} is never closed`, open[0]);
@@ -89,6 +89,11 @@ class Script {
   constructor(private readonly parser: Parser) {
     this.variables = parser.variables.fields;
     this.isMatlab = parser.dialect.language === "MATLAB";
+  }
+
+  /** Whether the statement at hand is sure to run, and to run once. */
+  private get isCertain(): boolean {
+    return this.block === undefined && !this.uncertain;
   }
 
   read(): Value {
@@ -149,10 +154,11 @@ class Script {
   private command(head: string, statement: Statement): void {
     const { scanner, budget } = this.parser;
     const [first = "", ...others] = head.match(NAMES) ?? [];
-    if (CHANGES_ANYTHING.test(head)) {
+    const clears = /^(clear|clearvars|del)\b/.test(head);
+    if (CHANGES_ANYTHING.test(head) || (clears && !this.isCertain)) {
       budget.spend("numbers", 100 * this.variables.size);
       this.spoil([...this.variables.keys()], statement.start);
-    } else if (/^(clear|clearvars|del)\b/.test(head)) {
+    } else if (clears) {
       const names = others.filter((name) => name !== "all");
       if (names.length === 0) this.variables.clear();
       else if (!head.includes("-")) for (const name of names) this.variables.delete(name);
@@ -179,8 +185,7 @@ class Script {
     const source = scanner.text.slice(statement.equals + 1, Math.min(statement.end, statement.equals + 1000));
     const mentioned = source.match(NAMES) ?? [];
     if (mentioned.some((name) => /^(c2d|c2dm|cont2discrete|expm)$/.test(name))) variables.discretizes = true;
-    const isCertain = !isControl && this.block === undefined && !this.uncertain;
-    const changes = isCertain ? this.changes(target, value) : undefined;
+    const changes = this.isCertain && !isControl ? this.changes(target, value) : undefined;
     if (!changes) {
       this.spoil(names, statement.start, names.length === 1 && isSystem(value));
       return;
@@ -189,7 +194,8 @@ class Script {
     if (isSystem(value)) for (const name of mentioned) variables.wrapped.add(name);
     for (const [name, result] of changes) {
       if (result instanceof Struct) budget.spend("numbers", 10 * result.fields.size);
-      this.variables.set(name, result);
+      const replacesSystem = result instanceof Unreadable && isSystem(this.variables.get(name));
+      this.variables.set(name, replacesSystem ? new Unreadable(result.error, true) : result);
       variables.ingredients.delete(name);
       variables.wrapped.delete(name);
     }

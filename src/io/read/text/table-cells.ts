@@ -1,6 +1,7 @@
 // Splits a table into cells and reads their numbers, as spreadsheets of any locale write them.
 import { dsvFormat } from "d3-dsv";
 import { invalid, type PeakgainError } from "../../../errors.js";
+import type { Budget } from "../limits.js";
 import { shown } from "../value.js";
 
 export type Decimal = "point" | "comma";
@@ -146,7 +147,7 @@ function unquoted(cell: string): string {
 }
 
 /** The rows that are not blank. A line such as "Ts = 0.01" gives two cells. */
-export function rowsOf(text: string, given?: Decimal): Row[] {
+export function rowsOf(text: string, budget: Budget, given?: Decimal): Row[] {
   // This turns the wide digits of East Asian keyboards into plain ones.
   const lines = text.replace(/[\uff01-\uff5e]/g, (sign) => sign.normalize("NFKC")).split("\n");
   const delimiter = delimiterOf(lines, given);
@@ -155,7 +156,9 @@ export function rowsOf(text: string, given?: Decimal): Row[] {
   for (const [k, line] of lines.entries()) {
     if (!/[^\s,;]/.test(line) || /^"?sep=/.test(line)) continue;
     const isComment = COMMENT.test(line);
-    const cells = split(isComment ? line.replace(COMMENT, "") : withoutRemark(line)).map(unquoted);
+    const parts = split(isComment ? line.replace(COMMENT, "") : withoutRemark(line));
+    budget.spend("numbers", parts.length);
+    const cells = parts.map(unquoted);
     if (cells.some((cell) => cell !== "")) rows.push({ line: k + 1, cells, isComment });
   }
   const decimal = given ?? decimalOf(rows, delimiter);

@@ -26,6 +26,7 @@ export const isHeading = (name: string): boolean => isFieldName(name) || isSecti
 function columnsOf(data: Row[], header: Cell[], budget: Budget): Column[] {
   const width = data.reduce((most, { cells }) => Math.max(most, cells.length), header.length);
   budget.spend("numbers", width * data.length);
+  budget.spend("rows", width);
   return range(width).flatMap((j) => {
     const name = normalized(`${header[j] ?? ""}`);
     const cells = data.map((row) => row.cells[j] ?? "");

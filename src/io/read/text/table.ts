@@ -103,10 +103,11 @@ class Table {
     this.title = undefined;
   }
 
-  /** Either a row for each of b0 ... a2, or rows whose labels differ only in their numbers. */
+  /** Either a row for each of b0 ... a2, or labelled rows of numbers. A short one with a label unlike the others is a remark. */
   private closeLabelled(): void {
     const stem = (row: Row): string => labelOf(row).replace(/\d+/g, "0");
-    const rows = this.labelled.filter((row) => stem(row).includes("0"));
+    const isLong = (row: Row): boolean => filled(row).length > 3;
+    const rows = this.labelled.filter((row) => isLong(row) || stem(row).includes("0"));
     if (rows.length === 0) return;
     if (rows.some((row) => isSectionPole(labelOf(row)))) {
       const named = rows.map((row): [string, number[]] => {
@@ -117,7 +118,7 @@ class Table {
       this.set(sectionsFrom(named, rows[0].line), rows[0].line);
       return;
     }
-    const stray = rows.find((row) => stem(row) !== stem(rows[0]));
+    const stray = rows.find((row) => !isLong(row) && stem(row) !== stem(rows[0]));
     if (stray) throw tableFault(stray.line, "the rows are labelled in more than one way.");
     if (this.header && this.header.line > rows[0].line) throw notNumber(this.header, filled(this.header).at(-1) ?? "");
     this.data = rows;
@@ -133,7 +134,7 @@ class Table {
 }
 
 export function parseTable(text: string, budget: Budget, decimal?: Decimal): Struct {
-  const rows = rowsOf(text, decimal);
+  const rows = rowsOf(text, budget, decimal);
   const table = new Table(budget);
   for (const [k, row] of rows.entries()) table.add(row, rows[k + 1]);
   return table.finish();
