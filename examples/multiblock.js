@@ -1,11 +1,18 @@
 // Tables 1 to 6 of Diaz-Bobillo and Dahleh, "Minimization of the maximum peak-to-peak gain: the general multiblock
 // problem". docs/multiblock.md lists where the printed numbers differ.
 import { readFileSync } from "node:fs";
+import { PeakgainError } from "peakgain";
 import { multiblockL1, supportStructure } from "peakgain/methods";
+
+/** @typedef {import("peakgain").Plant} Plant */
+/** @typedef {import("peakgain/methods").AugmentationStep & { order: number }} Step */
 
 // Both examples control P = λ (λ - 0.5) / ((λ - 0.1) (1 - 0.5 λ)), with λ = 1/z. The first two states are its own.
 
-/** The sensitivity weighted by 0.02 / (1 - 0.2 λ), and its complement weighted by 0.004 rho / (1 - 0.6 λ). */
+/**
+ * The sensitivity weighted by 0.02 / (1 - 0.2 λ), and its complement weighted by 0.004 rho / (1 - 0.6 λ).
+ * @param {number} rho
+ */
 const exampleI = (rho) => ({
   A: [
     [10.5, -5, 0, 0],
@@ -65,27 +72,37 @@ const exampleII = {
 
 const x29 = JSON.parse(readFileSync(new URL("x29.json", import.meta.url), "utf8"));
 
+/** @param {number} last */
 const upTo = (last) => Array.from({ length: last }, (_, k) => k + 1);
+/** @param {(string | number)[]} cells */
 const print = (...cells) => console.log(cells.map((cell, k) => String(cell).padStart(k === 0 ? 3 : 14)).join(""));
 
-/** The paper lists the lengths with the leading row and column first. */
+/**
+ * The paper lists the lengths with the leading row and column first.
+ * @param {Step} step
+ */
 function lengthsOf({ lengths, leading }) {
+  /** @type {<T>(list: T[], leading: number[]) => T[]} */
   const leadingFirst = (list, [index]) => [list[index], ...list.filter((_, k) => k !== index)];
   const rows = leadingFirst(lengths, leading.rows).map((row) => leadingFirst(row, leading.columns).join(" "));
   return rows.join("; ");
 }
 
+/** @type {(plant: Plant, N: number) => Promise<(string | number)[]>} */
 async function fmvCells(plant, N) {
   try {
     const { upper, controller } = await multiblockL1(plant, { method: "fmv", N });
     return [upper.toPrecision(6), controller.A.length];
   } catch (error) {
-    if (error.code !== "infeasible") throw error;
+    if (!(error instanceof PeakgainError && error.code === "infeasible")) throw error;
     return ["infeasible"];
   }
 }
 
-/** The problems with these delays, one output leading throughout. */
+/**
+ * The problems with these delays, one output leading throughout.
+ * @type {(plant: Plant, row: number, delays: number[]) => Promise<Step[]>}
+ */
 async function withLeadingRow(plant, row, delays) {
   const steps = [];
   for (const N of delays) {
@@ -95,6 +112,7 @@ async function withLeadingRow(plant, row, delays) {
   return steps;
 }
 
+/** @type {(title: string, steps: Step[], fmvPlant?: Plant) => Promise<void>} */
 async function table(title, steps, fmvPlant) {
   console.log(`\n${title}`);
   print("N", "lower", "upper", "lengths", "order", ...(fmvPlant ? ["FMV upper", "FMV order"] : []));

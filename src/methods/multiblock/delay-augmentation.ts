@@ -141,7 +141,9 @@ export async function augmentAndReorder(
   const orderings = new Orderings(setting.problem, job);
   const blocks = orderings.candidates({});
   let ordering = await orderings.first(orderings.candidates(options));
-  let [best, lower]: [Design | null, number] = [null, 0];
+  // The assertion keeps the compiler from taking it for null after `attempt` has set it.
+  let best = null as Design | null;
+  let lower = 0;
   let failure: PeakgainError | null = null;
   const steps: ReorderedDesign["steps"] = [];
   const isDone = (): boolean =>
@@ -168,18 +170,6 @@ export async function augmentAndReorder(
     }
     if (isDone() || N >= maxN || conditionCount(setting.problem, ordering.zeros, nextN(N)) > MAX_CONDITIONS) break;
   }
-  return concluded(setting, best, lower, steps, tolerance, job, failure);
-}
-
-function concluded(
-  setting: Setting,
-  best: Design | null,
-  lower: number,
-  steps: ReorderedDesign["steps"],
-  tolerance: number,
-  job: Job,
-  failure: PeakgainError | null,
-): ReorderedDesign {
   if (!best) throw failure ?? unsolved(job);
   const bounds = boundsOf(setting, lower, best.upper, tolerance);
   const reason = job.expired

@@ -50,7 +50,7 @@ function uncancelled({ U, V }: Matching, X: Matrix, samples: number): Matrix {
 }
 
 /** Orthonormal equations on the first N + 1 samples, which hold when they and zeros after them are a closed loop. */
-function finiteEquations(problem: Matching, N: number): { rows: Matrix; values: Matrix } {
+function finiteEquations(problem: Matching, N: number, job: Job): { rows: Matrix; values: Matrix } {
   const { H, tail } = problem;
   const [unknowns, samples] = [(N + 1) * H.cols, Math.max(H.rows, N + 1 + tail)];
   requireWithin(unknowns, 2 * MAX_CONDITIONS, "The number of samples of all entries", " Lower N.");
@@ -63,7 +63,9 @@ function finiteEquations(problem: Matching, N: number): { rows: Matrix; values: 
   const target = reshape(uncancelled(problem, H, samples), images.cols, 1);
   // The images are at most 1 long, and all of them may be rounding.
   const longest = Math.max(...toRows(images).map((row) => Math.sqrt(row.reduce((sum, x) => sum + x * x, 0))));
-  const { Q, R } = qr(transpose(images), RANK_TOLERANCE / Math.max(longest, RANK_TOLERANCE), unknowns, Infinity);
+  const { Q, R } = qr(transpose(images), RANK_TOLERANCE / Math.max(longest, RANK_TOLERANCE), unknowns, job.deadline);
+  // A factorization that was cut short would make a feasible problem look infeasible.
+  if (job.expired) throw unsolved(job);
   const reached = product(transpose(Q), target);
   const miss = frobenius(add(target, product(Q, reached), -1));
   if (miss > CONSISTENT * frobenius(H) && problem.unit * miss > 1e-13 * frobenius(problem.offset)) {
@@ -82,7 +84,7 @@ function finiteEquations(problem: Matching, N: number): { rows: Matrix; values: 
 export async function finitelyManyVariables(setting: Setting, N: number, job: Job): Promise<FmvDesign> {
   const { problem } = setting;
   const [nz, nw] = [problem.U.D.rows, problem.V.D.cols];
-  const { rows, values } = await job.prepare(() => finiteEquations(problem, N));
+  const { rows, values } = await job.prepare(() => finiteEquations(problem, N, job));
   const lp = new LinearModel();
   const loop = lp.vector("response", rows.cols);
   for (const [k, row] of toRows(rows).entries()) {
