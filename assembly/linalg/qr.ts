@@ -1,7 +1,7 @@
 import { create, list } from "../arena";
 import { now } from "../host";
 import { Matrix, rowRange, transpose, zeros } from "./matrix";
-import { axpy, bytes, clearVector, dot, euclidean, scaleInto, swapVectors } from "./vector";
+import { axpy, bytes, clearVector, dot, euclidean, laneSum, scaleInto, swapVectors } from "./vector";
 
 /**
  * Turns x into the Householder vector v, with v'v = 2, of the reflection I - v v' that maps x to beta e1, and returns
@@ -25,13 +25,53 @@ export function reflect(n: i32, v: usize, x: usize): void {
   axpy(n, -inline.always(dot(n, v, x)), v, x);
 }
 
+/** Completes the product v'x with the last entries if n is odd, and reflects that entry of x. */
+function finishOdd(n: i32, sum: f64, v: usize, x: usize): v128 {
+  if ((n & 1) === 0) return f64x2.splat(sum);
+  const whole = sum + load<f64>(v) * load<f64>(x);
+  store<f64>(x, load<f64>(x) - whole * load<f64>(v));
+  return f64x2.splat(whole);
+}
+
+/** `reflect` on x and the three vectors that follow it at this stride, which share the loads of v. */
+function reflectFour(n: i32, v: usize, x: usize, stride: usize): void {
+  const y = x + stride;
+  const z = y + stride;
+  const w = z + stride;
+  const end = bytes(n & ~1);
+  let a = f64x2.splat(0);
+  let b = a;
+  let c = a;
+  let d = a;
+  for (let at: usize = 0; at < end; at += 16) {
+    const pair = v128.load(v + at);
+    a = f64x2.add(a, f64x2.mul(pair, v128.load(x + at)));
+    b = f64x2.add(b, f64x2.mul(pair, v128.load(y + at)));
+    c = f64x2.add(c, f64x2.mul(pair, v128.load(z + at)));
+    d = f64x2.add(d, f64x2.mul(pair, v128.load(w + at)));
+  }
+  a = inline.always(finishOdd(n, laneSum(a), v + end, x + end));
+  b = inline.always(finishOdd(n, laneSum(b), v + end, y + end));
+  c = inline.always(finishOdd(n, laneSum(c), v + end, z + end));
+  d = inline.always(finishOdd(n, laneSum(d), v + end, w + end));
+  for (let at: usize = 0; at < end; at += 16) {
+    const pair = v128.load(v + at);
+    v128.store(x + at, f64x2.sub(v128.load(x + at), f64x2.mul(a, pair)));
+    v128.store(y + at, f64x2.sub(v128.load(y + at), f64x2.mul(b, pair)));
+    v128.store(z + at, f64x2.sub(v128.load(z + at), f64x2.mul(c, pair)));
+    v128.store(w + at, f64x2.sub(v128.load(w + at), f64x2.mul(d, pair)));
+  }
+}
+
 /** Replaces A, which has at least as many columns as rows, by [L 0] with L lower triangular and L L' = A A'. */
 export function triangularize(A: Matrix): void {
   for (let k = 0; k < A.rows; k++) {
     const length = A.cols - k;
     const v = A.at(k, k);
     const beta = makeReflector(length, v);
-    for (let i = k + 1; i < A.rows; i++) reflect(length, v, A.at(i, k));
+    let i = k + 1;
+    for (; i + 4 <= A.rows; i += 4) reflectFour(length, v, A.at(i, k), bytes(A.cols));
+    for (; i < A.rows; i++) reflect(length, v, A.at(i, k));
     clearVector(length, v);
     store<f64>(v, beta);
   }

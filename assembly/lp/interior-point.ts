@@ -32,7 +32,7 @@ export class Point {
   q!: Matrix;
   primal!: Matrix;
   dual!: Matrix;
-  /** gamma, the iterations so far, and 1 once the iteration has ended. */
+  /** gamma, the iterations so far, 1 once the iteration has ended, and 1 once it needs the square-root form. */
   facts!: Matrix;
   /** The gradient of the tail's charge at a zero state, kept because it costs a pass over all of H. */
   pull!: Matrix;
@@ -45,7 +45,7 @@ function emptyPoint(taps: i32, inputs: i32, pairs: i32): Point {
   point.q = zeros(taps, inputs);
   point.primal = zeros(1, pairs);
   point.dual = zeros(1, pairs);
-  point.facts = zeros(1, 3);
+  point.facts = zeros(1, 4);
   return point;
 }
 
@@ -105,9 +105,7 @@ class Newton {
       }
     }
     this.solver.factor(roots);
-    for (let i = 0; i < this.outputs; i++) {
-      this.solver.backward(tilts, i * width, (i + 1) * width, null, this.sensitivities.row(i));
-    }
+    this.solver.backward(tilts, null, this.sensitivities);
     this.border = filled(this.outputs + 1, this.outputs + 1, 1);
     setBlock(this.border, 0, 0, timesTranspose(this.sensitivities, this.sensitivities));
     this.border.set(this.outputs, this.outputs, 0);
@@ -142,7 +140,7 @@ class Newton {
       }
     }
     const reduced = zeros(1, point.q.size);
-    this.solver.backward(gradient, 0, this.H.cols, this.terminal, reduced.data);
+    this.solver.backward(gradient, this.terminal, reduced);
     for (let i = 0; i < this.outputs; i++) right.add(i, 0, -dot(reduced.size, this.sensitivities.row(i), reduced.data));
     const changes = solve(this.border, right);
     if (!changes) return null;
@@ -243,7 +241,7 @@ export function interiorPoint(
   const taps = i32(settings.taps);
   const newton = create<Newton>();
   const terminal = scaled(Z, sqrt(settings.tailWeight));
-  newton.solver = stagewise(T, terminal, taps, settings.ridge);
+  newton.solver = stagewise(T, terminal, taps, settings.ridge, resume !== null && resume.facts.item(3) !== 0);
   newton.H = rowRange(H, 0, taps);
   newton.outputs = i32(settings.outputs);
   newton.X = transposeTimes(terminal, terminal);
@@ -258,6 +256,7 @@ export function interiorPoint(
     const start = mark();
     const ended = gap <= settings.gap || point.facts.item(1) >= MAX_ITERATIONS || !newton.iterate(point, gap);
     release(start);
+    if (!newton.solver.normal) point.facts.setItem(3, 1);
     point.facts.add(0, ended ? 2 : 1, 1);
   } while (point.facts.item(2) === 0 && now() < settings.pause);
   return point;

@@ -1,10 +1,14 @@
 // Weighted least squares over the inputs of a linear system, in time linear in the number of samples.
-import { create } from "../arena";
+import { create, mark, release } from "../arena";
 import { clear, Matrix, setBlock, transpose, view, zeros } from "../linalg/matrix";
 import { addProduct, addRowTimes } from "../linalg/product";
 import { triangularize } from "../linalg/qr";
-import { axpy, bytes, clearVector, copyVector, dot } from "../linalg/vector";
+import { axpy, bytes, copyVector, dot } from "../linalg/vector";
 import { System } from "../response/system";
+import { NormalForm, normalForm } from "./normal-form";
+
+/** Below this many states and inputs, the normal form saves nothing. */
+const LEAST_FOR_NORMAL_FORM = 12;
 
 /**
  * Minimises sum_k (y_k' W_k y_k / 2 + g_k' y_k) + ||Z x_N||^2 / 2 + p' x_N over the inputs q_k of a system at rest,
@@ -26,6 +30,8 @@ export class Stagewise {
   ridge: f64;
   /** For each sample, the first `inputs` rows of the upper triangular factor over (q, x). */
   factors!: Matrix;
+  /** Null once it has failed, as the weights spread. */
+  normal: NormalForm | null = null;
   work!: Matrix;
   cost!: Matrix;
   product!: Matrix;
@@ -35,6 +41,9 @@ export class Stagewise {
 
   /** Factors the problem for the square roots of the weights, one row a sample. About 4 n^3 flops a sample. */
   factor(roots: Matrix): void {
+    const normal = this.normal;
+    if (normal ? normal.factor(roots, this.ridge, this.factors) : false) return;
+    this.normal = null;
     const n = this.states;
     const m = this.inputs;
     const r = this.outputs;
@@ -55,28 +64,32 @@ export class Stagewise {
   }
 
   /**
-   * Eliminates backwards in time, for the columns `first` to `end` of the gradient and the terminal gradient p, which
-   * may be absent. The minimum of the problem is minus half the squared norm of `reduced`.
+   * Eliminates backwards in time. Each row of `reduced` is for its own equal share of the gradient's columns, and all
+   * for the terminal gradient p, which may be absent. The minimum is minus half the squared norm of that row.
    */
-  backward(gradient: Matrix, first: i32, end: i32, p: Matrix | null, reduced: usize): void {
+  backward(gradient: Matrix, p: Matrix | null, reduced: Matrix): void {
     const n = this.states;
     const m = this.inputs;
     const r = this.outputs;
-    const inner = this.inner.data;
-    clear(this.outer);
-    if (p) setBlock(this.outer, 0, r, p);
+    const width = r / reduced.rows;
+    const start = mark();
+    const outer = zeros(reduced.rows, r + n);
+    const inner = zeros(reduced.rows, m + n);
+    if (p) setBlock(outer, 0, r, p);
     for (let k = gradient.rows - 1; k >= 0; k--) {
-      copyVector(end - first, gradient.at(k, first), this.outer.at(0, first));
-      clearVector(m + n, inner);
-      addRowTimes(inner, 1, this.outer.data, this.S);
-      for (let j = 0; j < m; j++) {
-        const pivot = this.factors.at(k, j * (m + n) + j);
-        const value = load<f64>(inner + bytes(j)) / load<f64>(pivot);
-        store<f64>(reduced + bytes(k * m + j), value);
-        axpy(m + n - j - 1, -value, pivot + 8, inner + bytes(j + 1));
+      for (let i = 0; i < outer.rows; i++) copyVector(width, gradient.at(k, i * width), outer.at(i, i * width));
+      addProduct(clear(inner), 1, outer, this.S);
+      for (let i = 0; i < outer.rows; i++) {
+        for (let j = 0; j < m; j++) {
+          const pivot = this.factors.at(k, j * (m + n) + j);
+          const value = inner.get(i, j) / load<f64>(pivot);
+          reduced.set(i, k * m + j, value);
+          axpy(m + n - j - 1, -value, pivot + 8, inner.at(i, j + 1));
+        }
+        copyVector(n, inner.at(i, m), outer.at(i, r));
       }
-      copyVector(n, inner + bytes(m), this.outer.at(0, r));
     }
+    release(start);
   }
 
   /**
@@ -106,7 +119,7 @@ export class Stagewise {
   }
 }
 
-export function stagewise(system: System, Z: Matrix, samples: i32, ridge: f64): Stagewise {
+export function stagewise(system: System, Z: Matrix, samples: i32, ridge: f64, careful: bool): Stagewise {
   const n = system.A.rows;
   const m = system.D.cols;
   const r = system.D.rows;
@@ -124,6 +137,7 @@ export function stagewise(system: System, Z: Matrix, samples: i32, ridge: f64): 
   result.terminal = zeros(n, n);
   setBlock(result.terminal, 0, 0, transpose(Z));
   result.ridge = ridge;
+  if (!careful && m + n >= LEAST_FOR_NORMAL_FORM) result.normal = normalForm(result.S, m, result.terminal);
   result.factors = zeros(samples, m * (m + n));
   result.work = zeros(m + n, n + (ridge > 0 ? r + m : max(r, m)));
   result.cost = zeros(n, n);

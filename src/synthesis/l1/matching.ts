@@ -7,12 +7,13 @@ import {
   identity,
   kronecker,
   type Matrix,
+  range,
   reshape,
   scaled,
   withRows,
   zeros,
 } from "../../linalg/matrix.js";
-import { balancedTruncation, decayLength, dual, inSeries, mapMatrices } from "../../linalg/realization.js";
+import { balancedTruncation, decayLength, dual, inSeries, mapMatrices, onStates } from "../../linalg/realization.js";
 import { adjointSandwich, markovParameters, sandwich } from "../../linalg/sequence.js";
 import type { Youla } from "../youla.js";
 
@@ -49,7 +50,12 @@ const MAX_VALUES = 4_000_000;
 
 /** The Kronecker product of U and V', in the order of the two factors that needs fewer states. */
 function tapSystem(U: Realization, V: Realization): Realization {
-  const left = (copies: number): Realization => mapMatrices(U, (X) => kronecker(X, identity(copies)));
+  // The states of each copy stay together, so that the solver can skip the zeros between the copies.
+  const left = (copies: number): Realization =>
+    onStates(
+      mapMatrices(U, (X) => kronecker(X, identity(copies))),
+      range(copies).flatMap((copy) => range(U.A.rows).map((state) => state * copies + copy)),
+    );
   const right = (copies: number): Realization => mapMatrices(dual(V), (X) => kronecker(identity(copies), X));
   const [nz, nu, ny, nw] = [U.D.rows, U.D.cols, V.D.rows, V.D.cols];
   return V.A.rows * nu + U.A.rows * nw <= U.A.rows * ny + V.A.rows * nz

@@ -27,8 +27,8 @@ function costs({ T, H, tail }: Matching, taps: number): { toeplitz: number; recu
   const [n, m, r] = [T.A.rows, T.D.cols, T.D.rows];
   const rows = r * Math.max(H.rows, taps + tail);
   return {
-    toeplitz: rows * (0.5 * taps * m * tail * r + 5 * rows + 1e4) + 1e6,
-    recursive: taps * (3.5 * (n + m) ** 2 * (n + r) + 1e4),
+    toeplitz: rows * (15 * taps * m * Math.min(tail, rows / r) * r + 5 * rows + 1e4) + 1e6,
+    recursive: taps * (2.5 * (n + m) ** 2 * (n + r) + 1e4),
   };
 }
 
