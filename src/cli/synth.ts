@@ -41,7 +41,9 @@ export function synthCommand(): Command {
     checkOutput(flags, file);
     const system = await loadUnsampled(file, flags);
     const { result, lines, save } = await withProgress(flags, (job) => kind.design(system, flags, job));
+    // The design is reported first, so that a file that cannot be saved does not lose it.
+    report(result, flags, () => lines);
     const saved = save();
-    report(result, flags, () => [...lines, ...saved]);
+    if (!flags.json && saved.length > 0) console.log(saved.join("\n"));
   });
 }

@@ -5,3 +5,4 @@ export * from "./polynomial/public.js";
 export * from "./quantized/public.js";
 export * from "./sampled-data/public.js";
 export * from "./state-feedback/public.js";
+export * from "./budget/public.js";

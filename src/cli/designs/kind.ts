@@ -1,11 +1,16 @@
-import type { Option } from "commander";
+import { Option } from "commander";
 import type { System } from "../../model/types.js";
 import type { JobOptions } from "../../solvers/job.js";
-import type { CommonFlags } from "../common.js";
+import { type CommonFlags, parseNumber } from "../common.js";
 import type { OutputFlags } from "../output.js";
 
 /** The flags of every kind of design, and those that only some kinds know. */
 export type SynthFlags = CommonFlags & OutputFlags & Record<string, unknown>;
+
+export const MAX_ORDER: Option = new Option(
+  "--max-order <states>",
+  "the most states that the controller may have",
+).argParser(parseNumber);
 
 export interface Outcome {
   /** The library's result, which --json prints. */

@@ -4,12 +4,9 @@ import { type L1Design, type L1Options, synthesizeL1 } from "../../synthesis/l1/
 import { parseNumber, sampled } from "../common.js";
 import { saveController } from "../output.js";
 import { interval } from "../text.js";
-import type { DesignKind } from "./kind.js";
+import { betweenSamples } from "./between-samples.js";
+import { type DesignKind, MAX_ORDER } from "./kind.js";
 
-export const MAX_ORDER: Option = new Option(
-  "--max-order <states>",
-  "the most states that the controller may have",
-).argParser(parseNumber);
 const BUDGET = new Option(
   "--budget <sums>",
   "count only disturbances whose absolute values sum to at most this: one number, or one for each, as 3,10",
@@ -31,6 +28,11 @@ export const l1Design: Omit<DesignKind, "chosenBy"> = {
     const plant = sampled(system, flags) as Plant;
     const { tolerance, maxOrder, budget } = flags as L1Options;
     const result = await synthesizeL1(plant, { ...job, tolerance, maxOrder, budget });
-    return { result, lines: describeDesign(result), save: () => saveController(result.controller, plant, flags) };
+    const { lines, fields } = betweenSamples(system, result.controller, flags);
+    return {
+      result: { ...result, ...fields },
+      lines: [...describeDesign(result), ...lines],
+      save: () => saveController(result.controller, plant, flags),
+    };
   },
 };

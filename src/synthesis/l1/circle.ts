@@ -27,7 +27,7 @@ import { type Youla, youlaFactors } from "../youla.js";
 import { type Certificate, certify, lowerBound, steadyValue } from "./certificate.js";
 import { type Matching, matchingProblem, tapLimit } from "./matching.js";
 import { rounds } from "./rounds.js";
-import { convolved, splitSamples, tapResponses } from "./terms.js";
+import { convolved, splitSamples, summedRows, tapResponses } from "./terms.js";
 
 /** The plant with sample k weighed by `radius`^k, which lowers every cost and moves the zeros off the circle. */
 interface Damped extends Matching {
@@ -101,10 +101,7 @@ async function steadyCertificate(
       return lp.equal(total.minus(Affine.dot(row, change)), fixed[e] / unit);
     });
   });
-  const sums = range(outputs).map((i) =>
-    Affine.sum(sizes.flatMap((sample) => sample.slice(i * inputs, (i + 1) * inputs))),
-  );
-  const result = await lp.minimize(lp.max(sums), job);
+  const result = await lp.minimize(lp.max(summedRows(sizes, inputs)), job);
   if (result.status !== "optimal") return null;
 
   const [even, odd] = totals.map((row, side) => {

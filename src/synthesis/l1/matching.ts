@@ -49,7 +49,7 @@ const NEGLIGIBLE_STATE = 1e-11;
 const MAX_VALUES = 4_000_000;
 
 /** The Kronecker product of U and V', in the order of the two factors that needs fewer states. */
-function tapSystem(U: Realization, V: Realization): Realization {
+export function tapSystem(U: Realization, V: Realization): Realization {
   // The states of each copy stay together, so that the solver can skip the zeros between the copies.
   const left = (copies: number): Realization =>
     onStates(

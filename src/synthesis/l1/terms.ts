@@ -27,6 +27,13 @@ export function convolved(responses: Matrix, q: Affine[][], samples: number): Af
   });
 }
 
+/** For each row of the closed loop, the sum of the `sizes` of its samples. */
+export function summedRows(sizes: Affine[][], inputs: number): Affine[] {
+  return range(sizes[0].length / inputs).map((i) =>
+    Affine.sum(sizes.flatMap((sample) => sample.slice(i * inputs, (i + 1) * inputs))),
+  );
+}
+
 /**
  * For each row of the closed loop, a bound on its budgeted gain, from bounds on the `sizes` of its samples. With
  * `shared`, all rows have the same threshold for a disturbance, which can only overstate the gain.
@@ -40,7 +47,7 @@ export function budgetedRows(lp: LinearModel, sizes: Affine[][], budget: readonl
     for (const [k, sample] of sizes.entries()) lp.atMost(sample[entry], threshold.plus(excess[k]));
     return Affine.sum(excess).plus(threshold, budget[entry % inputs]);
   });
-  return range(levels.length / inputs).map((i) => Affine.sum(levels.slice(i * inputs, (i + 1) * inputs)));
+  return summedRows([levels], inputs);
 }
 
 /** Variables for the samples of a response, as the difference of two parts, with their sum as a bound on its size. */
