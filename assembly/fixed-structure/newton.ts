@@ -3,9 +3,9 @@
 // Each term's u and multipliers are eliminated by hand, and then each block by Cholesky's method. That leaves one
 // quasi-definite system in the coupling rows and the border. A block of w variables and r terms costs
 // 2 r (w + border)^2 flops, however many blocks there are.
-import { create, List, list } from "../arena";
-import { addDiagonal, Matrix, transpose, uninitialized, zeros } from "../linalg/matrix";
-import { addProduct, addRowTimes, transposeTimes } from "../linalg/product";
+import { create, List, list, mark, release } from "../arena";
+import { addDiagonal, Matrix, uninitialized, zeros } from "../linalg/matrix";
+import { addRowProduct, addRowTimes, addTransposedProduct } from "../linalg/product";
 import { axpy, bytes, copyVector, dot, scaleInto } from "../linalg/vector";
 import { AbsoluteProgram, firstBlock } from "./program";
 
@@ -14,6 +14,7 @@ const REGULARIZATION = 1e-9;
 
 /** The dot product of n entries, of which the first `negatives` count negatively. */
 function signedDot(n: i32, negatives: i32, x: usize, y: usize): f64 {
+  if (negatives === 0) return inline.always(dot(n, x, y));
   const head = min(n, negatives);
   return dot(n - head, x + bytes(head), y + bytes(head)) - dot(head, x, y);
 }
@@ -54,7 +55,7 @@ export class Newton {
   slope!: Matrix;
   give!: Matrix;
   factors!: List<Matrix>;
-  /** The coupling rows and the border's rows, on the blocks' variables, over the blocks' factors. */
+  /** A row for each variable of a block: its part in the coupling rows and the border's, over the block's factor. */
   Z!: Matrix;
   core!: Matrix;
 
@@ -85,18 +86,17 @@ export class Newton {
 
     const pressure = zeros(1, terms);
     for (let k = 0; k < W.rows; k++) pressure.add(0, i32(W.get(k, 1)), W.get(k, 2) * y.item(i32(W.get(k, 0))));
-    const local = zeros(1, variables);
-    for (const block = firstBlock(program); block.exists; block.advance()) {
-      block.gather(step.data, local.data);
-      for (let k = 0, r = block.term; k < block.T.rows; k++, r++) {
-        const dv = dot(block.T.cols, block.T.row(k), local.data);
-        // The multipliers come from their sum and difference, in which nothing large cancels.
-        const difference = this.weight.item(r) * dv + this.slope.item(r) * pressure.item(r) - pull.item(r);
-        const sum = program.twoSided.item(r) !== 0 ? pressure.item(r) - rz.item(variables + r) : difference;
-        step.add(0, variables + r, this.slope.item(r) * dv - this.give.item(r) * pressure.item(r));
-        step.setItem(rz.size + r, 0.5 * (sum + difference));
-        step.setItem(rz.size + terms + r, 0.5 * (sum - difference));
-      }
+    const dv = uninitialized(1, terms);
+    program.termsAt(step, dv);
+    for (let r = 0; r < terms; r++) {
+      const slope = this.slope.item(r);
+      const force = pressure.item(r);
+      // The multipliers come from their sum and difference, in which nothing large cancels.
+      const difference = this.weight.item(r) * dv.item(r) + slope * force - pull.item(r);
+      const sum = program.twoSided.item(r) !== 0 ? force - rz.item(variables + r) : difference;
+      step.add(0, variables + r, slope * dv.item(r) - this.give.item(r) * force);
+      step.setItem(rz.size + r, 0.5 * (sum + difference));
+      step.setItem(rz.size + terms + r, 0.5 * (sum - difference));
     }
     copyVector(coupling, y.data, step.at(0, rz.size + 2 * terms));
     return step;
@@ -105,17 +105,17 @@ export class Newton {
   /** Replaces the right sides for x and for the coupling rows by the solution. `y` has room for the border. */
   solveReduced(x: Matrix, y: Matrix): void {
     const coupling = this.program.F.rows;
-    const inner = this.Z.cols;
+    const inner = this.Z.rows;
     const border = y.size - coupling;
     for (const block = firstBlock(this.program); block.exists; block.advance()) {
       forward(this.factors.get(block.index), block.width, 0, x.at(0, block.variable));
     }
     copyVector(border, x.at(0, inner), y.at(0, coupling));
-    for (let i = 0; i < y.size; i++) y.add(0, i, -dot(inner, this.Z.row(i), x.data));
+    if (inner > 0) addRowTimes(y.data, -1, x.data, this.Z);
     forward(this.core, y.size, coupling, y.data);
     backward(this.core, y.size, y.data);
     copyVector(border, y.at(0, coupling), x.at(0, inner));
-    if (inner > 0) addRowTimes(x.data, -1, y.data, this.Z);
+    for (let j = 0; j < inner; j++) x.add(0, j, -dot(y.size, this.Z.row(j), y.data));
     for (const block = firstBlock(this.program); block.exists; block.advance()) {
       backward(this.factors.get(block.index), block.width, x.at(0, block.variable));
     }
@@ -157,8 +157,8 @@ export class Newton {
     }
     for (let g = 0; g < coupling; g++) {
       this.core.add(g, g, -1 / this.D.item(2 * program.terms + g) - REGULARIZATION);
-      copyVector(this.Z.cols, rows.row(g), this.Z.row(g));
-      for (let i = coupling; i < this.core.rows; i++) this.core.set(i, g, rows.get(g, this.Z.cols + i - coupling));
+      for (let j = 0; j < this.Z.rows; j++) this.Z.set(j, g, rows.get(g, j));
+      for (let i = coupling; i < this.core.rows; i++) this.core.set(i, g, rows.get(g, this.Z.rows + i - coupling));
     }
   }
 
@@ -167,18 +167,26 @@ export class Newton {
     this.factors = list<Matrix>(this.program.layout.rows);
     for (const block = firstBlock(this.program); block.exists; block.advance()) {
       const T = block.T;
+      const H = zeros(T.cols, T.cols);
+      const start = mark();
       const weighted = uninitialized(T.rows, T.cols);
       for (let k = 0; k < T.rows; k++) scaleInto(T.cols, this.weight.item(block.term + k), T.row(k), weighted.row(k));
-      const H = addDiagonal(transposeTimes(T, weighted), REGULARIZATION);
+      addTransposedProduct(H, 1, T, weighted);
+      addDiagonal(H, REGULARIZATION);
+      release(start);
       for (let i = 0; i < block.border; i++) {
-        copyVector(block.width, H.row(block.width + i), this.Z.at(coupling + i, block.variable));
+        for (let j = 0; j < block.width; j++) this.Z.set(block.variable + j, coupling + i, H.get(block.width + i, j));
         axpy(i + 1, 1, H.at(block.width + i, block.width), this.core.at(coupling + i, coupling));
       }
       factorSigned(H, block.width, 0);
-      for (let i = 0; i < this.Z.rows; i++) forward(H, block.width, 0, this.Z.at(i, block.variable));
+      for (let j = 0; j < block.width; j++) {
+        const row = this.Z.row(block.variable + j);
+        if (j > 0) addRowProduct(this.Z.cols, j, -1, H.row(j), 8, this.Z.row(block.variable), bytes(this.Z.cols), row);
+        scaleInto(this.Z.cols, 1 / H.get(j, j), row, row);
+      }
       this.factors.set(block.index, H);
     }
-    if (this.Z.cols > 0) addProduct(this.core, -1, this.Z, transpose(this.Z));
+    if (this.Z.rows > 0) addTransposedProduct(this.core, -1, this.Z, this.Z);
   }
 }
 
@@ -187,7 +195,7 @@ export function factorNewton(program: AbsoluteProgram, D: Matrix): Newton {
   const size = program.F.rows + program.border;
   newton.program = program;
   newton.D = D;
-  newton.Z = zeros(size, program.variables - program.border);
+  newton.Z = zeros(program.variables - program.border, size);
   newton.core = zeros(size, size);
   newton.eliminateTerms();
   newton.couple();

@@ -38,19 +38,29 @@ export class AbsoluteProgram {
     return count;
   }
 
+  /** v = T x. */
+  termsAt(x: Matrix, v: Matrix): void {
+    const local = zeros(1, this.variables).data;
+    for (const block = firstBlock(this); block.exists; block.advance()) {
+      const width = block.T.cols;
+      block.gather(x.data, local);
+      for (let row = block.T.data, to = v.at(0, block.term), end = to + bytes(block.T.rows); to < end; to += 8) {
+        store<f64>(to, inline.always(dot(width, row, local)));
+        row += bytes(width);
+      }
+    }
+  }
+
   /** G z. */
   apply(z: Matrix): Matrix {
     const terms = this.terms;
     const result = zeros(1, this.limits.size);
-    const local = zeros(1, this.variables);
-    for (const block = firstBlock(this); block.exists; block.advance()) {
-      block.gather(z.data, local.data);
-      for (let k = 0, r = block.term; k < block.T.rows; k++, r++) {
-        const v = dot(block.T.cols, block.T.row(k), local.data);
-        const u = z.item(this.variables + r);
-        result.setItem(r, v - u);
-        result.setItem(terms + r, this.twoSided.item(r) * (-v - u));
-      }
+    this.termsAt(z, result);
+    for (let r = 0; r < terms; r++) {
+      const v = result.item(r);
+      const u = z.item(this.variables + r);
+      result.setItem(r, v - u);
+      result.setItem(terms + r, this.twoSided.item(r) * (-v - u));
     }
     for (let g = 0; g < this.F.rows; g++) result.setItem(2 * terms + g, dot(this.variables, this.F.row(g), z.data));
     for (let k = 0; k < this.W.rows; k++) {

@@ -1,10 +1,12 @@
 import { create } from "../arena";
 import { addScaled, copy, Matrix, scaled, view, zeros } from "../linalg/matrix";
-import { dot, largest } from "../linalg/vector";
+import { bytes, dot, largest } from "../linalg/vector";
 import { factorNewton, Newton } from "./newton";
 import { AbsoluteProgram } from "./program";
 
 const REFINEMENTS = 4;
+/** While the mean product of slack and multiplier is above this, a step needs no refinement. */
+const ROUGH = 1e-8;
 
 /** The second row of a one-sided term keeps a slack of 1 and a multiplier of 0. */
 @unmanaged
@@ -14,16 +16,23 @@ export class AbsolutePoint {
   multipliers!: Matrix;
   /** The cost, the gap, the largest primal residual and the largest dual residual. */
   facts!: Matrix;
+  /** Empty in a starting point. */
+  primalResidual!: Matrix;
+  dualResidual!: Matrix;
 }
 
-function primalResidual(program: AbsoluteProgram, point: AbsolutePoint): Matrix {
-  const residual = addScaled(addScaled(program.apply(point.z), 1, point.slacks), -1, program.limits);
-  for (let k = 0; k < residual.size; k++) if (point.multipliers.item(k) === 0) residual.setItem(k, 0);
-  return residual;
-}
-
-function dualResidual(program: AbsoluteProgram, point: AbsolutePoint): Matrix {
-  return addScaled(program.applyTransposed(point.multipliers), 1, program.cost);
+function measured(program: AbsoluteProgram, point: AbsolutePoint): AbsolutePoint {
+  const primal = addScaled(addScaled(program.apply(point.z), 1, point.slacks), -1, program.limits);
+  for (let k = 0; k < primal.size; k++) if (point.multipliers.item(k) === 0) primal.setItem(k, 0);
+  const dual = addScaled(program.applyTransposed(point.multipliers), 1, program.cost);
+  point.primalResidual = primal;
+  point.dualResidual = dual;
+  point.facts = zeros(1, 4);
+  point.facts.setItem(0, dot(point.z.size, point.z.data, program.cost.data));
+  point.facts.setItem(1, gapOf(point));
+  point.facts.setItem(2, largest(primal.size, primal.data));
+  point.facts.setItem(3, largest(dual.size, dual.data));
+  return point;
 }
 
 /** Solves Newton's equations, refined until they hold to `accuracy`. */
@@ -67,11 +76,14 @@ function direction(
 
 /** The length, at most 1, that goes this share of the way to where an entry of x reaches zero. */
 function stepLength(x: Matrix, change: Matrix, share: f64): f64 {
-  let length = 1.0;
-  for (let k = 0; k < x.size; k++) {
-    if (length * change.item(k) < -share * x.item(k)) length = (-share * x.item(k)) / change.item(k);
+  let fastest = f64x2.splat(share);
+  const even = x.size & ~1;
+  // 0 / 0, from a row that does not exist, is passed over.
+  for (let at: usize = 0, end = bytes(even), from = x.data, by = change.data; at < end; at += 16) {
+    fastest = f64x2.pmax(fastest, f64x2.neg(f64x2.div(v128.load(by + at), v128.load(from + at))));
   }
-  return length;
+  const last = even < x.size && x.item(even) > 0 ? -change.item(even) / x.item(even) : 0;
+  return share / max(last, max(f64x2.extract_lane(fastest, 0), f64x2.extract_lane(fastest, 1)));
 }
 
 function moved(point: AbsolutePoint, change: AbsolutePoint, share: f64): AbsolutePoint {
@@ -99,23 +111,19 @@ export function absoluteValueStep(program: AbsoluteProgram, point: AbsolutePoint
     excess.setItem(k, point.multipliers.item(k) * point.slacks.item(k));
     count += i32(D.item(k) > 0);
   }
+  if (point.primalResidual.size === 0) measured(program, point);
   const newton = factorNewton(program, D);
-  const rz = scaled(dualResidual(program, point), -1);
-  const rp = primalResidual(program, point);
+  const rz = scaled(point.dualResidual, -1);
+  const rp = point.primalResidual;
   const gap = gapOf(point);
 
   const predictor = direction(newton, point, rz, rp, excess, Infinity);
   const shrinkage = min(1, gapOf(moved(point, predictor, 1)) / gap);
   const target = (shrinkage * shrinkage * shrinkage * gap) / f64(count);
   for (let k = 0; k < size; k++) excess.add(0, k, predictor.slacks.item(k) * predictor.multipliers.item(k) - target);
-  const next = moved(point, direction(newton, point, rz, rp, excess, max(1e-11, (1e-2 * gap) / f64(count))), 0.995);
+  const mean = gap / f64(count);
+  const accuracy = mean > ROUGH ? Infinity : max(1e-10, 1e-2 * mean);
+  const next = moved(point, direction(newton, point, rz, rp, excess, accuracy), 0.995);
 
-  const primal = primalResidual(program, next);
-  const dual = dualResidual(program, next);
-  next.facts = zeros(1, 4);
-  next.facts.setItem(0, dot(next.z.size, next.z.data, program.cost.data));
-  next.facts.setItem(1, gapOf(next));
-  next.facts.setItem(2, largest(primal.size, primal.data));
-  next.facts.setItem(3, largest(dual.size, dual.data));
-  return next;
+  return measured(program, next);
 }

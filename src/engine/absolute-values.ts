@@ -2,7 +2,7 @@
 import { callForRecord, type Matrix, present } from "./call.js";
 
 const PROGRAM_FIELDS = ["layout", "T", "twoSided", "F", "W", "limits", "cost"] as const;
-const POINT_FIELDS = ["z", "slacks", "multipliers", "facts"] as const;
+const POINT_FIELDS = ["z", "slacks", "multipliers", "facts", "primalResidual", "dualResidual"] as const;
 
 export type AbsoluteProgram = Record<(typeof PROGRAM_FIELDS)[number], Matrix>;
 export type AbsolutePoint = Record<(typeof POINT_FIELDS)[number], Matrix>;

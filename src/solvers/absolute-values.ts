@@ -5,24 +5,44 @@ import { type AbsoluteRow, type Structured, structured } from "./absolute-struct
 import type { Job } from "./job.js";
 import type { LinearProgram, LinearSolution } from "./lp.js";
 
-const TOLERANCE = 1e-9;
+/** From this many absolute values on, the method is tried before the simplex method. */
+export const MANY_ABSOLUTES = 300;
+
+const TOLERANCE = 1e-8;
 /** A point this good is taken if rounding stops the method. */
 const ACCEPTABLE = 1e-7;
 const MAX_STEPS = 80;
 /** The method has stalled after this many steps without a better point. */
 const PATIENCE = 25;
 
-function startingPoint({ twoSided, limits, cost }: AbsoluteProgram): AbsolutePoint {
+export type Start = Record<"z" | "slacks" | "multipliers", Float64Array>;
+
+function startingPoint({ twoSided, limits, cost }: AbsoluteProgram): Start {
   const terms = twoSided.cols;
   const exists = (k: number): boolean => k < terms || k >= 2 * terms || twoSided.data[k - terms] > 0;
   const slacks = limits.data.map((limit, k) => (exists(k) ? 1 + Math.abs(limit) : 1));
-  const multipliers = slacks.map((slack, k) => (exists(k) ? 1 / slack : 0));
-  return { z: zeros(1, cost.cols), slacks: rowVector(slacks), multipliers: rowVector(multipliers), facts: zeros(1, 4) };
+  return { z: new Float64Array(cost.cols), slacks, multipliers: slacks.map((slack, k) => (exists(k) ? 1 / slack : 0)) };
 }
 
 function errorOf({ facts }: AbsolutePoint): number {
   const [cost, gap, primal, dual] = facts.data;
   return Math.max(gap / Math.max(Math.abs(cost), 1e-2), primal, dual);
+}
+
+/** The end of the central path, for data near 1. Null if it is not reached. */
+export async function followPath(program: AbsoluteProgram, start: Start, job: Job): Promise<AbsolutePoint | null> {
+  const [z, slacks, multipliers] = [start.z, start.slacks, start.multipliers].map(rowVector);
+  const none = zeros(1, 0);
+  let point: AbsolutePoint = { z, slacks, multipliers, facts: none, primalResidual: none, dualResidual: none };
+  let best = { point, error: Infinity, step: 0 };
+  for (let step = 0; step < MAX_STEPS && best.error > TOLERANCE && !job.expired; step++) {
+    point = absoluteValueStep(program, point);
+    await job.breathe();
+    const error = errorOf(point);
+    if (error < best.error) best = { point, error, step };
+    else if (!(error < Infinity) || step - best.step >= (best.error <= ACCEPTABLE ? 2 : PATIENCE)) break;
+  }
+  return best.error <= ACCEPTABLE ? best.point : null;
 }
 
 function solutionOf(lp: LinearProgram, form: Structured, point: AbsolutePoint): Omit<LinearSolution, "reducedCosts"> {
@@ -48,15 +68,6 @@ export async function solveWithAbsoluteValues(
   job: Job,
 ): Promise<Omit<LinearSolution, "reducedCosts"> | null> {
   const form = structured(lp, absolutes);
-  if (!form) return null;
-  let point = startingPoint(form.program);
-  let best = { point, error: Infinity, step: 0 };
-  for (let step = 0; step < MAX_STEPS && best.error > TOLERANCE && !job.expired; step++) {
-    point = absoluteValueStep(form.program, point);
-    await job.breathe();
-    const error = errorOf(point);
-    if (error < best.error) best = { point, error, step };
-    else if (!(error < Infinity) || step - best.step >= (best.error <= ACCEPTABLE ? 2 : PATIENCE)) break;
-  }
-  return best.error <= ACCEPTABLE ? solutionOf(lp, form, best.point) : null;
+  const point = form && (await followPath(form.program, startingPoint(form.program), job));
+  return point && solutionOf(lp, form, point);
 }

@@ -1,7 +1,7 @@
 import { describe, invalid, PeakgainError } from "../errors.js";
 import { integer, numberThat, parseOptions } from "../options.js";
 import type { AbsoluteRow } from "./absolute-structure.js";
-import { solveWithAbsoluteValues } from "./absolute-values.js";
+import { MANY_ABSOLUTES, solveWithAbsoluteValues } from "./absolute-values.js";
 import { Affine, parseTerm, parseTermRows, parseTerms, type Term, type TermRows, type Terms } from "./affine.js";
 import { equilibrate } from "./equilibrate.js";
 import { JOB_CHECKS, Job, type JobOptions } from "./job.js";
@@ -21,9 +21,6 @@ const LIMIT_CHECKS = {
   max: numberThat((x) => x > -Infinity, "a number above -Infinity"),
 };
 const SOLVE_CHECKS = { signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit };
-
-/** From this many absolute values on, the interior-point method is tried before the simplex method. */
-const MANY_ABSOLUTES = 300;
 
 const MAX_VARIABLES = 2_000_000;
 const MAX_NONZEROS = 20_000_000;

@@ -5,7 +5,8 @@ import type { Affine } from "../../solvers/affine.js";
 import type { Job } from "../../solvers/job.js";
 import type { LinearConstraint, LinearResult } from "../../solvers/linear-result.js";
 import { illConditioned, notSuperstable } from "../fixed-structure/loop.js";
-import { least, most, robustnessRadius, rowMargins } from "./margins.js";
+import { type Duals, largeMargin } from "./large-margin.js";
+import { least, robustnessRadius, rowMargins } from "./margins.js";
 import type { StaticProblem } from "./problem.js";
 import { type Candidate, candidate, type Found, GainProgram } from "./program.js";
 
@@ -27,22 +28,20 @@ interface Row {
 }
 
 /** A margin below this share of the rate cannot be told from none by a linear program. */
-export const LEAST_MARGIN = 1e-9;
+const LEAST_MARGIN = 1e-8;
 
-function certificateOf({ plants, dt }: StaticProblem, rows: readonly Row[], result: LinearResult): MarginCertificate {
+/** From the multiplier of each row, and the slope of each of its entries where the program had one. */
+function certificateOf({ plants, dt }: StaticProblem, { weights, slopes }: Duals): MarginCertificate {
   const A = plants.flatMap((plant) => toRows(plant.A));
   const n = A[0].length;
-  const slopes = result.slopes(rows.flatMap(({ sizes }) => sizes));
-  const unscaled = rows.map(({ constraint }, r) => {
-    const weight = Math.max(0, -result.dual(constraint));
-    return A[r].map((entry, j) => {
-      if (dt === 0 && j === r % n) return weight;
-      const slope = slopes[r * n + j];
-      return slope === null ? weight * Math.sign(entry) : Math.max(-weight, Math.min(weight, -slope));
+  const norm = weights.reduce((sum, weight) => sum + Math.max(0, weight), 0) || 1;
+  const Y = A.map((row, r) => {
+    const weight = Math.max(0, weights[r]);
+    return row.map((entry, j) => {
+      const slope = dt === 0 && j === r % n ? weight : (slopes[r * n + j] ?? weight * Math.sign(entry));
+      return Math.max(-weight, Math.min(weight, slope)) / norm + 0;
     });
   });
-  const norm = unscaled.reduce((sum, row) => sum + most(row.map(Math.abs)), 0) || 1;
-  const Y = unscaled.map((row) => row.map((y) => y / norm + 0));
   const trace = Y.reduce((sum, row, r) => row.reduce((inner, y, j) => inner + y * A[r][j], sum), 0);
   return { Y, margin: (dt > 0 ? 1 : 0) - trace };
 }
@@ -113,23 +112,38 @@ async function tidiest(problem: StaticProblem, search: Search, objective: () => 
   return candidate(problem, program.read(second.status === "optimal" ? second : result));
 }
 
+interface Optimum {
+  readonly level: number;
+  readonly unbounded?: boolean;
+  readonly duals: Duals;
+  readonly best: () => Promise<Candidate>;
+}
+
+async function marginOptimum(problem: StaticProblem, job: Job): Promise<Optimum> {
+  const large = await largeMargin(problem, job);
+  if (large) return { ...large, best: async () => candidate(problem, large.K) };
+  const search = await highestLevel(problem, range(problem.plants[0].A.rows).fill(1), job);
+  const { program, rows, result, unbounded } = search;
+  if (result.status === "infeasible") throw new PeakgainError("infeasible", "No gain meets all of gainLimits at once.");
+  const weights = rows.map(({ constraint }) => -result.dual(constraint));
+  const slopes = result.slopes(rows.flatMap(({ sizes }) => sizes)).map((slope) => slope && -slope);
+  const best = (): Promise<Candidate> => tidiest(problem, search, () => program.size(), job);
+  return { level: result.objective, unbounded, duals: { weights, slopes }, best };
+}
+
 export async function bestMargin(
   problem: StaticProblem,
   job: Job,
 ): Promise<Found & { certificate?: MarginCertificate }> {
-  const ones = range(problem.plants[0].A.rows).map(() => 1);
-  const search = await highestLevel(problem, ones, job);
-  const { program, rows, result, unbounded } = search;
-  if (result.status === "infeasible") throw new PeakgainError("infeasible", "No gain meets all of gainLimits at once.");
-  const optimum = result.objective;
-  const certificate = problem.limits || unbounded ? undefined : certificateOf(problem, rows, result);
-  const best = optimum > 0 ? await tidiest(problem, search, () => program.size(), job) : null;
+  const optimum = await marginOptimum(problem, job);
+  const { level, unbounded } = optimum;
+  const certificate = problem.limits || unbounded ? undefined : certificateOf(problem, optimum.duals);
+  const best = level > 0 ? await optimum.best() : null;
   if (!best || !(best.margin > 0)) {
-    throw optimum > LEAST_MARGIN * problem.rate ? illConditioned() : refusal(problem, optimum, certificate);
+    throw level > LEAST_MARGIN * problem.rate ? illConditioned() : refusal(problem, level, certificate);
   }
-  return unbounded
-    ? { best, optimum: null, shortfall: "unbounded" }
-    : { best, optimum, ...(certificate && { certificate }) };
+  if (unbounded) return { best, optimum: null, shortfall: "unbounded" };
+  return { best, optimum: level, ...(certificate && { certificate }) };
 }
 
 /** `weights` are the row sums of the weights on the entries of A. */
