@@ -3,4 +3,4 @@ export { largestSingularValues } from "./largest-singular-value";
 export { gramianRows, lyapunovCertificate, squaredH2Norm } from "./lyapunov";
 export { ratioResponse } from "./ratio-response";
 export { refinedSolve } from "./refined-solve";
-export { stateResponse } from "./state-response";
+export { responseSensitivity, stateResponse } from "./state-response";

@@ -97,18 +97,25 @@ function roundingFactor(inner: i32, precision: Precision): f64 {
   return 3 * (productErrorBound(inner, precision) + 4 * DATA_ERROR);
 }
 
-/** A bound on the error of `lyapunovMap`, underflow included. */
-function mapError(A: Matrix, X: Matrix, discrete: bool, precision: Precision): f64 {
+/** A bound on the error of `lyapunovMap`, underflow included. A continuous A may be off by `doubt` more, in norm. */
+function mapError(A: Matrix, doubt: f64, X: Matrix, discrete: bool, precision: Precision): f64 {
   const size = frobenius(A) + 1e-140;
-  return roundingFactor(A.rows, precision) * (discrete ? size * size + 1 : size) * (frobenius(X) + 1e-140) + 1e-140;
+  const factor = roundingFactor(A.rows, precision) * (discrete ? size * size + 1 : size) + 2 * doubt;
+  return factor * (frobenius(X) + 1e-140) + 1e-140;
 }
 
 /** A positive definite X with L(X) <= -I / 2, which proves that A is stable. Null proves nothing. */
-export function lyapunovCertificate(hi: Matrix, lo: Matrix | null, form: SchurForm, discrete: bool): Matrix | null {
+export function lyapunovCertificate(
+  hi: Matrix,
+  lo: Matrix | null,
+  form: SchurForm,
+  doubt: f64,
+  discrete: bool,
+): Matrix | null {
   const X = solveLyapunov(form, null, discrete);
   if (!X) return null;
   const residual = addDiagonal(lyapunovMap(wide(hi, lo), wide(X, null), discrete, Precision.Split).hi, 1);
-  if (!(frobenius(residual) + mapError(hi, X, discrete, Precision.Split) < 0.49)) return null;
+  if (!(frobenius(residual) + mapError(hi, doubt, X, discrete, Precision.Split) < 0.49)) return null;
   const n = f64(X.rows);
   const shrunk = copy(X);
   for (let k = 0; k < X.rows; k++) shrunk.set(k, k, X.get(k, k) * (1 - 2 * n * (n + 2) * ROUNDOFF) - 1e-200);
@@ -140,6 +147,7 @@ export function squaredH2Norm(
   lo: System | null,
   form: SchurForm,
   X: Matrix,
+  doubt: f64,
   discrete: bool,
   tolerance: f64,
   deadline: f64,
@@ -161,7 +169,7 @@ export function squaredH2Norm(
     const precision = pass < 2 ? Precision.Split : Precision.Full;
     setBlock(residual, 0, 0, wideAdd(lyapunovMap(system.A, P, discrete, precision), 1, load).hi);
     const trace = weightedTrace(system.C, P);
-    const defect = frobenius(residual) + mapError(hi.A, P.hi, discrete, precision) + loadError;
+    const defect = frobenius(residual) + mapError(hi.A, doubt, P.hi, discrete, precision) + loadError;
     const error = SLACK * (amplification * defect + abs(trace.item(1)) + trace.item(2));
     const stalls = pass > 2 && !(error < 0.5 * result.item(1));
     if (error < result.item(1)) {

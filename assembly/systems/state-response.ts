@@ -3,9 +3,9 @@ import { create, mark, release } from "../arena";
 import { checkpoint } from "../host";
 import { Wide, wide, wideAdd, wideZeros } from "../linalg/double-double";
 import { ROUNDOFF } from "../linalg/float";
-import { copy, Matrix, transpose, uninitialized, view, zeros } from "../linalg/matrix";
-import { multiply, timesTranspose, transposeTimes } from "../linalg/product";
-import { dot, euclidean, sumOfAbsolutes } from "../linalg/vector";
+import { absolute, copy, Matrix, transpose, uninitialized, view, zeros } from "../linalg/matrix";
+import { addProduct, multiply, timesTranspose, transposeTimes } from "../linalg/product";
+import { addAbsolute, copyVector, dot, euclidean, sumOfAbsolutes } from "../linalg/vector";
 import { wideProduct } from "../linalg/wide-product";
 import { System, WideSystem, widen } from "../response/system";
 import { boundaryPoint } from "./boundary-point";
@@ -65,7 +65,7 @@ class Evaluation {
   B!: Wide;
   D!: Wide;
   result!: Responses;
-  absolute: f64;
+  floor: f64;
   relative: f64;
 
   /**
@@ -85,7 +85,7 @@ class Evaluation {
         this.result.re.set(k, i * inputs + j, Y.get(i, 2 * j));
         this.result.im.set(k, i * inputs + j, Y.get(i, 2 * j + 1));
         this.result.error.set(k, i * inputs + j, error + 2 * ROUNDOFF * size);
-        if (!(error <= this.absolute + max(this.relative, ROUNDOFF) * size)) enough = false;
+        if (!(error <= this.floor + max(this.relative, ROUNDOFF) * size)) enough = false;
       }
     }
     return enough;
@@ -114,7 +114,7 @@ class Evaluation {
 
 /**
  * C inv(s I - A) B + D at each frequency (in radians a sample, if `discrete`), by substitution in the Schur form:
- * 2 n^2 flops for each input and output. Where an entry's error may be above `absolute` plus `relative` times itself,
+ * 2 n^2 flops for each input and output. Where an entry's error may be above `floor` plus `relative` times itself,
  * the states are refined against the given system in double-double.
  */
 export function stateResponse(
@@ -123,7 +123,7 @@ export function stateResponse(
   form: SchurForm,
   frequencies: Matrix,
   discrete: bool,
-  absolute: f64,
+  floor: f64,
   relative: f64,
 ): Responses {
   const n = hi.A.rows;
@@ -133,7 +133,7 @@ export function stateResponse(
   run.B = wide(withImaginary(hi.B), withImaginary(run.system.B.lo));
   run.D = wide(withImaginary(hi.D), withImaginary(run.system.D.lo));
   run.result = responses(frequencies.size, hi.D.size);
-  run.absolute = absolute;
+  run.floor = floor;
   run.relative = relative;
   const inputs = transpose(withImaginary(multiply(form.Z, hi.B)));
   const C = timesTranspose(hi.C, form.Z);
@@ -157,4 +157,38 @@ export function stateResponse(
     release(start);
   }
   return run.result;
+}
+
+/** The moduli, or up to sqrt(2) times more, of complex vectors that are held as pairs of rows. */
+function moduliOfRows(X: Matrix): Matrix {
+  const result = zeros(X.rows / 2, X.cols);
+  for (let i = 0; i < X.rows; i++) addAbsolute(X.cols, 1, X.row(i), result.row(i / 2));
+  return result;
+}
+
+/**
+ * How far each entry of the response moves, to first order, when every entry of the matrices changes by a share of
+ * itself, over that share. One row for each frequency.
+ */
+export function responseSensitivity(system: System, form: SchurForm, frequencies: Matrix, discrete: bool): Matrix {
+  const result = zeros(frequencies.size, system.D.size);
+  const inputs = transpose(withImaginary(multiply(form.Z, system.B)));
+  const outputs = reversedTranspose(withImaginary(timesTranspose(form.Z, system.C)), false);
+  const dual = reversedTranspose(form.T, true);
+  const reversedBasis = transpose(reversedTranspose(form.Z, false));
+  const A = absolute(system.A);
+  for (let k = 0; k < frequencies.size; k++) {
+    const start = mark();
+    const point = boundaryPoint(frequencies.item(k), discrete).hi;
+    const right = copy(inputs);
+    const left = copy(outputs);
+    solveShifted(form.T, point.item(0), point.item(1), right);
+    solveShifted(dual, point.item(0), point.item(1), left);
+    const x = transpose(moduliOfRows(multiply(right, form.Z)));
+    const y = moduliOfRows(multiply(left, reversedBasis));
+    const sum = addProduct(absolute(system.D), 1, absolute(system.C), x);
+    copyVector(sum.size, addProduct(sum, 1, y, addProduct(absolute(system.B), 1, A, x)).data, result.row(k));
+    release(start);
+  }
+  return result;
 }

@@ -1,7 +1,7 @@
 import { PeakgainError } from "../errors.js";
 import { type Interval, lowerEnd, upperEnd } from "../linalg/interval.js";
 import { range } from "../linalg/matrix.js";
-import { isSeries, type Model, type Series, type States } from "../model/model.js";
+import { isExact, isSeries, type Model, type Series, type States } from "../model/model.js";
 import { parseSystem } from "../model/parse.js";
 import type { System } from "../model/types.js";
 import {
@@ -95,7 +95,7 @@ export function gainOf(model: Model, request: Request, absoluteTolerance?: numbe
     lower,
     upper,
     converged: hasConverged(lower, upper, tolerances),
-    rigorous: true,
+    rigorous: isExact(model),
     entries: { lower: table(lowerEnd), upper: table(upperEnd) },
   };
 }

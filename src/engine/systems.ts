@@ -41,6 +41,15 @@ export function stateResponse(
   return present(callForRecord("stateResponse", RESPONSE_FIELDS, ...given, frequencies, discrete, absolute, relative));
 }
 
+export function responseSensitivity(
+  system: WideRealization,
+  form: SchurForm,
+  frequencies: Matrix,
+  discrete: boolean,
+): Matrix {
+  return present(callForMatrix("responseSensitivity", fieldsOf(system), formFields(form), frequencies, discrete));
+}
+
 export function ratioResponse(b: Matrix, a: Matrix, angles: Matrix, { absolute, relative }: Accuracy): Responses {
   return present(callForRecord("ratioResponse", RESPONSE_FIELDS, b, a, angles, absolute, relative));
 }
@@ -53,19 +62,33 @@ export function refinedSolve(A: Matrix, B: Matrix): Record<"hi" | "lo", Matrix> 
   return callForRecord("refinedSolve", ["hi", "lo"], A, B);
 }
 
-export function lyapunovCertificate({ A, low }: WideRealization, form: SchurForm, discrete: boolean): Matrix | null {
-  return callForMatrix("lyapunovCertificate", A, low?.A ?? null, formFields(form), discrete);
+export function lyapunovCertificate(
+  { A, low }: WideRealization,
+  form: SchurForm,
+  doubt: number,
+  discrete: boolean,
+): Matrix | null {
+  return callForMatrix("lyapunovCertificate", A, low?.A ?? null, formFields(form), doubt, discrete);
 }
 
 export function squaredH2Norm(
   system: WideRealization,
   form: SchurForm,
   certificate: Matrix,
+  doubt: number,
   discrete: boolean,
   tolerance: number,
   deadline: number,
 ): Record<"value" | "error" | "scale", number> {
-  const facts = callForMatrix("squaredH2Norm", ...withForm(system, form), certificate, discrete, tolerance, deadline);
+  const facts = callForMatrix(
+    "squaredH2Norm",
+    ...withForm(system, form),
+    certificate,
+    doubt,
+    discrete,
+    tolerance,
+    deadline,
+  );
   const [value, error, scale] = present(facts).data;
   return { value, error, scale };
 }

@@ -2,7 +2,7 @@
 // A staircase on the whole system would not do: its rounding errors grow with every step, and hide such directions.
 import { qr } from "../engine/linalg.js";
 import type { Realization } from "../engine/response.js";
-import { poleDistance, type Splitting } from "./invariant-subspaces.js";
+import { poleDistance, type Splitting, splitSpectrum } from "./invariant-subspaces.js";
 import {
   absolute,
   add,
@@ -17,10 +17,12 @@ import {
   product,
   range,
   scaled,
+  select,
   transpose,
   zeros,
 } from "./matrix.js";
 import { dual, mapMatrices, onStates } from "./realization.js";
+import { type Complex, spectrum } from "./spectrum.js";
 import { rowPeaks } from "./state-scaling.js";
 
 /** A system in the basis of a splitting, and how much each entry may owe to rounding or to the tolerance. */
@@ -32,6 +34,8 @@ export interface Modal {
 /** As rows: x is reached only if `unreached` x = 0, and of such states those along `unseen` have no output. */
 export type Hidden = Record<"unreached" | "unseen", Matrix>;
 
+/** Poles stay in one cluster if separating them would cost more than three digits. */
+export const SEPARATION = 1e3;
 /** The estimate of a direction's error compounds over a long chain of states, and is not believed beyond this. */
 const MAX_DRIFT = 1e-7;
 /** What was measured of the basis's own error is counted this many times. */
@@ -115,4 +119,19 @@ export function hiddenIn(modal: Modal, states: readonly number[]): Hidden {
   };
   const seen = staircase({ system: dual(reached), noise: dual(blurred) }).Q;
   return { unreached, unseen: transpose(product(Q, complement(seen))) };
+}
+
+/** The poles of a balanced A that C seems not to see, and for each whether that is because its terms cancel. */
+export function faintPoles(A: Matrix, C: Matrix, tolerance: number): { pole: Complex; cancels: boolean }[] {
+  const splitting = splitSpectrum(transpose(A), SEPARATION);
+  const system = dual({ A, B: zeros(A.rows, 0), C, D: zeros(C.rows, 0) });
+  const modal = inModalBasis(system, splitting, tolerance);
+  return splitting.subspaces.flatMap(({ indices }) => {
+    const part = { system: onStates(modal.system, indices), noise: onStates(modal.noise, indices) };
+    const unseen = complement(staircase(part).Q);
+    const states = product(transpose(select(splitting.W, indices, range(A.rows))), unseen);
+    const terms = rowPeaks(product(absolute(C), absolute(states)));
+    const cancels = rowPeaks(product(C, states)).every((output, i) => output <= Math.sqrt(tolerance) * terms[i]);
+    return spectrum(product(transpose(unseen), part.system.A, unseen)).map((pole) => ({ pole, cancels }));
+  });
 }

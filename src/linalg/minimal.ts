@@ -1,30 +1,20 @@
 // Minimal realizations. Hidden states are eliminated, not rotated away, so that the others keep their zeros and units.
 import { solve } from "../engine/linalg.js";
 import type { Realization } from "../engine/response.js";
-import { type Responses, stateResponse } from "../engine/systems.js";
+import type { Responses } from "../engine/systems.js";
 import { components } from "./graph.js";
-import { type Hidden, hiddenIn, inModalBasis } from "./hidden-modes.js";
+import { type Hidden, hiddenIn, inModalBasis, SEPARATION } from "./hidden-modes.js";
 import { type Splitting, splitSpectrum } from "./invariant-subspaces.js";
-import {
-  add,
-  at,
-  blocks,
-  identity,
-  type Matrix,
-  product,
-  range,
-  rowVector,
-  select,
-  transpose,
-  zeros,
-} from "./matrix.js";
+import { add, at, blocks, identity, type Matrix, product, range, select, transpose, zeros } from "./matrix.js";
+import { agree, isCancelled, probe, probeFrequencies } from "./probe.js";
 import { connectedStates, dual, onStates } from "./realization.js";
-import { type Complex, excess, modulus } from "./spectrum.js";
-import { inUnits, naturalUnits, rowPeaks, triangulated } from "./state-scaling.js";
+import { excess } from "./spectrum.js";
+import { inUnits, naturalUnits, rowPeaks } from "./state-scaling.js";
 
-export const MINIMAL_TOLERANCE = 1e-11;
-/** Poles stay in one cluster if separating them would cost more than three digits. */
-const SEPARATION = 1e3;
+const TOLERANCE = 1e-12;
+/** The numbers of states up to which checks that cost a Schur form are made for each cluster of poles. */
+const MAX_ALL_CHECKED = 30;
+const MAX_ONE_BY_ONE = 100;
 /** A mode is also dropped if it never adds more than this share to any entry of the response. */
 const NEGLIGIBLE = 1e-14;
 
@@ -52,12 +42,13 @@ function pivotColumns(Y: Matrix): number[] {
   });
 }
 
-/** The system on the invariant subspace Y x = 0. */
-function constrained(system: Realization, Y: Matrix): Smaller | null {
+/** The system on the invariant subspace Y x = 0. Where a state is written in terms of others, weights below `dust` go. */
+function constrained(system: Realization, Y: Matrix, dust: number): Smaller | null {
   const dropped = pivotColumns(Y);
   const kept = range(Y.cols).filter((k) => !dropped.includes(k));
   const M = solve(select(Y, range(Y.rows), dropped), select(Y, range(Y.rows), kept));
   if (!M) return null;
+  M.data.set(M.data.map((weight) => (Math.abs(weight) < dust ? 0 : weight)));
   const { A, B, C, D } = onStates(system, kept);
   const through = (X: Matrix, rows: number[]): Matrix => product(select(X, rows, dropped), M);
   return {
@@ -66,27 +57,14 @@ function constrained(system: Realization, Y: Matrix): Smaller | null {
   };
 }
 
-function without(system: Realization, { unreached, unseen }: Hidden): Smaller | null {
-  const reached = constrained(system, unreached);
-  const seen = reached && constrained(dual(reached.system), select(unseen, range(unseen.rows), reached.kept));
+function without(system: Realization, parts: Hidden[], dust: number): Smaller | null {
+  const [unreached, unseen] = [
+    blocks(...parts.map((part) => [part.unreached])),
+    blocks(...parts.map((part) => [part.unseen])),
+  ];
+  const reached = constrained(system, unreached, dust);
+  const seen = reached && constrained(dual(reached.system), select(unseen, range(unseen.rows), reached.kept), dust);
   return seen && { system: dual(seen.system), kept: seen.kept.map((k) => reached.kept[k]) };
-}
-
-/** The response, in plain doubles, near one pole of each cluster but clear of any that lies on the boundary. */
-function probe(system: Realization, { subspaces }: Splitting, discrete: boolean): Responses {
-  const rate = (pole: Complex): number =>
-    discrete ? Math.min(2.7, Math.hypot(Math.log(modulus(pole)), Math.atan2(pole.im, pole.re))) : modulus(pole);
-  const frequencies = Float64Array.from(subspaces, ({ poles }) => 1.0837 * (Math.max(...poles.map(rate)) || 1));
-  const { system: basis, form } = triangulated(system, "A");
-  return stateResponse(basis, form, rowVector(frequencies), discrete, { absolute: Infinity, relative: 0 });
-}
-
-function agree(first: Responses, second: Responses, tolerance: number): boolean {
-  return first.re.data.every((re, k) => {
-    const im = first.im.data[k];
-    const allowed = 1e3 * tolerance * Math.hypot(re, im) + 1e2 * (first.error.data[k] + second.error.data[k]);
-    return Math.hypot(re - second.re.data[k], im - second.im.data[k]) <= allowed || !Number.isFinite(re + im);
-  });
 }
 
 /** Whether a single mode or pair is lost in the rounding of the response `nearby`, as when 1e-17 stands for 0 in B. */
@@ -95,55 +73,91 @@ function isNegligible({ B, C }: Realization, margin: number, nearby: (i: number,
   return B.rows <= 2 && seen.every((c, i) => driven.every((b, j) => c * b <= NEGLIGIBLE * margin * nearby(i, j)));
 }
 
+/** What is hidden in each cluster, in the coordinates of the system. */
 function findHidden(
   system: Realization,
   splitting: Splitting,
   response: Responses,
   discrete: boolean,
   tolerance: number,
-): Hidden {
+): Hidden[] {
   const modal = inModalBasis(system, splitting, tolerance);
   const all = range(system.A.rows);
-  const found = splitting.subspaces.map(({ indices, poles }, k): Hidden => {
+  return splitting.subspaces.map(({ indices, poles }, k) => {
     const margin = Math.min(...poles.map((pole) => Math.abs(excess(pole, discrete))));
     const nearby = (i: number, j: number): number => {
       const [re, im, error] = [response.re, response.im, response.error].map((X) => at(X, k, i * system.D.cols + j));
       return Math.max(0, Math.hypot(re, im) - error);
     };
     let hidden = hiddenIn(modal, indices);
-    const isWhole = hidden.unreached.rows + hidden.unseen.rows === 0;
-    if (isWhole && isNegligible(onStates(modal.system, indices), margin, nearby)) {
+    if (!hidesAny(hidden) && isNegligible(onStates(modal.system, indices), margin, nearby)) {
       hidden = { unreached: identity(indices.length), unseen: zeros(0, indices.length) };
     }
+    // To lose a pole that is faint but real would be worst where it is unstable, so there the response must confirm it.
+    const isSimple = poles.length === 1 || (poles.length === 2 && poles[0].im * poles[1].im < 0);
+    const isChecked = isSimple && hidesAny(hidden) && (all.length <= MAX_ALL_CHECKED || excess(poles[0], discrete) > 0);
+    if (isChecked && !isCancelled(system, poles[0], tolerance))
+      return { unreached: zeros(0, all.length), unseen: zeros(0, all.length) };
     return {
       unreached: product(hidden.unreached, select(splitting.W, indices, all)),
       unseen: product(hidden.unseen, transpose(select(splitting.V, all, indices))),
     };
   });
-  const stacked = (name: keyof Hidden): Matrix => blocks(...found.map((part) => [part[name]]));
-  return { unreached: stacked("unreached"), unseen: stacked("unseen") };
+}
+
+function hidesAny({ unreached, unseen }: Hidden): boolean {
+  return unreached.rows + unseen.rows > 0;
 }
 
 /**
- * The system without the modes that a change of its entries by `tolerance` times themselves would hide from the inputs
- * or the outputs. The response is checked at every pole's frequency, and the tolerance tightened if it has changed.
+ * Removes all that seems hidden, if the response stays the same. If not, some mode is faint but real, as is a fast
+ * pole behind many slow ones: then stricter tolerances are tried, for one cluster at a time where that is affordable.
  */
-export function minimalRealization(given: Realization, discrete: boolean, tolerance = MINIMAL_TOLERANCE): Realization {
+function smallest(system: Realization, discrete: boolean, tolerance: number): Smaller | undefined {
+  const splitting = splitSpectrum(system.A, SEPARATION);
+  const frequencies = probeFrequencies(splitting, discrete);
+  const response = probe(system, frequencies, discrete, tolerance);
+  const attempt = (parts: Hidden[], floor = 0): Smaller | undefined => {
+    for (const dust of parts.some(hidesAny) ? [0, 10 * tolerance] : []) {
+      const smaller = without(system, parts, dust);
+      if (smaller && agree(response, probe(smaller.system, frequencies, discrete, tolerance), floor)) return smaller;
+    }
+    return undefined;
+  };
+  const found = findHidden(system, splitting, response, discrete, tolerance);
+  const whole = attempt(found);
+  if (whole || !found.some(hidesAny)) return whole;
+  const levels = [
+    found,
+    ...[1e-2, 1e-4].map((share) => findHidden(system, splitting, response, discrete, share * tolerance)),
+  ];
+  if (system.A.rows > MAX_ONE_BY_ONE) return attempt(levels[1]) ?? attempt(levels[2]);
+  const accepted = new Map<number, Hidden>();
+  let best: Smaller | undefined;
+  const accept = (k: number, part: Hidden, floor: number): void => {
+    const smaller = accepted.has(k) || !hidesAny(part) ? undefined : attempt([...accepted.values(), part], floor);
+    if (smaller) accepted.set(k, part);
+    best = smaller ?? best;
+  };
+  for (const k of range(found.length)) for (const level of levels) accept(k, level[k], 0);
+  // Removing a mode that is certainly cancelled may still stir the response where that has rolled off to nothing.
+  for (const [k, part] of found.entries()) {
+    if (accepted.has(k) || !hidesAny(part)) continue;
+    const cancelled = splitting.subspaces[k].poles.filter((pole) => isCancelled(system, pole, tolerance));
+    if (cancelled.length >= part.unreached.rows + part.unseen.rows) accept(k, part, 1e3 * tolerance);
+  }
+  return best;
+}
+
+/** The system without the modes that a change of its entries by `tolerance` times themselves would hide. */
+export function minimalRealization(given: Realization, discrete: boolean, tolerance = TOLERANCE): Realization {
   const connected = onStates(given, connectedStates(given));
   if (connected.A.rows === 0) return connected;
   const ordered = onStates(connected, components(connected.A).flat());
   const units = naturalUnits(ordered);
-  const system = inUnits(ordered, units);
-  const splitting = splitSpectrum(system.A, SEPARATION);
-  const response = probe(system, splitting, discrete);
-  for (let strictness = tolerance; strictness >= Math.min(tolerance, 9e-16); strictness /= 100) {
-    const hidden = findHidden(system, splitting, response, discrete, strictness);
-    if (hidden.unreached.rows + hidden.unseen.rows === 0) break;
-    const smaller = without(system, hidden);
-    if (!smaller || !agree(response, probe(smaller.system, splitting, discrete), tolerance)) continue;
-    const back = (exponents: readonly number[]): number[] => exponents.map((exponent) => -exponent);
-    const states = smaller.kept.map((k) => -units.states[k]);
-    return inUnits(smaller.system, { states, inputs: back(units.inputs), outputs: back(units.outputs) });
-  }
-  return connected;
+  const smaller = smallest(inUnits(ordered, units), discrete, tolerance);
+  if (!smaller) return connected;
+  const back = (exponents: readonly number[]): number[] => exponents.map((exponent) => -exponent);
+  const states = smaller.kept.map((k) => -units.states[k]);
+  return inUnits(smaller.system, { states, inputs: back(units.inputs), outputs: back(units.outputs) });
 }

@@ -123,6 +123,19 @@ export function hankelFactors(system: Realization): Record<"observed" | "reached
   return observed && reached && { observed, reached, cross: product(observed, transpose(reached)) };
 }
 
+/** The first states of the balanced realization, from the Gramian factors and the SVD of their product. */
+export function truncated(
+  { A, B, C, D }: Realization,
+  { observed, reached }: Record<"observed" | "reached", Matrix>,
+  { U, values, V }: Record<"U" | "values" | "V", Matrix>,
+  order: number,
+): Realization {
+  const weighted = (X: Matrix): Matrix => build(order, X.rows, (k, i) => at(X, i, k) / Math.sqrt(values.data[k]));
+  const left = product(weighted(U), observed);
+  const right = transpose(product(weighted(V), reached));
+  return { A: product(left, A, right), B: product(left, B), C: product(C, right), D };
+}
+
 /**
  * The balanced realization of a stable discrete system without the states whose Hankel singular values are below
  * `threshold`, by the square-root method. The system itself if rounding makes that fail.
@@ -130,17 +143,8 @@ export function hankelFactors(system: Realization): Record<"observed" | "reached
 export function balancedTruncation(system: Realization, threshold: number): Realization {
   const factors = hankelFactors(system);
   if (!factors) return system;
-  const { U, values, V } = svd(factors.cross);
-  const order = values.data.filter((value) => value > threshold).length;
-  const weighted = (X: Matrix): Matrix => build(order, X.rows, (k, i) => at(X, i, k) / Math.sqrt(values.data[k]));
-  const left = product(weighted(U), factors.observed);
-  const right = transpose(product(weighted(V), factors.reached));
-  const reduced = {
-    A: product(left, system.A, right),
-    B: product(left, system.B),
-    C: product(system.C, right),
-    D: system.D,
-  };
+  const hankel = svd(factors.cross);
+  const reduced = truncated(system, factors, hankel, hankel.values.data.filter((value) => value > threshold).length);
   return observabilityFactor(reduced) ? reduced : system;
 }
 

@@ -1,7 +1,8 @@
 // Invariant zeros, by Emami-Naeini and Van Dooren's reduction of the system pencil with eliminations for rotations.
 // Each entry carries the size of the terms that made it, so a rank is decided by cancellation and not by units.
 import type { Realization } from "../engine/response.js";
-import { at, blocks, build, type Matrix, range, transpose } from "./matrix.js";
+import { faintPoles } from "./hidden-modes.js";
+import { at, blocks, build, type Matrix, range, select, transpose } from "./matrix.js";
 import { type Complex, spectrum } from "./spectrum.js";
 import { inUnits, naturalUnits, rowPeaks } from "./state-scaling.js";
 
@@ -63,9 +64,9 @@ function isolate(pencil: Pencil, output: number, state: number): void {
 }
 
 /** Sets every output to zero, by solving it for an input or else for a state, whose derivative is then an output. */
-function removeOutputs(pencil: Pencil): void {
+function removeOutputs(pencil: Pencil, isDone: () => boolean): void {
   const { values } = pencil;
-  for (;;) {
+  while (!isDone()) {
     const direct = largestEntry(pencil, pencil.inputs);
     const seen = largestEntry(pencil, pencil.states, direct && [direct[0]]);
     // Isolating first also confines the large numbers that a small feedthrough brings to a single column.
@@ -87,6 +88,21 @@ function removeOutputs(pencil: Pencil): void {
   }
 }
 
+/**
+ * The zeros of a pencil with no inputs. The elimination follows the pattern of the entries, but its errors grow with
+ * each step; the test pole by pole has no such growth, but cannot tell a faint mode from a hidden one. Each checks the other.
+ */
+function unseenPoles(pencil: Pencil): Complex[] {
+  const { values, states, outputs } = pencil;
+  const A = select(values, states, states);
+  if (states.length === 0 || outputs.length === 0) return spectrum(A);
+  const faint = faintPoles(A, select(values, outputs, states), 10 * TOLERANCE);
+  removeOutputs(pencil, () => false);
+  const remaining = spectrum(select(values, pencil.states, pencil.states));
+  const found = faint.filter(({ cancels }) => cancels || remaining.length > faint.length).map(({ pole }) => pole);
+  return remaining.length > faint.length || found.length > remaining.length ? found : remaining;
+}
+
 /** The finite s at which [A - s I, B; C, D] has less than its usual rank, with their multiplicities. Any shape will do. */
 export function invariantZeros(system: Realization): Complex[] {
   const { A, B, C, D } = inUnits(system, naturalUnits(system));
@@ -98,11 +114,8 @@ export function invariantZeros(system: Realization): Complex[] {
   values.data.set(values.data.map((x, k) => (Math.abs(x) > TOLERANCE * sizes.data[k] ? x : 0)));
   const n = A.rows;
   const pencil = { values, sizes, states: range(n), inputs: range(B.cols, n), outputs: range(C.rows, n) };
-  removeOutputs(pencil);
+  removeOutputs(pencil, () => pencil.inputs.length === 0);
   const { states, inputs } = pencil;
-  const rest = { values: transpose(values), sizes: transpose(sizes), states, inputs: [], outputs: inputs };
-  removeOutputs(rest);
-  return spectrum(
-    build(rest.states.length, rest.states.length, (i, j) => at(rest.values, rest.states[i], rest.states[j])),
-  );
+  if (inputs.length === 0) return unseenPoles(pencil);
+  return unseenPoles({ values: transpose(values), sizes: transpose(sizes), states, inputs: [], outputs: inputs });
 }

@@ -1,15 +1,11 @@
 import type { Realization } from "../engine/response.js";
-import { PeakgainError } from "../errors.js";
-import { largest, type Matrix, toRows } from "../linalg/matrix.js";
+import { type Matrix, toRows } from "../linalg/matrix.js";
+import { requireFinite } from "./finite.js";
 import { realize } from "./model.js";
 import { parseSystem } from "./parse.js";
 import type { ExplicitStateSpace, System } from "./types.js";
 
-/** Guards the promise that results hold finite numbers only. */
-export function requireFinite(matrix: Matrix | null, what: string): Matrix {
-  if (matrix && Number.isFinite(largest(matrix))) return matrix;
-  throw new PeakgainError("too-large", `${what} overflows: its numbers pass 1e300, the limit of the arithmetic.`);
-}
+export { requireFinite };
 
 export function exportRealization({ A, B, C, D }: Realization, dt: number): ExplicitStateSpace {
   const rows = (matrix: Matrix): number[][] => toRows(requireFinite(matrix, "The resulting system"));
@@ -20,7 +16,8 @@ export function exportRealization({ A, B, C, D }: Realization, dt: number): Expl
  * A system of any kind in state-space form.
  *
  * Polynomials give the observer form, and sections or roots a cascade of such forms. Each entry is the double nearest
- * to its exact value. No pole is cancelled against a zero, so the result need not be minimal.
+ * to its exact value. No pole is cancelled against a zero, so the result need not be minimal. A descriptor system
+ * loses E, and with it the states that its algebraic equations determine.
  *
  * @example
  * toStateSpace({ num: [2], den: [1, 3], dt: 0 }).A; // => [[-3]]

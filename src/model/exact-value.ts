@@ -29,10 +29,10 @@ function derivative(p: readonly bigint[]): bigint[] {
   return p.slice(0, -1).map((x, k) => x * BigInt(p.length - 1 - k));
 }
 
-/** x / y for a positive y, which overflows and underflows as doubles do. */
-export function quotient(x: bigint, y: bigint): number {
+/** 2^exponent x / y for a positive y, which overflows and underflows as doubles do. */
+export function quotient(x: bigint, y: bigint, exponent = 0): number {
   const scale = 80 + roughBits(y) - roughBits(x);
-  return shifted(Number(scale > 0 ? (x << BigInt(scale)) / y : x / (y << BigInt(-scale))), -scale);
+  return shifted(Number(scale > 0 ? (x << BigInt(scale)) / y : x / (y << BigInt(-scale))), exponent - scale);
 }
 
 /** The value at a frequency, by l'Hopital's rule where a zero cancels a pole. Null if it is infinite. */

@@ -99,12 +99,17 @@ export function outputOf(model: Model, output: number): Model {
   return { ...model, outputs: 1, parts };
 }
 
-/** One realization of the whole model, in doubles. Entries of one output with the same denominator share states. */
-export function realize(model: Model): Realization {
-  if (model.parts.length === 1) return statesOf(model.parts[0].form);
+interface Placed extends Omit<Part, "form"> {
+  readonly system: States;
+  /** The position of its first state. */
+  readonly start: number;
+}
+
+/** Entries of one output with the same denominator share states. */
+function placeParts({ parts }: Model): { placed: Placed[]; n: number } {
   const starts = new Map<string, number>();
   let n = 0;
-  const placed = model.parts.map(({ output, input, form }) => {
+  const placed = parts.map(({ output, input, form }) => {
     const system = statesOf(form);
     const key = `${output}:${select(system.A, range(system.A.rows), [0]).data.join()}`;
     const start = starts.get(key) ?? n;
@@ -113,13 +118,32 @@ export function realize(model: Model): Realization {
     return { output, input, system, start };
   });
   requireWithin(n, MAX_STATES, "The number of states of this transfer matrix");
+  return { placed, n };
+}
+
+/** One realization of the whole model, in double-double. */
+export function wholeStates(model: Model): States {
+  if (model.parts.length === 1) return statesOf(model.parts[0].form);
+  const { placed, n } = placeParts(model);
   const { outputs, inputs } = model;
-  const whole = { A: zeros(n, n), B: zeros(n, inputs), C: zeros(outputs, n), D: zeros(outputs, inputs) };
-  for (const { output, input, system, start } of placed) {
-    setBlock(whole.A, start, start, system.A);
-    setBlock(whole.B, start, input, system.B);
-    setBlock(whole.C, output, start, system.C);
-    setBlock(whole.D, output, input, system.D);
-  }
-  return whole;
+  const assemble = (pick: (system: States) => Realization | undefined): Realization => {
+    const whole = { A: zeros(n, n), B: zeros(n, inputs), C: zeros(outputs, n), D: zeros(outputs, inputs) };
+    for (const { output, input, system, start } of placed) {
+      const part = pick(system);
+      if (!part) continue;
+      setBlock(whole.A, start, start, part.A);
+      setBlock(whole.B, start, input, part.B);
+      setBlock(whole.C, output, start, part.C);
+      setBlock(whole.D, output, input, part.D);
+    }
+    return whole;
+  };
+  return fromDoubles({ ...assemble((system) => system), low: assemble(({ low }) => low) });
+}
+
+/** One realization of the whole model, in doubles. */
+export function realize(model: Model): Realization {
+  if (model.parts.length === 1) return statesOf(model.parts[0].form);
+  const { A, B, C, D } = wholeStates(model);
+  return { A, B, C, D };
 }

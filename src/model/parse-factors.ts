@@ -15,12 +15,13 @@ export function inPowersOfZ(filter: Series): Series {
   return { b: padded(b), a: padded(a) };
 }
 
-/** The factors, in descending powers of s or z, of a valid filter or transfer function with one input and one output. */
-export function givenFactors(fields: Record<string, unknown>, { dt }: Model): Series[] {
+/** The factors, in descending powers of s or z, of a valid filter or of one entry of a transfer function. */
+export function givenFactors(fields: Record<string, unknown>, { dt }: Model, output = 0, input = 0): Series[] {
   const kind = kindOf(fields);
   if (kind === "sections") return parseSections(fields.sos, "").map(inPowersOfZ);
   if (kind === "filter") return [inPowersOfZ(parseDirectFilter(fields, ""))];
-  const innermost = (value: unknown): unknown => (isList(value) && isList(value[0]) ? innermost(value[0]) : value);
-  const ratio = parseRatio(innermost(fields.num), innermost(fields.den), dt, "num", "den");
+  const entry = (value: unknown): unknown =>
+    isList(value) && isList(value[0]) ? (value[output] as unknown[])[input] : value;
+  const ratio = parseRatio(entry(fields.num), entry(fields.den), dt, "num", "den");
   return [dt > 0 ? inPowersOfZ(ratio) : ratio];
 }

@@ -1,5 +1,5 @@
 import type { Realization } from "../engine/response.js";
-import { invalid, PeakgainError, plural } from "../errors.js";
+import { invalid, plural } from "../errors.js";
 import { add, identity, largest, type Matrix, zeros } from "../linalg/matrix.js";
 import { MAX_CHANNELS, MAX_STATES, requireWithin } from "./limits.js";
 import { isList, parseMatrix } from "./parse-numbers.js";
@@ -8,14 +8,14 @@ function requireSize(actual: number, name: string, unit: string, expected: numbe
   if (actual !== expected) throw invalid(`${name} has ${plural(actual, unit)}, but it needs ${expected}: ${reason}.`);
 }
 
-function requireNoDescriptor(value: unknown, n: number, prefix: string): void {
-  if (value === undefined || value === null) return;
+/** E, unless it is missing, empty or the identity. */
+export function parseDescriptor(value: unknown, n: number, prefix: string): Matrix | undefined {
+  if (value === undefined || value === null) return undefined;
   const E = parseMatrix(value, `${prefix}E`);
-  if (E.rows === 0 || (E.rows === n && E.cols === n && largest(add(E, identity(n), -1)) === 0)) return;
-  throw new PeakgainError(
-    "unsupported",
-    `${prefix}E is not the identity, and descriptor systems are not supported. If E is invertible, pass E\\A and E\\B.`,
-  );
+  if (E.data.length === 0) return undefined;
+  requireSize(E.rows, `${prefix}E`, "row", n, "one for each row of A");
+  requireSize(E.cols, `${prefix}E`, "column", n, "one for each row of A");
+  return largest(add(E, identity(n), -1)) === 0 ? undefined : E;
 }
 
 function parseStaticGain(fields: Record<string, unknown>, prefix: string): Realization {
@@ -44,7 +44,7 @@ function parseDynamics(A: Matrix, fields: Record<string, unknown>, prefix: strin
   return { A, B, C, D };
 }
 
-/** `prefix` names the argument in messages, as in "controller.". */
+/** A, B, C and D as they are given, whatever E is. `prefix` names the argument in messages, as in "controller.". */
 export function parseStateSpace(fields: Record<string, unknown>, prefix: string): Realization {
   if (isList(fields.A)) requireWithin(fields.A.length, MAX_STATES, "The number of states");
   const A = fields.A === undefined ? zeros(0, 0) : parseMatrix(fields.A, `${prefix}A`);
@@ -54,6 +54,5 @@ export function parseStateSpace(fields: Record<string, unknown>, prefix: string)
     throw invalid(`${prefix}${system.A.rows > 0 ? "B" : "D"} is empty, but a system needs an input and an output.`);
   }
   requireWithin(Math.max(system.D.rows, system.D.cols), MAX_CHANNELS, "The number of inputs or outputs");
-  requireNoDescriptor(fields.E, system.A.rows, prefix);
   return system;
 }

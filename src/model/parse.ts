@@ -1,9 +1,10 @@
 import { describe, invalid } from "../errors.js";
 import { isRecord, numberThat, positive } from "../options.js";
+import { explicitStates } from "./descriptor.js";
 import { fromDoubles, type Model, modelOf } from "./model.js";
 import { parseFilter, parseTransferFunction } from "./parse-polynomials.js";
 import { parseZeroPoleGain } from "./parse-roots.js";
-import { parseStateSpace } from "./parse-state-space.js";
+import { parseDescriptor, parseStateSpace } from "./parse-state-space.js";
 
 const FORMS = "{ A, B, C, D, dt }, { num, den, dt }, { b, a }, { sos } or { zeros, poles, gain, dt }";
 
@@ -45,8 +46,8 @@ export function parseSystem(system: unknown, name?: string): Model {
   }
   const dt = sampleTime(fields.dt, `${prefix}dt`);
   if (kind === "transfer-function") return parseTransferFunction(fields, dt, prefix);
-  return modelOf(
-    kind === "roots" ? parseZeroPoleGain(fields, prefix) : fromDoubles(parseStateSpace(fields, prefix)),
-    dt,
-  );
+  if (kind === "roots") return modelOf(parseZeroPoleGain(fields, prefix), dt);
+  const matrices = parseStateSpace(fields, prefix);
+  const E = parseDescriptor(fields.E, matrices.A.rows, prefix);
+  return modelOf(E ? explicitStates(E, matrices, prefix, dt > 0) : fromDoubles(matrices), dt);
 }

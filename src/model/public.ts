@@ -3,4 +3,5 @@ export { dcGain, frequencyResponse } from "./frequency-response.js";
 export { type MinimalOptions, minimal } from "./minimal.js";
 export { mixedSensitivity, type Weights } from "./mixed-sensitivity.js";
 export { stepResponse } from "./response.js";
+export { toTransferFunction } from "./transfer-function.js";
 export { zeros } from "./zeros.js";

@@ -8,7 +8,7 @@ export interface StateSpace {
   B: number[][];
   C: number[][];
   D?: number[][];
-  /** Only the identity is accepted. */
+  /** Makes the first equation E x+ = A x + B u. It may be singular, if the system is causal. */
   E?: number[][];
   /** The sample time in seconds, or 0 for continuous time. */
   dt: number;

@@ -86,31 +86,6 @@ test.each([
   expectError(() => peakGain(good, options), "invalid-input", message);
 });
 
-test("a descriptor matrix is refused, not dropped", () => {
-  expectError(
-    () =>
-      peakGain({
-        ...good,
-        E: [
-          [2, 0],
-          [0, 1],
-        ],
-      }),
-    "unsupported",
-    /E is not the identity/,
-  );
-  expectTight(
-    peakGain({
-      ...good,
-      E: [
-        [1, 0],
-        [0, 1],
-      ],
-    }),
-    2,
-  );
-});
-
 test("past the limits the answer is too-large", () => {
   expectError(() => peakGain({ ...good, A: new Array(1501) }), "too-large", /states is 1501; the limit is 1500/);
   expectError(() => peakGain({ b: new Float64Array(10_000_001) }), "too-large", /limit is 10000000/);

@@ -4,7 +4,7 @@ import { divideSeries } from "../../engine/response.js";
 import { squaredH2Norm } from "../../engine/systems.js";
 import { invalid } from "../../errors.js";
 import { exponentNear, largest, range, rowVector, shifted } from "../../linalg/matrix.js";
-import { exactly, ONE, plus, type Rational } from "../../linalg/rational.js";
+import { exactly, ONE, plus, type Rational, times } from "../../linalg/rational.js";
 import { inUnits } from "../../linalg/state-scaling.js";
 import { requireFinite } from "../../model/convert.js";
 import { filterStates, isExact, isSeries, type Model, type Series, type States } from "../../model/model.js";
@@ -54,7 +54,7 @@ function isTight({ lower, upper, scale }: Estimate, tolerance: number): boolean 
 }
 
 /** The norm without the feedthrough. */
-function inBasis({ system, form, certificate }: ProvedBasis, discrete: boolean, settings: Settings): Estimate {
+function inBasis({ system, form, certificate, doubt }: ProvedBasis, discrete: boolean, settings: Settings): Estimate {
   const [input, output] = [exponentNear(largest(system.B)), exponentNear(largest(system.C))];
   const normalized = inUnits(system, {
     states: range(system.A.rows).fill(0),
@@ -62,7 +62,15 @@ function inBasis({ system, form, certificate }: ProvedBasis, discrete: boolean, 
     outputs: range(system.D.rows).fill(output),
   });
   const { tolerance, deadline } = settings;
-  const { value, error, scale } = squaredH2Norm(normalized, form, certificate, discrete, tolerance / 2, deadline);
+  const { value, error, scale } = squaredH2Norm(
+    normalized,
+    form,
+    certificate,
+    doubt,
+    discrete,
+    tolerance / 2,
+    deadline,
+  );
   const root = (square: number): number => shifted(Math.sqrt(Math.max(0, square)), input + output);
   return widened({ lower: root(value - error), upper: root(value + error), scale: root(scale) }, UNDERFLOW);
 }
@@ -85,17 +93,21 @@ function ofStates(system: States, discrete: boolean, settings: Settings): Estima
 
 /** As for the peak gain: the first terms, then the small system remainder / a, to within the residual over a. */
 function ofSeries(series: Series, settings: Settings): Estimate {
-  const exponent = exponentNear(largest(rowVector(series.b)));
-  const b = rowVector(series.b.map((x) => shifted(x, -exponent)));
-  const a = Array.from(series.a, exactly);
+  const [up, down] = [series.b, series.a].map((p) => exponentNear(largest(rowVector(p))));
+  const b = rowVector(series.b.map((x) => shifted(x, -up)));
+  const a = Array.from(series.a, (x) => times(exactly(x), { ...ONE, exponent: -down }));
   const inverse = ofStates(filterStates([ONE], a), true, { ...settings, tolerance: 0.5 });
-  const { terms, remainder, remainderLow, errors } = divideSeries(b, rowVector(series.a), b.cols);
+  const { terms, remainder, remainderLow, errors } = divideSeries(
+    b,
+    rowVector(series.a.map((x) => shifted(x, -down))),
+    b.cols,
+  );
   for (const values of [terms, remainder, remainderLow]) requireFinite(values, "The response");
   const kept = (x: number): Rational => exactly(Math.abs(x) < NEGLIGIBLE ? 0 : x);
   const rest = range(a.length - 1).map((k) => plus(kept(remainder.data[k]), kept(remainderLow.data[k])));
   const error = 1.001 * (errors.data[0] + 2 * a.length * NEGLIGIBLE) * inverse.upper;
   const whole = widened(combined([ofNumbers(terms.data), ofStates(filterStates(rest, a), true, settings)]), error);
-  const back = (end: keyof Estimate): number => shifted(whole[end], exponent);
+  const back = (end: keyof Estimate): number => shifted(whole[end], up - down);
   return widened({ lower: back("lower"), upper: back("upper"), scale: back("scale") });
 }
 
