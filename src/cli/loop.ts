@@ -1,6 +1,6 @@
 // A plant and a controller from two files, and what to say of a digital controller on a continuous plant.
 import type { Bounds } from "../analysis/bounds.js";
-import type { SampledDataGain } from "../analysis/sampled-data/gain.js";
+import { type SampledDataGain, sampledDataGain } from "../analysis/sampled-data/gain.js";
 import type { SampledDataInput } from "../analysis/sampled-data/worst-case.js";
 import { invalid, PeakgainError } from "../errors.js";
 import { toStateSpace } from "../model/convert.js";
@@ -30,7 +30,7 @@ export async function loadLoop(
 ): Promise<{ plant: Plant; controller: ExplicitStateSpace }> {
   const { sample } = flags;
   if (plantFile === "-" && controllerFile === "-") throw invalid("Only one of the two files can be standard input.");
-  const plant = (await loadUnsampled(plantFile, flags)) as Plant;
+  const plant = (await loadUnsampled(plantFile, flags, true)) as Plant;
   const { dt } = parsePlant(plant);
   if (dt > 0 && sample !== undefined) throw invalid(`--sample needs a continuous plant, but this one has dt = ${dt}.`);
   const controller = toStateSpace(await loadController(controllerFile, sample ?? (dt || undefined)));
@@ -70,4 +70,32 @@ export function withInstants(
     rows.push([time, input[k]]);
   });
   return { times: rows.map(([time]) => time), input: rows.map(([, values]) => values) };
+}
+
+/** The seconds that the true gain may take once a design has had its own time. */
+const CHECK_TIME = 10;
+
+/**
+ * What to add to the text and to the result of a design for the samples only. `system` is the plant before --sample.
+ * Both are empty without that flag. A gain that cannot be found costs the user a line, and not the design.
+ */
+export function betweenSamples(
+  system: System,
+  controller: ExplicitStateSpace,
+  { sample, timeLimit = CHECK_TIME }: CommonFlags,
+): { lines: string[]; fields: { betweenSamples?: Omit<SampledDataGain, "worstCase"> } } {
+  if (sample === undefined) return { lines: [], fields: {} };
+  try {
+    const { worstCase, ...gain } = sampledDataGain(system as Plant, controller, {
+      timeLimit: Math.min(timeLimit, CHECK_TIME),
+    });
+    const bounds = interval(gain.lower, gain.upper);
+    return {
+      lines: [`Between the samples too, its true peak gain is ${bounds}. To minimise that, give --between-samples.`],
+      fields: { betweenSamples: gain },
+    };
+  } catch (error) {
+    if (!(error instanceof PeakgainError)) throw error;
+    return { lines: [`Its true peak gain, between the samples, was not found. ${error.message}`], fields: {} };
+  }
 }

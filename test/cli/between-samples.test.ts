@@ -1,8 +1,8 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { betweenSamples } from "../../src/cli/designs/between-samples.js";
-import { loadLoop } from "../../src/cli/loop.js";
+
+import { betweenSamples, loadLoop } from "../../src/cli/loop.js";
 import { discretize, sampledDataGain } from "../../src/index.js";
 import cases from "../fixtures/sampled-data.json";
 import { commandIn, printedBounds } from "../support/command.js";
@@ -73,7 +73,10 @@ test("the controller's sample time comes from its file, from --sample or from th
 });
 
 test("synth --between-samples saves a controller that keeps to the printed bound", () => {
-  const result = run(["synth", "-", "--sample", "2", "--between-samples", "--out", "K.json"], plant);
+  const result = run(
+    ["synth", "-", "--sample", "2", "--between-samples", "--max-order", "3", "--out", "K.json"],
+    plant,
+  );
   expect(result.status).toBe(0);
   const { lower, upper } = printedBounds(result);
   expect(lower).toBeGreaterThan(0.99 * upper);

@@ -130,6 +130,37 @@ test("an optimum of zero, and a plant without states", async () => {
   expect(design.converged).toBe(true);
 });
 
+test("an order limit is kept, and explained where it costs", async () => {
+  const [free, fixed] = await Promise.all(
+    [undefined, 0].map((maxOrder) => synthesizeSampledData(rotationPlant(0.2), 2, { maxOrder })),
+  );
+  expect(fixed).toMatchObject({
+    controller: { A: [] },
+    converged: false,
+    reason: expect.stringMatching(/order is limited to 0/),
+  });
+  expect(fixed.lower).toBeLessThanOrEqual(free.upper);
+  expectEncloses(sampledDataGain(rotationPlant(0.2), fixed.controller), fixed.upper, 1e-7);
+  const rigid = {
+    A: [
+      [0, 1],
+      [0, 0],
+    ],
+    B: [
+      [0, 0],
+      [1, 1],
+    ],
+    C: [
+      [1, 0],
+      [1, 0],
+    ],
+    dt: 0,
+    nmeas: 1,
+    ncon: 1,
+  };
+  await expectRejection(synthesizeSampledData(rigid, 1, { maxOrder: 0 }), "inconclusive", /raise maxOrder/);
+});
+
 test("progress, aborting and the time limit", async () => {
   const reports = [];
   const plant = rotationPlant(0.2);

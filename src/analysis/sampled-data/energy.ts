@@ -3,11 +3,13 @@ import { svd } from "../../engine/linalg.js";
 import { covariancePolynomial } from "../../engine/sampled-data.js";
 import {
   add,
+  at,
   block,
   blocks,
   build,
   dot,
   frobenius,
+  identity,
   largest,
   type Matrix,
   product,
@@ -18,7 +20,9 @@ import {
   withRows,
   zeros,
 } from "../../linalg/matrix.js";
+import { exactRealization } from "../../model/exact-realization.js";
 import { GRACE } from "../../solvers/job.js";
+import { contractiveBasis } from "../basis-change.js";
 import { derivative, energyFactor, productWeights, valueAt } from "./bernstein.js";
 import { type Expansion, expandInputs, expandOutputs } from "./expansion.js";
 import type { Loop } from "./loop.js";
@@ -36,6 +40,18 @@ import { type Maximum, maximize, type Piece } from "./search.js";
 
 export type Spatial = "max" | "euclidean";
 
+interface Request {
+  readonly spatial: Spatial;
+  readonly tolerance: number;
+  readonly deadline: number;
+}
+
+/** `scale` is the size that the gain would have if nothing cancelled. */
+type Deviation = Maximum & { readonly scale: number };
+
+/** A change of basis is made in integers of this many fraction bits, which is slow for more states than these. */
+const BASIS_BITS = 256;
+const MAX_REBASED_STATES = 60;
 /** Roundings that are allowed for in each step of the Lyapunov solver, beyond those of a product. */
 const SOLVER_ROUNDINGS = 16;
 /** The same for a coefficient of the covariance, relative to the largest on its panel. */
@@ -58,8 +74,10 @@ function deviationError({ plant, system, radius }: Loop, inputs: Expansion, Z: M
   const states = rowNorms(Z);
   const drift = scaled(product(absolute(plant.transition), rowNorms(product(system.C, Z))), Number.EPSILON);
   const entering = add(drift, transpose(inputs.error), Math.sqrt(inputs.initial.rows));
-  const errors = add(withRows(entering, n), add(states, product(absolute(system.A), states)), roundoff);
-  const sources = build(n, n, (i, j) => (i === j ? Math.sqrt(n) * errors.data[i] : 0));
+  const stepping = scaled(add(states, product(absolute(system.A), states)), roundoff);
+  const spread = (X: Matrix, sizes: Matrix): Matrix =>
+    build(n, X.cols, (i, j) => Math.sqrt(n + entering.rows) * at(X, i, j) * sizes.data[j]);
+  const sources = blocks([spread(system.B, entering), spread(identity(n), stepping)]);
   const carried = rowNorms(product(rows, product(system.C, sumMajorant(system.A, sources, radius))));
   return largest(add(carried, product(absolute(rows), absolute(system.C), states), roundoff));
 }
@@ -105,14 +123,13 @@ function variancePieces(outputs: Expansion, group: readonly number[], held: Matr
   });
 }
 
-export function encloseEnergyGain(
+function encloseInBasis(
   loop: Loop,
-  spatial: Spatial,
-  tolerance: number,
-  deadline: number,
-): Maximum & { scale: number } {
+  inputs: Expansion,
+  outputs: Expansion,
+  { spatial, tolerance, deadline }: Request,
+): Deviation {
   const { plant, system } = loop;
-  const [inputs, outputs] = [expandInputs(plant, deadline + GRACE), expandOutputs(plant, deadline + GRACE)];
   const Z = stateFactor(loop, inputs);
   const held = product(system.C, Z);
   const direct = withRows(transpose(inputs.initial), held.rows);
@@ -138,4 +155,17 @@ export function encloseEnergyGain(
     upper: unit * (Math.sqrt(variance.upper) + error),
     scale: unit * dot(columnPeaks(rows), deviations),
   };
+}
+
+/** If rounding keeps the bounds apart, as with a fast-sampled polynomial, the loop is moved to a better basis. */
+export function encloseEnergyGain(loop: Loop, request: Request): Deviation {
+  const { plant, system } = loop;
+  const { tolerance, deadline } = request;
+  const [inputs, outputs] = [expandInputs(plant, deadline + GRACE), expandOutputs(plant, deadline + GRACE)];
+  const first = encloseInBasis(loop, inputs, outputs, request);
+  const n = system.A.rows;
+  if (first.upper - first.lower <= tolerance * first.upper || n === 0 || n > MAX_REBASED_STATES) return first;
+  const rebased = contractiveBasis(exactRealization(system), 1, BASIS_BITS, deadline);
+  const second = rebased ? encloseInBasis({ ...loop, system: rebased }, inputs, outputs, request) : first;
+  return second.upper - second.lower < first.upper - first.lower ? second : first;
 }

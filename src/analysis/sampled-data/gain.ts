@@ -11,6 +11,7 @@ import { expandInputs, expandOutputs } from "./expansion.js";
 import {
   closeHeld,
   hold,
+  isZero,
   type Loop,
   parseContinuousPlant,
   parseDigitalController,
@@ -53,6 +54,7 @@ interface Found extends Pick<SampledDataGain, "lower" | "upper" | "phase" | "out
   readonly scale: number;
 }
 
+const ROUGH = 1e-2;
 /** The allowances for rounding are larger here than in `peakGain`, and so is what counts as a gain of zero. */
 const ZERO_SCALE = 1000;
 
@@ -60,7 +62,10 @@ const ZERO_SCALE = 1000;
 function normalized(plant: Partitioned, h: number): { plant: Partitioned; exponent: number } {
   const { B1, C1, D11, D12, D21 } = plant;
   const w = exponentNear(largest(blocks([scaled(B1, h)], [D21])));
-  const z = exponentNear(largest(blocks([C1, D12])));
+  const z = Math.max(
+    exponentNear(largest(blocks([C1, D12]))),
+    isZero(D11) ? -Infinity : exponentNear(largest(D11)) - w,
+  );
   const lowered = (X: Matrix, exponent: number): Matrix => ({ ...X, data: X.data.map((x) => shifted(x, -exponent)) });
   return {
     plant: {
@@ -75,9 +80,26 @@ function normalized(plant: Partitioned, h: number): { plant: Partitioned; expone
   };
 }
 
+/** A rough search comes first. It rules out most channels cheaply, and leaves usable bounds if the time runs out. */
 function maximizeProfile(profile: Profile, tolerance: number, deadline: number): Maximum {
-  const pieces = range(profile.steady.length).flatMap((channel) => piecesOf(profile, channel, tolerance, deadline));
-  return maximize(pieces, tolerance, deadline);
+  const search = (channels: number[], accuracy: number, known?: Maximum): Maximum =>
+    maximize(
+      channels.flatMap((channel) => piecesOf(profile, channel, accuracy, deadline)),
+      accuracy,
+      deadline,
+      known,
+    );
+  const channels = range(profile.steady.length);
+  if (tolerance >= ROUGH) return search(channels, tolerance);
+  const rough: Maximum[] = [];
+  for (const channel of channels) rough.push(search([channel], ROUGH, rough.at(-1)));
+  const known = rough[rough.length - 1];
+  const fine = search(
+    channels.filter((channel) => !(rough[channel].upper < known.lower)),
+    tolerance,
+    known,
+  );
+  return { ...fine, upper: Math.min(fine.upper, Math.max(...rough.map(({ upper }) => upper))) };
 }
 
 function peak(loop: Loop, tolerance: number, deadline: number): Found {
@@ -99,7 +121,7 @@ function integral(loop: Loop, tolerance: number, deadline: number): Found {
 }
 
 function energyToPeak(loop: Loop, spatial: Spatial, tolerance: number, deadline: number): Found {
-  const worst = encloseEnergyGain(loop, spatial, tolerance, deadline);
+  const worst = encloseEnergyGain(loop, { spatial, tolerance, deadline });
   return spatial === "max" ? { ...worst, output: worst.channel } : worst;
 }
 

@@ -54,9 +54,12 @@ function isExhausted({ left, right }: Cell, top: number): boolean {
   );
 }
 
-/** Halves every cell that may still hold the maximum, round after round. The bounds hold whenever it stops. */
-export function maximize(pieces: readonly Piece[], tolerance: number, deadline: number): Maximum {
-  let best = { lower: 0, channel: pieces[0].channel, phase: 0 };
+/**
+ * Halves every cell that may still hold the maximum, round after round. The bounds hold whenever it stops. `upper` is for
+ * these pieces only, while `lower` and its place stay those of `known` unless they are beaten.
+ */
+export function maximize(pieces: readonly Piece[], tolerance: number, deadline: number, known?: Maximum): Maximum {
+  let best: Omit<Maximum, "upper"> = known ?? { lower: 0, channel: pieces[0].channel, phase: 0 };
   const visit = (piece: Piece, x: number): Sample => {
     const sample = piece.sample(x, best.lower);
     if (sample.lower > best.lower)

@@ -72,10 +72,12 @@ export class Series {
   readonly #plain: Columns;
   readonly #precise: Columns;
   readonly #high: Matrix;
-  readonly #low: Matrix | null;
+  readonly #low: Matrix;
   readonly #first: Matrix;
   readonly #later: Matrix;
-  #needsPrecision = false;
+  /** The share of a sum that stepping in doubles has been seen to cost. */
+  #plainError = 0;
+  #isPrecisionFutile = false;
 
   /** `drift` bounds the error in the way from the system's outputs back to its inputs. */
   constructor(system: WideRealization, radius: number, expansion: Expansion, drift: Matrix) {
@@ -98,7 +100,7 @@ export class Series {
     this.#first = product(system.D, period);
     this.#later = product(system.C, tail);
     this.#high = systemMatrix(system);
-    this.#low = system.low ? systemMatrix(system.low) : null;
+    this.#low = system.low ? systemMatrix(system.low) : scaled(this.#high, 0);
     this.units = this.majorant(identity(system.D.rows));
 
     const panelCost = scaled(withRows(transpose(expansion.error), q), expansion.initial.rows);
@@ -133,19 +135,18 @@ export class Series {
     return dot(sizes, this.units);
   }
 
-  /** Steps in doubles until their rounding is seen to matter, and from then on in double-double. */
+  /** Steps in doubles, or in double-double where their rounding is seen to matter. */
   enclose(row: Matrix, settings: PeriodSettings): AbsoluteSum {
-    if (!this.#needsPrecision) {
-      const sum = sumOverPeriods(this.#high, null, this.#plain, row, settings);
-      if (sum.rounding <= settings.tolerance * Math.max(sum.lower, settings.floor)) return sum;
-      this.#needsPrecision = true;
-    }
-    return sumOverPeriods(
-      this.#high,
-      this.#low ?? zeros(this.#high.rows, this.#high.cols),
-      this.#precise,
-      row,
-      settings,
-    );
+    const { tolerance, floor, deadline } = settings;
+    const precisely = (): AbsoluteSum => sumOverPeriods(this.#high, this.#low, this.#precise, row, settings);
+    if (this.#plainError > tolerance) return precisely();
+    const plain = sumOverPeriods(this.#high, null, this.#plain, row, settings);
+    const size = Math.max(plain.lower, floor);
+    if (plain.rounding <= tolerance * size || this.#isPrecisionFutile || performance.now() > deadline) return plain;
+    const precise = precisely();
+    if (performance.now() > deadline) return plain;
+    if (precise.rounding < 0.5 * plain.rounding) this.#plainError = Math.min(plain.rounding / size, 1e-2);
+    else this.#isPrecisionFutile = plain.lower > 0.5 * floor;
+    return precise;
   }
 }

@@ -40,9 +40,13 @@ function row(X: Matrix, i: number): Matrix {
   return block(X, i, 0, 1, X.cols);
 }
 
-/** Reading an output twice in a period keeps a design from hiding an oscillation between the readings. */
+/**
+ * The cost of a design grows with the readings, so there are few at first. With no more readings than controls, though,
+ * a design would cancel them all and oscillate in between. D12 makes an output jump at the sample.
+ */
 export function firstGrid({ B1, C1, D12 }: HeldPlant): Grid {
-  const phasesOf = (i: number): number[] => (isZero(row(C1, i)) ? [1] : isZero(row(D12, i)) ? [0.5, 1] : [0, 1]);
+  const smooth = C1.rows > D12.cols ? [1] : [0.5, 1];
+  const phasesOf = (i: number): number[] => (isZero(row(C1, i)) ? [1] : isZero(row(D12, i)) ? smooth : [0, 1]);
   return { phases: range(C1.rows).map(phasesOf), cuts: range(B1.cols).map(() => [0, 1]) };
 }
 

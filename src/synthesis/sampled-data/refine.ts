@@ -31,9 +31,9 @@ export function refineGrid(
     const pieces = piecesOf(profile, output, tolerance, deadline);
     const worst = maximize(pieces, tolerance, deadline);
     if (worst.lower <= level || performance.now() > deadline) return known;
-    cuts = refineCuts(sites, cuts, loop, readout(motion.plant, output, worst.phase), 0.5 * slack);
-    const isShown = known.some((phase) => gainAt(pieces, phase) >= worst.lower - 0.5 * slack);
-    return isShown ? known : [...known, worst.phase];
+    const shown = known.find((phase) => gainAt(pieces, phase) >= worst.lower - 0.4 * slack);
+    cuts = refineCuts(sites, cuts, loop, readout(motion.plant, output, shown ?? worst.phase), 0.5 * slack);
+    return shown === undefined ? [...known, worst.phase] : known;
   });
   return { phases, cuts };
 }

@@ -5,7 +5,7 @@ import { closeHeld, hold, parseContinuousPlant, parseDigitalController } from ".
 import { PeakgainError } from "../../errors.js";
 import { discretize } from "../../model/discretize.js";
 import type { ExplicitStateSpace, Plant } from "../../model/types.js";
-import { fraction, oneOf, parseOptions, positive } from "../../options.js";
+import { fraction, integer, oneOf, parseOptions, positive } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { type L1Design, type L1Options, synthesizeL1 } from "../l1/synthesize.js";
@@ -19,6 +19,8 @@ export interface SampledDataOptions extends JobOptions {
   spatial?: "max" | "euclidean";
   /** The relative gap wanted between the bounds; 1e-2 by default. */
   tolerance?: number;
+  /** The most states that the controller may have. `lower` still holds for controllers of every order. */
+  maxOrder?: number;
 }
 
 export interface SampledDataDesign extends Design, Bounds {
@@ -32,24 +34,19 @@ export interface SampledDataDesign extends Design, Bounds {
 const DISCRETE_SHARE = 0.3;
 const GRID_SHARE = 0.5;
 /** The share of the time left that one discrete design may take, so that there is time to judge it. */
-const TIME_SHARE = { plain: 0.25, grid: 0.8 };
+const TIME_SHARE = { plain: 0.25, grid: 0.5 };
+/** A round aims at this share of the gap that it finds. */
+const AIM = 0.15;
 const MAX_ROUNDS = 60;
-
-/** What `step` gives, or null if it ends for a reason that leaves the other candidates standing. */
-async function attempt<T>(step: () => T | Promise<T>): Promise<T | null> {
-  try {
-    return await step();
-  } catch (error) {
-    const codes = ["unstable", "inconclusive", "too-large", "solver-failed"];
-    if (error instanceof PeakgainError && codes.includes(error.code)) return null;
-    throw error;
-  }
-}
+/** Failures that end one candidate, and leave the others standing. */
+const SETBACKS = ["unstable", "inconclusive", "too-large", "solver-failed"];
 
 /** The best bounds so far, and the controller of the upper one. */
 class Search {
   lower = 0;
   best: { controller: ExplicitStateSpace; gain: SampledDataGain } | null = null;
+  /** The message of the last setback. */
+  setback = "";
   readonly #plant: Plant;
   readonly #tolerance: number;
   readonly #job: Job;
@@ -64,6 +61,10 @@ class Search {
     return this.best?.gain.upper ?? Infinity;
   }
 
+  get gap(): number {
+    return 1 - this.lower / this.upper;
+  }
+
   get converged(): boolean {
     if (!this.best) return false;
     const isZero = this.best.gain.lower === 0 && this.best.gain.converged;
@@ -72,16 +73,28 @@ class Search {
 
   /** Designs for a discrete plant that hides part of the gain. Null unless the controller's true gain was found. */
   async designFor(discrete: Plant, options: L1Options, timeShare: number): Promise<L1Design | null> {
-    const design = await attempt(() => synthesizeL1(discrete, { ...options, timeLimit: this.#seconds(timeShare) }));
+    const design = await this.#attempt(() =>
+      synthesizeL1(discrete, { ...options, timeLimit: this.#seconds(timeShare) }),
+    );
     if (!design) return null;
     this.lower = Math.max(this.lower, design.lower);
     const { controller } = design;
     const settings = { tolerance: Math.min(1e-7, this.#tolerance / 100), timeLimit: this.#seconds(0.5) };
-    const gain = await attempt(() => sampledDataGain(this.#plant, controller, settings));
+    const gain = await this.#attempt(() => sampledDataGain(this.#plant, controller, settings));
     if (gain && gain.upper < this.upper) this.best = { controller, gain };
     if (this.best) this.#job.report({ lower: Math.min(this.lower, this.upper), upper: this.upper });
     await this.#job.breathe();
     return gain && design;
+  }
+
+  async #attempt<T>(step: () => T | Promise<T>): Promise<T | null> {
+    try {
+      return await step();
+    } catch (error) {
+      if (!(error instanceof PeakgainError && SETBACKS.includes(error.code))) throw error;
+      this.setback = error.message;
+      return null;
+    }
   }
 
   #seconds(share: number): number {
@@ -95,20 +108,29 @@ async function closeGap(
   search: Search,
   tolerance: number,
   job: Job,
-  { signal }: JobOptions,
+  shared: L1Options,
 ): Promise<string> {
   const { plant } = motion;
   const sites = cutSites(motion.inputs, tolerance);
-  const options = { tolerance: DISCRETE_SHARE * tolerance, signal };
   let grid = firstGrid(plant);
+  let aim = Infinity;
   for (let round = 0; round < MAX_ROUNDS && !search.converged && !job.expired; round++) {
-    const design = await search.designFor(gridPlant(motion, grid), options, TIME_SHARE.grid);
-    if (!design) return "The fast-sampled plant is too large or too ill-conditioned for the discrete design.";
+    // While the gap is wide, accuracy would be wasted on a grid that is about to change.
+    aim = Math.max(tolerance, Math.min(aim, AIM * search.gap));
+    const design = await search.designFor(
+      gridPlant(motion, grid),
+      { ...shared, tolerance: DISCRETE_SHARE * aim },
+      TIME_SHARE.grid,
+    );
+    if (!design) return `The design for the fast-sampled plant failed. ${search.setback}`;
     if (search.converged || job.expired) break;
     const loop = closeHeld(plant, parseDigitalController(design.controller, plant).K);
-    const slack = GRID_SHARE * tolerance * search.upper;
+    const slack = GRID_SHARE * aim * search.upper;
     const finer = refineGrid(motion, sites, grid, loop, design.upper + slack, slack, job.deadline);
-    if (gridSize(finer) === gridSize(grid)) return design.reason ?? "A finer grid no longer narrows the gap.";
+    if (gridSize(finer) === gridSize(grid)) {
+      if (aim === tolerance || design.reason) return design.reason ?? "A finer grid no longer narrows the gap.";
+      aim /= 4;
+    }
     grid = finer;
   }
   return "The gap closes too slowly as the grid is refined.";
@@ -138,9 +160,10 @@ export async function synthesizeSampledData(
     norm: oneOf("peak", "energy-to-peak"),
     spatial: oneOf("max", "euclidean"),
     tolerance: fraction,
+    maxOrder: integer(0),
     ...JOB_CHECKS,
   });
-  const { norm = "peak", spatial = "max", tolerance = 1e-2, signal } = settings;
+  const { norm = "peak", spatial = "max", tolerance = 1e-2, maxOrder, signal } = settings;
   if (norm !== "peak")
     throw new PeakgainError("unsupported", 'There is no design for norm: "energy-to-peak". Use "peak".');
   requireMaxSpatial(spatial);
@@ -153,11 +176,11 @@ export async function synthesizeSampledData(
   };
 
   const search = new Search(plant, tolerance, job);
-  await search.designFor(discretize(plant, dt), { signal }, TIME_SHARE.plain);
-  const obstacle = await closeGap(motion, search, tolerance, job, settings);
+  await search.designFor(discretize(plant, dt), { maxOrder, signal }, TIME_SHARE.plain);
+  const obstacle = await closeGap(motion, search, tolerance, job, { maxOrder, signal });
   const reason = job.expired ? "The time limit was reached." : obstacle;
   const { best, lower, upper, converged } = search;
-  if (!best) throw new PeakgainError("inconclusive", `No controller could be verified. ${reason}`);
+  if (!best) throw new PeakgainError("inconclusive", search.setback);
   const { controller, gain } = best;
   return { controller, lower, upper, converged, rigorous: false, phase: gain.phase, ...(converged ? {} : { reason }) };
 }

@@ -1,5 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { closeLoop, discretize, peakGain, sampledDataGain } from "../../../src/index.js";
+import {
+  closeLoop,
+  discretize,
+  mixedSensitivity,
+  peakGain,
+  sampledDataGain,
+  toStateSpace,
+} from "../../../src/index.js";
 import cases from "../../fixtures/sampled-data.json";
 import { expectEncloses, expectError, expectTight } from "../../support/expect.js";
 import {
@@ -246,6 +253,48 @@ describe("against a plain simulation", () => {
     );
   });
 
+  test("a fast-sampled controller as a polynomial, whose realization is ill-conditioned", () => {
+    const plant = {
+      A: [
+        [0, 1],
+        [-1, -2],
+      ],
+      B: [
+        [0, 0],
+        [1, 1],
+      ],
+      C: [
+        [1, 0],
+        [-1, 0],
+      ],
+      dt: 0,
+      nmeas: 1,
+      ncon: 1,
+    };
+    // These roots make every coefficient exact, so both forms are the same controller.
+    const [zeros, poles] = [
+      [1, 2, 3],
+      [0, 4, 16],
+    ].map((rates) => rates.map((rate) => 1 - rate / 1024));
+    const expanded = ([a, b, c]) => [1, -(a + b + c), a * b + a * c + b * c, -a * b * c];
+    const polynomial = { num: expanded(zeros).map((x) => 4 * x), den: expanded(poles), dt: 1 / 1024 };
+    for (const norm of NORMS) {
+      const cascade = sampledDataGain(plant, { zeros, poles, gain: 4, dt: 1 / 1024 }, { norm, tolerance: 1e-8 });
+      expectTight(sampledDataGain(plant, polynomial, { norm }), cascade.lower, 1e-8);
+      expect(cascade.converged).toBe(true);
+    }
+  });
+
+  test("a mixed-sensitivity plant, whose sampler can be fooled at every instant", () => {
+    const plant = mixedSensitivity({ num: [1], den: [1, 1], dt: 0 }, { w1: { num: [1], den: [1, 0.5], dt: 0 } });
+    const controller = toStateSpace({ num: [1, -0.8], den: [1, -1], dt: 0.2 });
+    const gain = sampledDataGain(plant, controller);
+    // The integrator follows the samples of w, which may be the opposite of w in between: twice the weight's gain.
+    expect(gain.lower).toBeGreaterThan(4 * (1 - 1e-7));
+    expect(gain.converged).toBe(true);
+    expectConfirmed(plant, controller, gain);
+  });
+
   test("units of w, z and time do not matter", () => {
     const { A, B, C, D } = rotationPlant(0.2);
     const [w, z, time] = [1e-170, 1e120, 1e6];
@@ -258,6 +307,7 @@ describe("against a plain simulation", () => {
       nmeas: 1,
       ncon: 1,
     };
+    expectTight(sampledDataGain({ ...plant, D: [[1e200, 0], D[1]] }, staticController([[0.5]], 2 / time)), 1e200);
     expectTight(sampledDataGain(plant, staticController([[0.5]], 2 / time)), cases.rotation[4].peak * w * z, 1e-9);
   });
 });
