@@ -1,6 +1,7 @@
 // The steps from a plant to its Youla factors and from a parameter to a controller, for designs that choose Q themselves.
 import type { Realization } from "../engine/response.js";
 import { frobenius, type Matrix, product } from "../linalg/matrix.js";
+import { minimalRealization } from "../linalg/minimal.js";
 import { balancedTruncation, decayLength } from "../linalg/realization.js";
 import { markovParameters } from "../linalg/sequence.js";
 import { spectrum } from "../linalg/spectrum.js";
@@ -34,8 +35,9 @@ export async function parametrize(plant: Partitioned, job: Job): Promise<Paramet
 
 /** The controller for Q in the user's units, without the states of Q whose Hankel values are below `threshold`. */
 export function controllerFor({ youla, units }: Parametrized, Q: Realization, threshold: number): Realization | null {
-  const K = youlaController(youla, balancedTruncation(Q, threshold));
-  if (!K) return null;
+  const full = youlaController(youla, balancedTruncation(Q, threshold));
+  if (!full) return null;
+  const K = minimalRealization(full, true);
   const { controls, measurements } = units;
   return {
     A: K.A,

@@ -24,7 +24,7 @@ import { parseSystem } from "../../model/parse.js";
 import type { Partitioned } from "../../model/plant.js";
 import type { System } from "../../model/types.js";
 import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { integratesEveryOutput, oneSidedOptimum } from "./one-sided.js";
@@ -72,6 +72,7 @@ interface Candidate {
 /** Milliseconds that the last proof may take, however late it starts. */
 const PROOF_TIME = 2000;
 
+const NO_BETTER = "No better controller was found within the order allowed and the accuracy of the arithmetic.";
 const ONE_SIDED =
   "For errors of one sign the optimum is found only with an integrator behind every output, or with as many independent " +
   "controls as outputs and no pole or zero on or very near the unit circle. With the offset removed, the peak is no larger and has no such limit.";
@@ -93,12 +94,12 @@ function evaluated({ G, delay, sensor, settings, job }: Task, designed: Realizat
 
 /** The l1 design for `plant`. The peak of y is at least its gain plus `shift`, and at most `factor` times that. */
 async function l1Candidate(task: Task, plant: Partitioned, shift: number, factor: number): Promise<Candidate> {
-  const { tolerance, absoluteTolerance, maxOrder, signal, timeLimit } = task.settings;
+  const { tolerance, absoluteTolerance, maxOrder, signal } = task.settings;
   const { controller, lower, reason } = await synthesizeL1(joinedPlant(plant, task.dt), {
     tolerance: 0.99 * tolerance,
     absoluteTolerance,
     signal,
-    timeLimit,
+    timeLimit: Math.max(task.job.deadline - performance.now(), GRACE) / 1000,
     ...(maxOrder === undefined ? {} : { maxOrder: maxOrder - task.delay.A.rows }),
     onProgress: (gain) => task.job.report({ lower: gain.lower + shift, upper: factor * (gain.upper + shift) }),
   });
@@ -119,28 +120,36 @@ function integratingCandidate(task: Task, plant: Partitioned): Promise<Candidate
   return l1Candidate(task, widened, 0, 1);
 }
 
-/** Improves on the design for errors of both signs, whose lower bound still holds. */
-async function oneSidedCandidate(task: Task, plant: Partitioned): Promise<Candidate> {
+/** The exact design for errors of one sign. Null where there is none, or none of its realizations can be proved. */
+async function exactCandidate(task: Task, plant: Partitioned): Promise<Candidate | null> {
   const { settings, job, delay } = task;
-  let best = await l1Candidate(task, plant, 0, 2);
-  if (job.expired || hasConverged(best.lower, best.upper, settings)) return best;
+  let best: Candidate | null = null;
   try {
     const optimum = await oneSidedOptimum(plant, settings.tolerance, job);
-    const lower = Math.max(best.lower, optimum?.lowerBound(best.ranges.closedLoop) ?? 0);
-    best = { ...best, lower, reason: optimum && settings.maxOrder !== undefined ? best.reason : ONE_SIDED };
-    for (const K of optimum?.controllers ?? []) {
-      if (job.expired || hasConverged(lower, best.upper, settings)) break;
+    if (!optimum) return null;
+    for (const K of optimum.controllers) {
       if (K.A.rows + delay.A.rows > (settings.maxOrder ?? Infinity)) break;
       const tried = evaluated(task, K);
-      if (tried.upper < best.upper) best = { ...best, ...tried };
-      job.report({ lower, upper: best.upper });
+      if (!best || tried.upper < best.upper) best = { ...tried, lower: optimum.lowerBound(tried.ranges.closedLoop) };
+      job.report({ lower: best.lower, upper: best.upper });
       await job.breathe();
+      if (job.expired || hasConverged(best.lower, best.upper, settings)) break;
     }
   } catch (error) {
-    // The time ran out, or the longer controller could not be proved: the first design stands.
     if (!(error instanceof PeakgainError && ["inconclusive", "unstable"].includes(error.code))) throw error;
   }
-  return job.expired ? { ...best, reason: "The time limit was reached." } : best;
+  return best;
+}
+
+/** Where the exact design falls short, the one for errors of both signs competes. Its lower bound holds here too. */
+async function oneSidedCandidate(task: Task, plant: Partitioned): Promise<Candidate> {
+  const { settings, job } = task;
+  const exact = await exactCandidate(task, plant);
+  if (exact && (job.expired || hasConverged(exact.lower, exact.upper, settings))) return exact;
+  const symmetric = await l1Candidate(task, plant, 0, 2);
+  if (!exact) return { ...symmetric, reason: settings.maxOrder === undefined ? ONE_SIDED : undefined };
+  const best = exact.upper < symmetric.upper ? exact : symmetric;
+  return { ...best, lower: Math.max(exact.lower, symmetric.lower), reason: undefined };
 }
 
 /**
@@ -203,6 +212,6 @@ export async function synthesizeQuantized(system: System, options: QuantizedOpti
     offset: sensor.offset.map((x) => x + 0),
     outputs: ranges.outputs.map(rangeOf),
     controls: ranges.controls.map(rangeOf),
-    ...(converged ? {} : { reason: reason ?? "No controller within the order or the accuracy at hand does better." }),
+    ...(converged ? {} : { reason: task.job.expired ? "The time limit was reached." : (reason ?? NO_BETTER) }),
   };
 }
