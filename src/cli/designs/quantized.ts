@@ -8,7 +8,7 @@ import { parseNumber, sampled } from "../common.js";
 import { saveController } from "../output.js";
 import { directed, interval, table } from "../text.js";
 import type { DesignKind } from "./kind.js";
-import { l1Design } from "./l1.js";
+import { MAX_ORDER } from "./l1.js";
 
 const quantizer = new Option(
   "--quantizer <type>",
@@ -35,7 +35,7 @@ function describeQuantized(design: QuantizedDesign): string[] {
 
 const quantizedDesign: DesignKind = {
   chosenBy: quantizer,
-  options: [step, removeOffset, ...l1Design.options.filter(({ long }) => long === "--max-order")],
+  options: [step, removeOffset, MAX_ORDER],
   async design(system, flags, job) {
     if (flags.step === undefined) throw invalid("--quantizer needs --step, the distance between two levels.");
     if ("nmeas" in system || "ncon" in system) {

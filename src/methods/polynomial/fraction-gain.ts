@@ -7,7 +7,7 @@ import { type Bounds, hasConverged } from "../../analysis/bounds.js";
 import { gainOf, NORM_CHECKS, type NormOptions, requestFor } from "../../analysis/peak-gain.js";
 import { divideByFourier } from "../../engine/polynomial.js";
 import type { Realization } from "../../engine/response.js";
-import { block, type Matrix, range } from "../../linalg/matrix.js";
+import { block, identity, type Matrix, product, range, zeros } from "../../linalg/matrix.js";
 import { oneNorm, padded, polynomialSum } from "../../linalg/polynomial.js";
 import {
   entryProduct,
@@ -31,6 +31,7 @@ import {
   lowCoefficients,
   observerRealization,
   parseFraction,
+  wellBased,
 } from "./fraction.js";
 
 export interface FractionGainOptions extends NormOptions {
@@ -46,7 +47,7 @@ export interface FractionGain extends Bounds {
 }
 
 /** The most numbers that the head, or the values of D on the circle, may have. */
-const MAX_VALUES = 2 ** 21;
+const MAX_VALUES = 2 ** 20;
 
 interface Problem {
   readonly system: Realization;
@@ -54,7 +55,9 @@ interface Problem {
   /** In powers of 1/z. */
   readonly D: PolynomialRows;
   readonly N: PolynomialRows;
-  /** The factor of the observability Gramian of each output. */
+  /** The system in a good basis, with the coefficients of a numerator as its inputs. */
+  readonly tail: Realization;
+  /** The factor of the observability Gramian of each output, in that basis. */
   readonly observed: readonly Matrix[];
   /** Bounds on the 1-norm of each entry of D^-1. */
   readonly amplification: number[][];
@@ -81,7 +84,7 @@ function headOf({ system, D, N }: Problem, aliased: boolean, samples: number): P
   return fromSequence(requireFinite(head, "The response"), D.length);
 }
 
-/** For each row of N - D g, a bound on the rounding in forming it. */
+/** For each row of N - D g, a bound on the rounding in forming it and the observer form, for a response of these `sums`. */
 function roundingOf({ D, N, degrees }: Problem, sums: readonly number[]): number[] {
   return rowNorms(N).map((size, i) => {
     const terms = D[i].reduce((sum, entry, j) => sum + oneNorm(entry) * sums[j], size);
@@ -90,24 +93,30 @@ function roundingOf({ D, N, degrees }: Problem, sums: readonly number[]): number
 }
 
 function boundsFrom(problem: Problem, head: PolynomialRows, samples: number, aliased: boolean): RowBounds[] {
-  const { system, degrees, observed, amplification } = problem;
+  const { system, degrees, tail, observed, amplification } = problem;
   const R = entrySum(problem.N, entryProduct(problem.D, head), -1);
   const unwrapped = (entry: number[]): number[] =>
     polynomialSum(entry.slice(0, samples), aliased ? entry.slice(samples) : []);
   const defects = rowNorms(R.map((row) => row.map(unwrapped)));
   const numerator = R.map((row, i) => row.map((entry) => padded(entry.slice(samples), degrees[i]).reverse()));
-  const reached = gramianFactor(dual({ ...system, B: lowCoefficients(numerator, degrees) }));
+  const reached = gramianFactor(dual({ ...tail, B: product(tail.B, lowCoefficients(numerator, degrees)) }));
   const sums = rowNorms(head);
-  const rounding = roundingOf(problem, sums);
+  const tails = observed.map((factor) => {
+    const values = hankelValues(factor, reached);
+    return { least: values[0] ?? 0, most: 2 * Math.sqrt(system.D.cols) * oneNorm(values) };
+  });
+  const rounding = roundingOf(
+    problem,
+    sums.map((sum, i) => sum + tails[i].most),
+  );
   return sums.map((sum, i) => {
     const amplified = (errors: number[]): number => oneNorm(errors.map((error, l) => amplification[i][l] * error));
     const error = amplified(rounding) + amplified(defects) + (samples + system.D.cols) * Number.EPSILON * sum;
-    const values = hankelValues(observed[i], reached);
-    const [least, most] = [values[0] ?? 0, 2 * Math.sqrt(system.D.cols) * oneNorm(values)];
+    const { least, most } = tails[i];
     return {
       lower: Math.max(0, sum + (aliased ? 0 : least) - error),
       upper: sum + (aliased ? 2 : 1) * most + error,
-      exhausted: most <= 0.1 * error,
+      exhausted: most <= 0.1 * Math.min(error, sum),
     };
   });
 }
@@ -129,13 +138,16 @@ export function leftFractionGain(fraction: LeftFraction, options?: FractionGainO
   const { degrees } = denominator;
   const aliased = settings.method === "fft";
   const { rows: outputs, cols: inputs } = system.D;
+  const n = system.A.rows;
+  const tail = wellBased({ ...system, B: identity(n), D: zeros(outputs, n) }, deadline);
   const problem = {
     system,
+    tail,
     degrees,
     D: inDelays(denominator.D, degrees),
     N: inDelays(N, degrees),
     amplification: amplificationOf(denominator, settings.timeLimit),
-    observed: range(outputs).map((i) => gramianFactor({ ...system, C: block(system.C, i, 0, 1, system.A.rows) })),
+    observed: range(outputs).map((i) => gramianFactor({ ...tail, C: block(tail.C, i, 0, 1, n) })),
   };
   for (let samples = 2 ** Math.ceil(Math.log2(Math.max(63, ...degrees) + 1)); ; samples *= 2) {
     const bounds = boundsFrom(problem, headOf(problem, aliased, samples), samples, aliased);

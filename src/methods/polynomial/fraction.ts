@@ -1,6 +1,8 @@
 // A left fraction D(z)^-1 N(z), and the observer form that can be read off its coefficients.
+import { contractiveBasis } from "../../analysis/basis-change.js";
 import { solve, svd } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
+import { transientPeak } from "../../engine/tuning.js";
 import { describe, invalid, PeakgainError } from "../../errors.js";
 import { add, at, build, identity, type Matrix, product, range, transpose } from "../../linalg/matrix.js";
 import { padded } from "../../linalg/polynomial.js";
@@ -8,8 +10,9 @@ import { matrixDegree, type PolynomialRows } from "../../linalg/polynomial-matri
 import { dual, observabilityFactor } from "../../linalg/realization.js";
 import { formatPole, leastStableFirst, modulus, spectrum } from "../../linalg/spectrum.js";
 import { requireFinite } from "../../model/convert.js";
+import { exactRealization } from "../../model/exact-realization.js";
 import { requireWithin } from "../../model/limits.js";
-import { isRecord } from "../../options.js";
+import { deadlineAfter, isRecord } from "../../options.js";
 import { type PolynomialMatrix, parsePolynomialMatrix, requireSameSize } from "./parse.js";
 import { leadingCoefficients, type RowReduced, rowReduced, withOperations } from "./row-reduction.js";
 
@@ -29,6 +32,10 @@ export interface Denominator extends RowReduced {
 /** Each Hankel singular value decomposition costs the cube of the order. */
 const MAX_FRACTION_ORDER = 400;
 const MAX_DEGREE_SUM = 2000;
+/** Past this, a change of basis in BigInt takes many seconds. */
+const MAX_REBASED_ORDER = 100;
+/** The Gramians lose about the square of the factor by which the state can grow before it decays. */
+const GROWTH = { levels: 40, harmless: 1e3, tolerable: 1e5 };
 
 /** The row and the power that each state stands for. */
 function places(degrees: readonly number[]): { row: number; power: number }[] {
@@ -105,11 +112,28 @@ export function parseFraction(fraction: unknown): { denominator: Denominator; N:
   return { denominator, N, system };
 }
 
+function unresolved(): PeakgainError {
+  const cause = "The roots of D are too close to the unit circle, or to each other, for its Gramians to be found.";
+  return new PeakgainError("inconclusive", `${cause} Give the system to peakGain in another form.`);
+}
+
+/** The system in a basis in which its Gramians are accurate. With clustered roots, the observer form is not one. */
+export function wellBased(system: Realization, deadline: number): Realization {
+  const growth = transientPeak(system.A, GROWTH.levels) ?? Infinity;
+  if (growth <= GROWTH.harmless) return system;
+  for (const bits of system.A.rows <= MAX_REBASED_ORDER ? [256, 512, 1024] : []) {
+    const rebased = contractiveBasis(exactRealization(system), 1, bits, deadline);
+    if (rebased) return { A: rebased.A, B: rebased.B, C: rebased.C, D: rebased.D };
+  }
+  if (growth <= GROWTH.tolerable) return system;
+  throw unresolved();
+}
+
 /** Z with Z'Z the observability Gramian. */
 export function gramianFactor(system: Realization): Matrix {
   const Z = observabilityFactor(system);
   if (Z) return Z;
-  throw new PeakgainError("inconclusive", "A root of D is too close to the unit circle for its Gramian to be found.");
+  throw unresolved();
 }
 
 /** The Hankel singular values, from the factors of the two Gramians. Those that are exactly zero may be left out. */
@@ -122,12 +146,12 @@ export function hankelValues(observed: Matrix, reached: Matrix): number[] {
  * The Hankel singular values of a stable left fraction, the largest first: one for each root of det D.
  *
  * They come from the two Gramians of the observer form, in factored form, which Hurak (2004, section 4.6) prefers to
- * the polynomial equations. A common factor of D and N shows as a value of zero, to about 1e-15 of the largest.
+ * the polynomial equations. A common factor of D and N shows as a value of zero, to about 1e-10 of the largest.
  *
  * @example
  * leftFractionHankelValues({ D: [-0.5, 1], N: [3] })[0].toFixed(6); // => "4.000000"
  */
 export function leftFractionHankelValues(fraction: LeftFraction): number[] {
-  const { system } = parseFraction(fraction);
+  const system = wellBased(parseFraction(fraction).system, deadlineAfter(60));
   return padded(hankelValues(gramianFactor(system), gramianFactor(dual(system))), system.A.rows);
 }

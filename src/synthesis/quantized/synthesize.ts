@@ -27,7 +27,7 @@ import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
-import { integratesEveryOutput, oneSidedOptimum } from "./one-sided.js";
+import { integratesEveryOutput, type OneSidedOptimum, oneSidedOptimum } from "./one-sided.js";
 import { errorPlant, joinedPlant, parseDiscreteMeasured } from "./plant.js";
 import { type LoopRanges, loopRanges, peakOf, rangeOf } from "./ranges.js";
 import { biasOf, type SensorOptions, sensorChecks, sensorOf } from "./sensor.js";
@@ -100,7 +100,7 @@ async function l1Candidate(task: Task, plant: Partitioned, shift: number, factor
     absoluteTolerance,
     signal,
     timeLimit: Math.max(task.job.deadline - performance.now(), GRACE) / 1000,
-    ...(maxOrder === undefined ? {} : { maxOrder: maxOrder - task.delay.A.rows }),
+    maxOrder: maxOrder === undefined ? undefined : maxOrder - task.delay.A.rows,
     onProgress: (gain) => task.job.report({ lower: gain.lower + shift, upper: factor * (gain.upper + shift) }),
   });
   return { ...evaluated(task, realize(parseSystem(controller))), lower: lower + shift, reason };
@@ -120,23 +120,29 @@ function integratingCandidate(task: Task, plant: Partitioned): Promise<Candidate
   return l1Candidate(task, widened, 0, 1);
 }
 
-/** The exact design for errors of one sign. Null where there is none, or none of its realizations can be proved. */
-async function exactCandidate(task: Task, plant: Partitioned): Promise<Candidate | null> {
+/** Null if the step runs out of time, or its loop cannot be proved stable. */
+async function unlessInconclusive<T>(step: () => T | Promise<T>): Promise<T | null> {
+  try {
+    return await step();
+  } catch (error) {
+    if (error instanceof PeakgainError && ["inconclusive", "unstable"].includes(error.code)) return null;
+    throw error;
+  }
+}
+
+/** The first realization of the optimum that meets the tolerance, or else the best one within the order. */
+async function realizedOptimum(task: Task, optimum: OneSidedOptimum): Promise<Candidate | null> {
   const { settings, job, delay } = task;
   let best: Candidate | null = null;
-  try {
-    const optimum = await oneSidedOptimum(plant, settings.tolerance, job);
-    if (!optimum) return null;
-    for (const K of optimum.controllers) {
-      if (K.A.rows + delay.A.rows > (settings.maxOrder ?? Infinity)) break;
-      const tried = evaluated(task, K);
-      if (!best || tried.upper < best.upper) best = { ...tried, lower: optimum.lowerBound(tried.ranges.closedLoop) };
+  for (const K of optimum.controllers) {
+    if (K.A.rows + delay.A.rows > (settings.maxOrder ?? Infinity)) break;
+    const tried = await unlessInconclusive(() => evaluated(task, K));
+    if (tried && (!best || tried.upper < best.upper)) {
+      best = { ...tried, lower: optimum.lowerBound(tried.ranges.closedLoop) };
       job.report({ lower: best.lower, upper: best.upper });
-      await job.breathe();
-      if (job.expired || hasConverged(best.lower, best.upper, settings)) break;
     }
-  } catch (error) {
-    if (!(error instanceof PeakgainError && ["inconclusive", "unstable"].includes(error.code))) throw error;
+    await job.breathe();
+    if (job.expired || (best && hasConverged(best.lower, best.upper, settings))) break;
   }
   return best;
 }
@@ -144,12 +150,13 @@ async function exactCandidate(task: Task, plant: Partitioned): Promise<Candidate
 /** Where the exact design falls short, the one for errors of both signs competes. Its lower bound holds here too. */
 async function oneSidedCandidate(task: Task, plant: Partitioned): Promise<Candidate> {
   const { settings, job } = task;
-  const exact = await exactCandidate(task, plant);
+  const optimum = await unlessInconclusive(() => oneSidedOptimum(plant, settings.tolerance, job.part(0.4)));
+  const exact = optimum && (await realizedOptimum(task, optimum));
   if (exact && (job.expired || hasConverged(exact.lower, exact.upper, settings))) return exact;
   const symmetric = await l1Candidate(task, plant, 0, 2);
-  if (!exact) return { ...symmetric, reason: settings.maxOrder === undefined ? ONE_SIDED : undefined };
-  const best = exact.upper < symmetric.upper ? exact : symmetric;
-  return { ...best, lower: Math.max(exact.lower, symmetric.lower), reason: undefined };
+  const best = exact && exact.upper < symmetric.upper ? exact : symmetric;
+  const lower = Math.max(symmetric.lower, optimum?.lowerBound(best.ranges.closedLoop) ?? 0);
+  return { ...best, lower, reason: optimum ? undefined : ONE_SIDED };
 }
 
 /**
