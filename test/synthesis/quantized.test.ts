@@ -1,5 +1,12 @@
 import { describe, expect, test } from "vitest";
-import { closeLoop, discretize, impulseResponse, peakGain, synthesizeQuantized } from "../../src/index.js";
+import {
+  closeLoop,
+  discretize,
+  impulseResponse,
+  peakGain,
+  synthesizeQuantized,
+  toStateSpace,
+} from "../../src/index.js";
 import { range } from "../../src/linalg/matrix.js";
 import { quantizedInterpolation, quantizedPlant, simulateQuantized } from "../../src/methods/index.js";
 import cases from "../fixtures/quantized.json";
@@ -102,6 +109,25 @@ describe("synthesizeQuantized", () => {
     expectTight(design, 1);
     const { output } = simulateQuantized(mass, design.controller, { step: 2, quantizer: "midrise", samples: 4000 });
     expect(Math.max(...output.flat().map(Math.abs))).toBeLessThanOrEqual(design.upper);
+  });
+
+  test("poles and zeros on the circle beside unstable poles", async () => {
+    // The response is 1 at t = 1 and t = 1 / 2, which 2 t - t^k meets ever more nearly as k grows.
+    const drifting = await synthesizeQuantized({ b: [0, 1], a: [1, -3, 2] }, { step: 2, tolerance: 1e-4 });
+    expectTight(drifting, 3, 1e-9);
+    const tustin = { b: [0, 1, 1], a: [1, -2] };
+    const oneSided = await synthesizeQuantized(tustin, { step: 2, quantizer: "floor", tolerance: 1e-4 });
+    expect(oneSided.converged).toBe(true);
+    expectSameNumbers(oneSided.upper, oneSidedPeak(toStateSpace(tustin), oneSided.controller, 2), 1e-7);
+  });
+
+  test.each(["round", "floor"])("maxOrder with %s", async (quantizer) => {
+    const free = await synthesizeQuantized(second.tf, { step: 0.5, quantizer });
+    const limited = await synthesizeQuantized(second.tf, { step: 0.5, quantizer, maxOrder: 1 });
+    expect(limited.controller.A.length).toBeLessThanOrEqual(1);
+    expect(limited).toMatchObject({ converged: false, reason: expect.stringMatching(/order/) });
+    expect(limited.upper).toBeGreaterThan(free.upper);
+    expectSameNumbers(limited.lower, free.lower, 1e-6);
   });
 
   test("two axes as a transfer matrix, with encoders of different steps", async () => {

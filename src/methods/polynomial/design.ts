@@ -25,8 +25,8 @@ import {
   parametrize,
 } from "../../synthesis/finite-parameter.js";
 import { trimmed } from "../../synthesis/one-block/functionals.js";
+import { unverified } from "../../synthesis/quantized/scalar-loop.js";
 import { rightFraction } from "./numerator.js";
-import { unverified } from "./scalar-loop.js";
 import { type Matching, solveSection, spreadOf } from "./section.js";
 
 export interface PolynomialDesignOptions extends JobOptions {

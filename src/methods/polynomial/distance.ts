@@ -6,7 +6,7 @@ import { splitAtCircle } from "../../linalg/polynomial-factors.js";
 import { requireWithin } from "../../model/limits.js";
 import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
-import { leastCongruentWithin } from "./congruence.js";
+import { leastCongruentWithin } from "../../synthesis/quantized/congruence.js";
 import { parsePolynomial } from "./parse.js";
 import { guaranteedNorm, MAX_SECTION_WEIGHTS, sectionFor, solveSection } from "./section.js";
 
@@ -73,7 +73,12 @@ export async function distanceToMultiples(
   const split = splitAtCircle(a, job.deadline + GRACE);
   const kappa = split.unstable.length - 1;
   if (settings.length !== undefined) integer(Math.max(1, kappa), MAX_LENGTH)(settings.length, "length");
-  const optimum = await leastCongruentWithin([{ ...split, target: b }], longest, tolerance, job);
+  const optimum = await leastCongruentWithin(
+    { congruences: [{ ...split, target: b }], oneSided: false },
+    longest,
+    tolerance,
+    job,
+  );
   const support = trimmed(optimum?.sequence ?? [], 1e-13 * (optimum?.cost ?? 0)).length;
   let best: ToeplitzDistance | null = null;
   for (

@@ -14,8 +14,14 @@ import { fraction, integer, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { type Design, verify } from "../../synthesis/design.js";
 import { errorPlant } from "../../synthesis/quantized/plant.js";
+import {
+  controllerWith,
+  DEFAULT_RESPONSE_LENGTH,
+  MAX_RESPONSE_LENGTH,
+  parseScalarLoop,
+  unverified,
+} from "../../synthesis/quantized/scalar-loop.js";
 import { distanceToMultiples } from "./distance.js";
-import { controllerWith, MAX_RESPONSE_LENGTH, parseScalarLoop, unverified } from "./scalar-loop.js";
 
 export interface SensitivityOptions extends JobOptions {
   /** The number of samples of the sensitivity. By default it grows until the bounds meet, up to 128. */
@@ -28,8 +34,6 @@ export interface SensitivityDesign extends Design, Bounds {
   /** The finite impulse response of 1 / (1 - G K). */
   sensitivity: number[];
 }
-
-const DEFAULT_LONGEST = 128;
 
 /** A sensitivity that starts with 0 would take an infinite gain. Adding a little of `a` keeps it admissible. */
 function realizable(S: Polynomial, a: Polynomial, room: number): Polynomial {
@@ -65,7 +69,7 @@ export async function polynomialSensitivityDesign(
   if (!bezout) throw unverified(job);
   const [a, b] = [polynomialProduct(p, q), polynomialProduct(q, bezout.x)];
   const request = { length, tolerance: tolerance / 2, absoluteTolerance: 0 };
-  const { lower, residual } = await distanceToMultiples(a, b, request, DEFAULT_LONGEST, job);
+  const { lower, residual } = await distanceToMultiples(a, b, request, DEFAULT_RESPONSE_LENGTH, job);
   const S = realizable(trimmed(residual, 1e-13 * oneNorm(residual)), a, 0.25 * tolerance * (lower || 1));
   const K = controllerWith(polynomialSum([1], S, -1), loop);
   const plant = { ...errorPlant(loop.G, [1]), D11: identity(1), D21: identity(1) };

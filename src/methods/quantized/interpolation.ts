@@ -1,14 +1,12 @@
 import { type Bounds, hasConverged } from "../../analysis/bounds.js";
-import { trimmed } from "../../linalg/polynomial.js";
-import type { CircleSplit } from "../../linalg/polynomial-factors.js";
 import { exportRealization } from "../../model/convert.js";
 import type { System } from "../../model/types.js";
 import { fraction, integer, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { type Design, verify } from "../../synthesis/design.js";
+import { leastResponse, lowestDegree } from "../../synthesis/quantized/interpolant.js";
 import { errorPlant } from "../../synthesis/quantized/plant.js";
-import { leastCongruent, leastCongruentWithin } from "../polynomial/congruence.js";
-import { controllerWith, MAX_RESPONSE_LENGTH, parseScalarLoop, unverified } from "../polynomial/scalar-loop.js";
+import { MAX_RESPONSE_LENGTH, parseScalarLoop, unverified } from "../../synthesis/quantized/scalar-loop.js";
 
 export interface QuantizedInterpolationOptions extends JobOptions {
   /** The highest degree of the response. By default it grows until the bounds meet, up to 127. */
@@ -22,17 +20,6 @@ export interface QuantizedInterpolation extends Design, Bounds {
   response: number[];
   /** The start of the dual sequence. It stays within [-1, 1], and is the sign of an optimal response wherever that is not 0. */
   dual: number[];
-}
-
-const DEFAULT_LONGEST = 128;
-
-/** The response must start a sample late, or the quantizer would sit in an algebraic loop. */
-function withDelay(zeros: CircleSplit): CircleSplit {
-  return zeros.unstable[0] === 0 ? zeros : { ...zeros, inside: [...zeros.inside, { re: 0, im: 0, multiplicity: 1 }] };
-}
-
-function countOf({ inside, circle }: CircleSplit): number {
-  return [...inside, ...circle].reduce((sum, { multiplicity }) => sum + multiplicity, 0);
 }
 
 /**
@@ -52,30 +39,16 @@ export async function quantizedInterpolation(
   options?: QuantizedInterpolationOptions,
 ): Promise<QuantizedInterpolation> {
   const loop = parseScalarLoop(system);
-  const zeros = withDelay(loop.zeros);
-  const shortest = countOf(loop.poles) === 0 ? 0 : countOf(zeros) + countOf(loop.poles) - 1;
   const settings = parseOptions(options, {
     ...JOB_CHECKS,
-    degree: integer(shortest, MAX_RESPONSE_LENGTH),
+    degree: integer(lowestDegree(loop), MAX_RESPONSE_LENGTH),
     tolerance: fraction,
   });
   const { degree, tolerance = 1e-6 } = settings;
   const job = new Job(settings);
-  const conditions =
-    countOf(loop.poles) === 0
-      ? []
-      : [
-          { ...zeros, target: [0] },
-          { ...loop.poles, target: [1] },
-        ];
-  const found = await (degree === undefined
-    ? leastCongruentWithin(conditions, DEFAULT_LONGEST, tolerance, job)
-    : leastCongruent(conditions, degree + 1, job));
+  const found = await leastResponse(loop, { degree, tolerance, oneSided: false }, job);
   if (!found) throw unverified(job);
-  const response = trimmed(found.sequence.map((x) => (Math.abs(x) > 1e-13 * found.cost ? x : 0)));
-  const K = controllerWith(response, loop);
-  // Without a delay of its own, the system leaves rounding where the controller's first coefficient is zero.
-  if (K && zeros !== loop.zeros) K.D.data.fill(0);
+  const { K, response, dual } = found;
   const verified = K && verify(errorPlant(loop.G, [2]), K, Math.min(1e-9, tolerance / 100), job.deadline + GRACE);
   if (!verified || verified.gain.upper < found.lower) throw unverified(job);
   const bounds = { lower: found.lower, upper: verified.gain.upper };
@@ -86,6 +59,6 @@ export async function quantizedInterpolation(
     converged: hasConverged(bounds.lower, bounds.upper, { tolerance, absoluteTolerance: 0 }),
     rigorous: false,
     response,
-    dual: found.dual,
+    dual,
   };
 }

@@ -10,7 +10,7 @@ import {
   polynomialModularShift,
 } from "../../../src/methods/index.js";
 import cases from "../../fixtures/polynomial.json";
-import { expectError, expectSameNumbers, expectTight } from "../../support/expect.js";
+import { expectEncloses, expectError, expectSameNumbers, expectTight } from "../../support/expect.js";
 import { discreteSystem, seeded } from "../../support/random.js";
 
 const METHODS = ["division", "fft"];
@@ -118,6 +118,15 @@ describe("leftFractionHankelValues", () => {
     const expected = cases["norm-state-space"].expected.hankel_singular_values;
     expectSameNumbers(leftFractionHankelValues(exact), [...expected, 0], 1e-10);
     expect(leftFractionHankelValues({ D: [2], N: [1] })).toEqual([]);
+  });
+
+  test("an eightfold root, for which the observer form is no basis", () => {
+    const D = fromRoots([{ re: 31 / 32, im: 0, multiplicity: 8 }]);
+    // The squares of the values sum to those of the Hankel matrix, which has sample k in k places.
+    let [sample, squares] = [1, 0];
+    for (let k = 8; k < 5000; k++) [sample, squares] = [(sample * (31 / 32) * k) / (k - 7), squares + k * sample ** 2];
+    expectSameNumbers(Math.hypot(...leftFractionHankelValues({ D, N: [1] })), Math.sqrt(squares), 1e-9);
+    for (const method of METHODS) expectEncloses(leftFractionGain({ D, N: [1] }, { method, tolerance: 0.95 }), 32 ** 8);
   });
 
   test("bad fractions are refused", () => {

@@ -6,20 +6,26 @@ import type { CircleSplit } from "../../linalg/polynomial-factors.js";
 import { inSeries, staticGain } from "../../linalg/realization.js";
 import type { Complex } from "../../linalg/spectrum.js";
 import type { Job } from "../../solvers/job.js";
-import { Functionals } from "../../synthesis/one-block/functionals.js";
-import { type LeastSequence, leastSequence } from "../../synthesis/quantized/least-sequence.js";
+import { Functionals } from "../one-block/functionals.js";
+import { type LeastSequence, leastSequence } from "./least-sequence.js";
 
 /** The sequence must leave the remainder of `target` modulo the factor with these roots. */
 export interface Congruence extends Pick<CircleSplit, "inside" | "circle"> {
   readonly target: Polynomial;
 }
 
+export interface CongruenceProblem {
+  readonly congruences: readonly Congruence[];
+  /** Whether the cost is twice the larger of the positive and the negative part, in place of the norm. */
+  readonly oneSided: boolean;
+}
+
 export interface Congruent {
   readonly sequence: number[];
   readonly cost: number;
-  /** No sequence of any length has a smaller norm. */
+  /** No sequence of any length costs less. */
   readonly lower: number;
-  /** The start of a sequence within [-1, 1] whose inner product with every admissible sequence is `lower`. */
+  /** The start of a sequence, within [-1, 1] for the norm, whose inner product with every admissible sequence is `lower`. */
   readonly dual: number[];
 }
 
@@ -27,8 +33,8 @@ export interface Congruent {
 interface Group {
   readonly values: readonly number[];
   weightsAt(k: number): ArrayLike<number>;
-  /** The combination of the weights, over the time in which it decays, and a bound on it from then on. */
-  combine(multipliers: Float64Array): { start: ArrayLike<number>; rest: number };
+  /** The combination of the weights, over the time in which it decays. From then on it is within `rest` of `mean`. */
+  combine(multipliers: Float64Array): { start: ArrayLike<number>; mean: number; rest: number };
   readonly decays: boolean;
 }
 
@@ -61,7 +67,7 @@ function insideGroup(roots: readonly RootCluster[], target: Polynomial): Group {
     weightsAt: (k) => functionals.weightsAt(k),
     combine: (multipliers) => {
       const { sequence, rest } = functionals.combine(multipliers, NEGLIGIBLE);
-      return { start: sequence.data, rest: rest + NEGLIGIBLE };
+      return { start: sequence.data, mean: 0, rest: rest + NEGLIGIBLE };
     },
     decays: true,
   };
@@ -75,7 +81,10 @@ function circleGroup({ re, im }: Complex, order: number, target: Polynomial, len
   return {
     values: weightsAt(0).map((_, m) => target.reduce((sum, x, k) => sum + x * weightsAt(k)[m], 0)),
     weightsAt,
-    combine: (multipliers) => ({ start: [], rest: Math.hypot(...multipliers) }),
+    combine: (multipliers) =>
+      angle === 0
+        ? { start: [], mean: multipliers[0], rest: 0 }
+        : { start: [], mean: 0, rest: Math.hypot(...multipliers) },
     decays: false,
   };
 }
@@ -88,18 +97,24 @@ function circleGroups({ circle, target }: Congruence, length: number, derivative
     );
 }
 
-function solveGroups(groups: readonly Group[], length: number, job: Job): Promise<LeastSequence | null> {
+function solveGroups(
+  groups: readonly Group[],
+  length: number,
+  oneSided: boolean,
+  job: Job,
+): Promise<LeastSequence | null> {
   const rows = range(length).map((k) => groups.flatMap((group) => Array.from(group.weightsAt(k))));
   const values = groups.flatMap((group) => group.values);
   const weights = build(length, values.length, (k, m) => rows[k][m]);
-  return leastSequence({ weights, values, outputs: 1, entries: 1 }, false, job);
+  return leastSequence({ weights, values, outputs: 1, entries: 1 }, oneSided, job);
 }
 
-/** The multipliers' combination of the conditions, scaled to stay within [-1, 1] at all times. */
+/** The multipliers' combination of the conditions, scaled to a dual norm of 1 over all time. */
 function certificate(
   groups: readonly Group[],
   multipliers: Float64Array,
   length: number,
+  oneSided: boolean,
 ): Omit<Congruent, "sequence" | "cost"> {
   let used = 0;
   const parts = groups.map((group) => {
@@ -116,7 +131,11 @@ function certificate(
   );
   const restOf = (kept: typeof parts): number => kept.reduce((sum, { rest }) => sum + rest, 0);
   const unseen = restOf(parts.filter(({ group }) => group.decays));
-  const peak = dual.reduce((most, x) => Math.max(most, Math.abs(x) + unseen), restOf(parts));
+  const level = parts.reduce((sum, { mean }) => sum + mean, 0);
+  const [highest, lowest] = [1, -1].map((sign) =>
+    dual.reduce((most, x) => Math.max(most, sign * x + unseen), Math.max(0, sign * level + restOf(parts))),
+  );
+  const peak = oneSided ? (highest + lowest) / 2 : Math.max(highest, lowest);
   const values = groups.flatMap((group) => group.values);
   const terms = values.map((value, m) => value * multipliers[m]);
   const bound = terms.reduce((sum, term) => sum + term - 1e-13 * Math.abs(term), 0);
@@ -129,7 +148,7 @@ function certificate(
  * the circle are left out of the lower bound: a long enough sequence meets them at no cost. Null if the solver fails.
  */
 export async function leastCongruent(
-  congruences: readonly Congruence[],
+  { congruences, oneSided }: CongruenceProblem,
   length: number,
   job: Job,
 ): Promise<Congruent | null> {
@@ -139,28 +158,31 @@ export async function leastCongruent(
   ]);
   if (bounded.length === 0) return { sequence: [], cost: 0, lower: 0, dual: [] };
   const derivatives = congruences.flatMap((congruence) => circleGroups(congruence, length, true));
-  const full = await solveGroups([...bounded, ...derivatives], length, job);
-  const relaxed = full && derivatives.length > 0 ? await solveGroups(bounded, length, job) : full;
+  const full = await solveGroups([...bounded, ...derivatives], length, oneSided, job);
+  const relaxed = full && derivatives.length > 0 ? await solveGroups(bounded, length, oneSided, job) : full;
   if (!full || !relaxed) return null;
   return {
     sequence: Array.from(full.response.data),
     cost: full.cost,
-    ...certificate(bounded, relaxed.multipliers, length),
+    ...certificate(bounded, relaxed.multipliers, length, oneSided),
   };
+}
+
+export function rootCount(congruences: readonly Congruence[]): number {
+  const roots = congruences.flatMap(({ inside, circle }) => [...inside, ...circle]);
+  return roots.reduce((sum, { multiplicity }) => sum + multiplicity, 0);
 }
 
 /** Doubles the length until the certificate closes the gap, or `longest` is reached. */
 export async function leastCongruentWithin(
-  congruences: readonly Congruence[],
+  problem: CongruenceProblem,
   longest: number,
   tolerance: number,
   job: Job,
 ): Promise<Congruent | null> {
-  const roots = congruences.flatMap(({ inside, circle }) => [...inside, ...circle]);
-  const count = roots.reduce((sum, { multiplicity }) => sum + multiplicity, 0);
   let best: Congruent | null = null;
-  for (let length = Math.max(8, count); ; length = Math.min(2 * length, longest)) {
-    best = (await leastCongruent(congruences, length, job)) ?? best;
+  for (let length = Math.max(8, rootCount(problem.congruences)); ; length = Math.min(2 * length, longest)) {
+    best = (await leastCongruent(problem, length, job)) ?? best;
     if (length >= longest || job.expired || (best && best.cost - best.lower <= 0.5 * tolerance * best.cost))
       return best;
     await job.breathe();
