@@ -65,7 +65,7 @@ export function cellRows(items: Value[], rows: number): Value[][] {
 export class Struct {
   readonly fields: Map<string, Value>;
   readonly type?: string;
-  /** The variables of a script that went into later ones, and so are likely to be ingredients only. */
+  /** The variables of a script that went into A, B, C, num or den, and so are likely to be parameters only. */
   readonly ingredients = new Set<string>();
   /** The variables of a script that went into a call such as ss(A, B, C, D). */
   readonly wrapped = new Set<string>();

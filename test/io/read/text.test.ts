@@ -117,6 +117,7 @@ describe("MATLAB text", () => {
   gives([
     ["b = [1 -2, 3 - 4 +5 , - 6];", [1, -2, -1, 5, -6]],
     ["b = [-2^2, 2^-1, 2^3^2, 1/4*2, 1d2, 1.e1 (1+2)*3];", [-4, 0.5, 64, 0.5, 100, 10, 9]],
+    ["x = [1 2]; b = [x.^2'; 0];", [1, 4, 0]],
     ["x = [1 2]; b = [x' ; -x'].';", [1, 2, -1, -2]],
     ["b = [1 2] * [1 2; 3 4] ./ [7 5] + ones(1, 2);", [2, 3]],
     ["b = [[1 2], [] [3]];", [1, 2, 3]],
@@ -165,6 +166,7 @@ describe("MATLAB text", () => {
     [`${ABC}a = [1 2; 3 4];`, /2 systems: A \(A, B, C\) and a \(a, B, C\).*--name A/],
     [`${ABC}d = 2;`, /2 systems: A \(A, B, C\) and d \(A, B, C, d\)/],
     [`${ABC}Ts = 0.1; [F, H] = c2d(A, B, Ts);`, /also discretises.*--dt 0/],
+    [`${ABC}d = 2; y = C * B + d;`, /2 systems/],
     [`${ABC}Ts = 0,1;`, /line 2.*given no name/],
     [`${ABC}D [1]`, /line 2.*expected = after D/],
     [`${ABC}D = rand(1);`, /line 2.*never run, so rand\(...\) has no value/],
@@ -249,6 +251,7 @@ describe("Python text", () => {
   refuses([
     ["(array([1., 2.]), array([ 1. , -0.5]))", /--name b .*--name num/],
     ["array([0., 1., ..., 2., 3.], shape=(2000,))", /left out entries/],
+    ["b = np.array([2 ** 3 ** 2, 1])", /repeated powers need parentheses/],
     ["b = np.array([1, 2 3])", /expected a comma/],
     ["b = np.array([[1, 2], [3]])", /array\(...\) has no value/],
     ["import os\nb = [1] * 3", /use of \* has no value/],

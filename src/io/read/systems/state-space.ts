@@ -97,7 +97,7 @@ function blockPlant(struct: Struct, keys: Keys & { A: string }): Fields {
 
 /**
  * A d or an e beside A, B and C may be a matrix of the system, or a damping, an error signal and the like.
- * It is taken for the latter if its size is wrong or a script has used it up.
+ * It is taken for the latter if its size is wrong or a script has built A, B or C from it.
  */
 function isDoubtful(struct: Struct, keys: Keys, letter: "D" | "E"): boolean {
   const key = keys[letter];

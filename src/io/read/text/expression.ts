@@ -80,23 +80,35 @@ export class Parser {
     const { language } = this.dialect;
     if (language === "JSON") return this.signed(() => this.primary(place));
     const operators = OPERATORS[language];
-    const postfixed = (): Value => this.transposes(this.primary(place), operators.transpose);
-    const power = (): Value => this.chain(place, operators.power, postfixed, () => this.signed(postfixed));
-    const term = (): Value => this.chain(place, operators.product, () => this.signed(power));
-    return this.chain(place, SIGN, term);
+    const factor = (): Value => this.signed(() => this.power(place, operators));
+    return this.chain(place, SIGN, () => this.chain(place, operators.product, factor));
   }
 
-  private chain(place: Place, operators: RegExp, first: () => Value, later = first): Value {
-    const isPython = this.dialect.language === "Python";
-    let value = first();
-    for (let count = 0; ; count++) {
-      const operator = this.operator(place, operators);
-      if (operator === undefined) return value;
-      // Python groups a ** b ** c from the right, and MATLAB from the left.
-      if (operator === "**" && count > 0) throw this.scanner.fault("repeated powers need parentheses");
-      const result = combined((isPython && AS_IN_MATLAB[operator]) || operator, value, later(), this.budget);
-      value = this.known(result, `this use of ${operator}`);
+  private chain(place: Place, operators: RegExp, operand: () => Value): Value {
+    let value = operand();
+    for (let found = this.operator(place, operators); found; found = this.operator(place, operators)) {
+      value = this.applied(found, value, operand());
     }
+    return value;
+  }
+
+  /** MATLAB takes powers and transposes from the left. Python takes transposes first, and powers from the right. */
+  private power(place: Place, { power, transpose }: { power: RegExp; transpose: RegExp }): Value {
+    let value = this.transposes(this.primary(place), transpose);
+    for (let found = this.operator(place, power); found; found = this.operator(place, power)) {
+      const isPython = found === "**";
+      const exponent = this.signed(() =>
+        isPython ? this.transposes(this.primary(place), transpose) : this.primary(place),
+      );
+      value = this.transposes(this.applied(found, value, exponent), transpose);
+      if (isPython && this.operator(place, power)) throw this.scanner.fault("repeated powers need parentheses");
+    }
+    return value;
+  }
+
+  private applied(operator: string, left: Value, right: Value): Value {
+    const meaning = (this.dialect.language === "Python" && AS_IN_MATLAB[operator]) || operator;
+    return this.known(combined(meaning, left, right, this.budget), `this use of ${operator}`);
   }
 
   private operator(place: Place, operators: RegExp): string | undefined {

@@ -10,6 +10,7 @@ import { MATLAB_STRING, printedMatrix } from "./matlab.js";
 
 const PYTHON_STRING = /"""[\s\S]*?"""|'''[\s\S]*?'''|(["'])(?:\\.|(?!\1).){0,9999}\1/y;
 const NAMES = /[\p{L}_][\p{L}\p{N}_]*/gu;
+const COEFFICIENT = /^([abc][12]?|num|den)\b/i;
 const OPENS_BLOCK = /^(if|for|parfor|while|switch|try|do|unwind_protect)\b/;
 const CLOSES_BLOCK = /^(end(if|for|parfor|while|switch|_try_catch|_unwind_protect)?|until)\b/;
 const PYTHON_BLOCK = /^(if|elif|else|for|while|try|except|finally|with|def|class)\b/;
@@ -190,7 +191,7 @@ class Script {
       this.spoil(names, statement.start, names.length === 1 && isSystem(value));
       return;
     }
-    for (const name of used) variables.ingredients.add(name);
+    if (COEFFICIENT.test(target)) for (const name of used) variables.ingredients.add(name);
     if (isSystem(value)) for (const name of mentioned) variables.wrapped.add(name);
     for (const [name, result] of changes) {
       if (result instanceof Struct) budget.spend("numbers", 10 * result.fields.size);

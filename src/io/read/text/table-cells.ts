@@ -157,7 +157,8 @@ export function rowsOf(text: string, budget: Budget, given?: Decimal): Row[] {
     if (!/[^\s,;]/.test(line) || /^"?sep=/.test(line)) continue;
     const isComment = COMMENT.test(line);
     const parts = split(isComment ? line.replace(COMMENT, "") : withoutRemark(line));
-    budget.spend("numbers", parts.length);
+    // A cell is held twice as text and once as a number.
+    budget.spend("numbers", 3 * parts.length);
     const cells = parts.map(unquoted);
     if (cells.some((cell) => cell !== "")) rows.push({ line: k + 1, cells, isComment });
   }
