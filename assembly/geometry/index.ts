@@ -1,1 +1,3 @@
-export {};
+export { hullOfCuts, hullOfImage, hullOfPoints, largestProducts, sections } from "./oracles";
+export { dropRedundant, supportBounds } from "./support";
+export { zonotopeWeights } from "./zonotope";
