@@ -1,3 +1,100 @@
-import type { DesignKind } from "./kind.js";
+import { Option } from "commander";
+import { plural } from "../../errors.js";
+import { lawToC, writeLaw } from "../../io/law/public.js";
+import { parseFields } from "../../model/parse.js";
+import type { Plant, System } from "../../model/types.js";
+import type { Law } from "../../synthesis/state-feedback/law.js";
+import {
+  type StateFeedbackDesign,
+  type StateFeedbackOptions,
+  synthesizeStateFeedback,
+} from "../../synthesis/state-feedback/synthesize.js";
+import { loadUnsampled, parseNumber, sampled } from "../common.js";
+import { cOptions, outputFormat } from "../output.js";
+import { writeOutput } from "../save.js";
+import { directed, interval } from "../text.js";
+import type { DesignKind, SynthFlags } from "./kind.js";
 
-export const stateFeedbackDesigns: DesignKind[] = [];
+type Flags = SynthFlags & Omit<StateFeedbackOptions, "from"> & { from?: string };
+
+const FORMATS = ["json", "c"] as const;
+
+function parseWidths(text: string): number | number[] {
+  return text.includes(",") ? text.split(",").map(parseNumber) : parseNumber(text);
+}
+
+/** The plant after --sample. With the state fed back, a file need not list any measurements. */
+function plantOf(system: System, flags: Flags): Plant {
+  const { nmeas = 0, ncon, ...fields } = parseFields(system);
+  return { ...sampled(fields as unknown as System, flags), nmeas, ncon } as Plant;
+}
+
+function describeLaw(law: Law): string {
+  const timing =
+    law.dt > 0 ? `sample time ${law.dt}` : `continuous time (Euler step ${directed(law.eulerStep ?? 0, 3, 1)})`;
+  if (law.kind === "explicit") return `explicit, ${plural(law.sectors.length, "sector")}, ${timing}`;
+  const size = "X" in law ? plural(law.X.length, "row") : plural(law.generators.length, "generator");
+  return `implicit, one linear program with ${size} a step, ${timing}`;
+}
+
+function describeDesign({ law, lower, upper, stateBox, reason, averaged }: StateFeedbackDesign): string[] {
+  const averagedGain = averaged?.gain
+    ? `peak gain ${interval(averaged.gain.lower, averaged.gain.upper)}`
+    : "not proved stable";
+  return [
+    lower === undefined
+      ? `Peak gain: at most ${directed(upper, 7, 1)}`
+      : `Optimal peak gain: ${interval(lower, upper)}`,
+    `Law: ${describeLaw(law)}. It has no memory, and keeps to the upper bound.`,
+    ...(reason ? [reason] : []),
+    `The states stay within: ${stateBox.map((width) => `±${width}`).join(", ")}`,
+    ...(averaged ? [`The mean of its gains, as a static gain: ${averagedGain}`] : []),
+  ];
+}
+
+function saveLaw({ law, upper }: StateFeedbackDesign, flags: Flags): string[] {
+  const { out } = flags;
+  if (out === undefined) return ["To save it, give --out with a .json or .c file."];
+  const comment = `From rest, under disturbances within [-1, 1], it keeps the plant's outputs within ${directed(upper, 7, 1)}.`;
+  writeOutput(
+    out,
+    outputFormat(out, FORMATS) === "c" ? lawToC(law, { ...cOptions(out, flags), comment }) : writeLaw(law),
+  );
+  const warning = "Warning: the law's numbers are rounded to float, which the bound does not cover.";
+  if (flags.precision === "float" && flags.json) console.error(warning);
+  return [...(flags.precision === "float" ? [warning] : []), `Saved to ${out}.`];
+}
+
+export const stateFeedbackDesigns: DesignKind[] = [
+  {
+    chosenBy: new Option("--state-feedback", "a memoryless, piecewise-linear law of the whole state (tolerance: 1e-3)"),
+    options: [
+      new Option(
+        "--state-box <widths>",
+        "the half-width that the states must keep to: one, or one each with commas",
+      ).argParser(parseWidths),
+      new Option("--from <file>", "convert this linear controller of the state, instead of seeking the optimum"),
+      new Option("--contraction <x>", "the factor by which the law's set must shrink in a step").argParser(parseNumber),
+      new Option("--euler-step <seconds>", "the step of the Euler system, for a continuous plant").argParser(
+        parseNumber,
+      ),
+      new Option("--max-facets <n>", "the most sectors of an explicit law (default: 50000)").argParser(parseNumber),
+    ],
+    async design(system, flags: Flags, job) {
+      const { out, stateBox, contraction, tolerance, eulerStep, maxFacets } = flags;
+      if (out !== undefined) outputFormat(out, FORMATS);
+      const plant = plantOf(system, flags);
+      const from = flags.from === undefined ? undefined : await loadUnsampled(flags.from, { dt: plant.dt });
+      const result = await synthesizeStateFeedback(plant, {
+        ...job,
+        stateBox,
+        from,
+        contraction,
+        tolerance,
+        eulerStep,
+        maxFacets,
+      });
+      return { result, lines: describeDesign(result), save: () => saveLaw(result, flags) };
+    },
+  },
+];

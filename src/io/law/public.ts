@@ -1,1 +1,2 @@
-export {};
+export { readLaw, writeLaw } from "./json.js";
+export { type LawCOptions, lawToC } from "./to-c.js";

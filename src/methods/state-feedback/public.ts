@@ -1,1 +1,1 @@
-export {};
+export { convertToSectors, type SectorConversion, type SectorConversionOptions } from "./conversion.js";
