@@ -8,8 +8,8 @@ import { closeLoop } from "../model/close-loop.js";
 import { discretize } from "../model/discretize.js";
 import type { ExplicitStateSpace, Plant, System } from "../model/types.js";
 import { type CommonFlags, EXIT, loadSystem, parseNumber, report, subcommand } from "./common.js";
-import { requireWritable, writeOutput } from "./files.js";
 import { describeSampledLoop, loadLoop, withInstants } from "./loop.js";
+import { requireWritable, writeOutput } from "./save.js";
 import { directed, interval, table } from "./text.js";
 
 interface NormFlags extends CommonFlags {

@@ -1,3 +1,4 @@
+export * from "./budget/public.js";
 export * from "./fixed-structure/public.js";
 export * from "./lifting/public.js";
 export * from "./multiblock/public.js";
@@ -5,4 +6,3 @@ export * from "./polynomial/public.js";
 export * from "./quantized/public.js";
 export * from "./sampled-data/public.js";
 export * from "./state-feedback/public.js";
-export * from "./budget/public.js";

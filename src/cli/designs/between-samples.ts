@@ -7,8 +7,7 @@ import { sampled } from "../common.js";
 import { describePhase } from "../loop.js";
 import { saveController } from "../output.js";
 import { interval } from "../text.js";
-import type { DesignKind } from "./kind.js";
-import { MAX_ORDER } from "./l1.js";
+import { type DesignKind, MAX_ORDER } from "./kind.js";
 
 export const betweenSamplesDesigns: DesignKind[] = [
   {

@@ -2,9 +2,9 @@ import { Option } from "commander";
 import type { Plant } from "../../model/types.js";
 import { type L1Design, type L1Options, synthesizeL1 } from "../../synthesis/l1/synthesize.js";
 import { parseNumber, sampled } from "../common.js";
+import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import { interval } from "../text.js";
-import { betweenSamples } from "./between-samples.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
 const BUDGET = new Option(

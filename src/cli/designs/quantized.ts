@@ -7,8 +7,7 @@ import { type QuantizedDesign, synthesizeQuantized } from "../../synthesis/quant
 import { parseNumber, sampled } from "../common.js";
 import { saveController } from "../output.js";
 import { directed, interval, table } from "../text.js";
-import type { DesignKind } from "./kind.js";
-import { MAX_ORDER } from "./l1.js";
+import { type DesignKind, MAX_ORDER } from "./kind.js";
 
 const quantizer = new Option(
   "--quantizer <type>",
