@@ -113,7 +113,7 @@ function reduceModel(model: Model, order: number, deadline: number): Reduced {
  *
  * @example
  * const small = reduce({ zeros: [], poles: [-1, -100], gain: 100, dt: 0 }, { order: 1 });
- * [small.A.length, small.errorBound < 0.03]; // => [1, true]
+ * [small.A.length, small.errorBound.toFixed(3)]; // => [1, "0.036"]
  */
 export function reduce(plant: Plant, options: ReduceOptions): Reduced & Plant;
 export function reduce(system: System, options: ReduceOptions): Reduced;
