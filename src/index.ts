@@ -18,13 +18,16 @@ export { poles } from "./model/poles.js";
 export * from "./model/public.js";
 export { type ImpulseOptions, impulseResponse, type SimulateOptions, simulate } from "./model/response.js";
 export type {
+  AffineParameter,
   Complex,
   ExplicitStateSpace,
   Filter,
+  Parameter,
   Plant,
   StateSpace,
   System,
   TransferFunction,
+  Uncertain,
   ZeroPoleGain,
 } from "./model/types.js";
 export { type Configuration, configure } from "./solvers/highs.js";

@@ -39,3 +39,19 @@ export type System = StateSpace | TransferFunction | Filter | ZeroPoleGain;
 
 /** The last `nmeas` outputs are the measurements y, the last `ncon` inputs the controls u, and u = K y. */
 export type Plant = StateSpace & { nmeas: number; ncon: number };
+
+/** A real parameter from `min` to `max`. It multiplies `repeat` signals, 1 by default. */
+export interface Parameter {
+  min: number;
+  max: number;
+  repeat?: number;
+}
+
+/** A real parameter from `min` to `max`, which times each of its matrices is added to the system's of that name. */
+export type AffineParameter = Omit<Parameter, "repeat"> & Partial<Record<"A" | "B" | "C" | "D", number[][]>>;
+
+/**
+ * The first inputs w0 and outputs z0 close through w0 = diag(delta_i I) z0. If the parameters have matrices of their
+ * own, there are no such inputs and outputs, and the system is A + delta_1 A_1 + ..., and so for B, C and D.
+ */
+export type Uncertain<T> = T & { parameters: Parameter[] | AffineParameter[] };
