@@ -33,19 +33,36 @@ export function oneOf<const T extends string>(...choices: T[]): Check<T> {
   };
 }
 
-/** Checks each given option and rejects unknown ones. An option that is undefined counts as not given. */
-export function parseOptions<T extends object>(options: unknown, checks: { [K in keyof T]: Check<T[K]> }): Partial<T> {
+type Checks<T> = { [K in keyof T]: Check<T[K]> };
+
+function checked<T extends object>(
+  given: Record<string, unknown>,
+  checks: Checks<T>,
+  prefix: string,
+  noun: string,
+): Partial<T> {
   const parsed: Partial<T> = {};
-  if (options === undefined) return parsed;
-  if (!isRecord(options)) throw invalid(`The options must be an object, but they are ${describe(options)}.`);
-  for (const [name, value] of Object.entries(options)) {
+  for (const [name, value] of Object.entries(given)) {
     if (!Object.hasOwn(checks, name)) {
-      throw invalid(`Unknown option "${name}". The options are: ${Object.keys(checks).join(", ")}.`);
+      throw invalid(`Unknown ${noun} "${prefix}${name}". The ${noun}s are: ${Object.keys(checks).join(", ")}.`);
     }
     const key = name as keyof T;
-    if (value !== undefined) parsed[key] = checks[key](value, name);
+    if (value !== undefined) parsed[key] = checks[key](value, prefix + name);
   }
   return parsed;
+}
+
+/** Checks each given option and rejects unknown ones. An option that is undefined counts as not given. */
+export function parseOptions<T extends object>(options: unknown, checks: Checks<T>): Partial<T> {
+  if (options === undefined) return {};
+  if (!isRecord(options)) throw invalid(`The options must be an object, but they are ${describe(options)}.`);
+  return checked(options, checks, "", "option");
+}
+
+/** The same for the fields of an object within the options, whose messages carry its `name`. */
+export function parseRecord<T extends object>(value: unknown, name: string, checks: Checks<T>): Partial<T> {
+  if (!isRecord(value)) throw invalid(`${name} must be an object, but it is ${describe(value)}.`);
+  return checked(value, checks, `${name}.`, "field");
 }
 
 /** The moment, on the clock of `performance.now`, that lies `timeLimit` seconds ahead. */

@@ -140,7 +140,7 @@ export async function firBudgetDesign(
  * @example
  * const plant = { A: [[0.5]], B: [[1, 0, 1]], C: [[1], [1]], D: [[0, 0, 0], [0, 1, 0]], dt: 1, nmeas: 1, ncon: 1 };
  * const curve = await budgetTradeoff(youlaFactors(plant), [1, 30], { taps: 4, samples: 30, draws: 100 });
- * curve.map(({ ratio }) => ratio.toFixed(2)); // => ["0.50", "1.00"]
+ * curve.map(({ ratio }) => ratio.toFixed(2)); // => ["0.67", "1.00"]
  */
 export async function budgetTradeoff(
   factors: YoulaFactors,
