@@ -7,10 +7,10 @@ import time
 from collections.abc import Callable
 from importlib.metadata import version
 
-Result = dict[str, float]
+Result = dict[str, float | None]
 
 
-def timed(work: Callable[[], float], samples: int = 1, part: int = 1) -> Result:
+def timed(work: Callable[[], float | None], samples: int = 1, part: int = 1) -> Result:
     """The median of the runs that fit into two seconds, scaled up if they cover only a part of the samples."""
     times: list[float] = []
     while not times or (sum(times) < 2 and len(times) < 25):

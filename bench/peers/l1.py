@@ -21,27 +21,29 @@ def output_of_rows(H: np.ndarray, outputs: int) -> np.ndarray:
     return np.arange(H.size) % H.shape[1] // (H.shape[1] // outputs)
 
 
-def clarabel(markov: list, response: list, outputs: int, taps: int) -> Result:
+def clarabel(markov: list, response: list, outputs: int, taps: int, limit: float) -> Result:
     import cvxpy as cp
 
     H = np.array(response)
 
-    def work() -> float:
+    def work() -> float | None:
         T = toeplitz(markov, taps, len(H)).tocsr()
         q, gamma, owner = cp.Variable(T.shape[1]), cp.Variable(), output_of_rows(H, outputs)
         rows = [cp.norm1(H.ravel()[owner == i] + T[owner == i] @ q) <= gamma for i in range(outputs)]
-        return float(cp.Problem(cp.Minimize(gamma), rows).solve(solver=cp.CLARABEL))
+        problem = cp.Problem(cp.Minimize(gamma), rows)
+        problem.solve(solver=cp.CLARABEL, time_limit=limit)
+        return None if problem.status == cp.USER_LIMIT else float(problem.value)
 
     return timed(work)
 
 
-def highs(markov: list, response: list, outputs: int, taps: int) -> Result:
+def highs(markov: list, response: list, outputs: int, taps: int, limit: float) -> Result:
     import highspy
     from scipy import sparse
 
     H = np.array(response)
 
-    def work() -> float:
+    def work() -> float | None:
         T, eye = toeplitz(markov, taps, len(H)), sparse.eye_array(H.size)
         sums = sparse.csc_array((np.ones(H.size), (output_of_rows(H, outputs), np.arange(H.size))))
         matrix = sparse.block_array([[T, -eye, eye, None], [None, sums, sums, -np.ones((outputs, 1))]], format="csc")
@@ -55,9 +57,10 @@ def highs(markov: list, response: list, outputs: int, taps: int) -> Result:
         lp.a_matrix_.start_, lp.a_matrix_.index_, lp.a_matrix_.value_ = matrix.indptr, matrix.indices, matrix.data
         solver = highspy.Highs()
         solver.silent()
+        solver.setOptionValue("time_limit", float(limit))
         solver.passModel(lp)
         solver.run()
-        return solver.getObjectiveValue()
+        return None if solver.getModelStatus() == highspy.HighsModelStatus.kTimeLimit else solver.getObjectiveValue()
 
     return timed(work)
 

@@ -9,19 +9,26 @@ import { matchingProblem } from "../../src/synthesis/l1/matching.js";
 import { rounds } from "../../src/synthesis/l1/rounds.js";
 import { stabilizingGains } from "../../src/synthesis/stabilize.js";
 import { youlaFactors } from "../../src/synthesis/youla.js";
-import { ROOT } from "../../test/support/models.js";
+import { compleib, hasModel, ROOT } from "../../test/support/models.js";
 import { peer } from "../python.js";
 import { duration, geometricMean, printHeader, printRow, ratio, requireAgreement, timeAsync } from "../timing.js";
 
-/** The upper-bound Toeplitz program at our final horizon, or at 300 taps, which are known to suffice. */
-async function finalProgram(input: Plant, upper: number): Promise<{ unit: number; taps: number; data: object }> {
+/** The seconds after which a peer is stopped. Its ratio is then a lower limit. */
+const LIMIT = 15;
+
+/** The upper-bound Toeplitz program at the first of our horizons that reaches our cost, or at 300 taps if that is less. */
+async function finalProgram(
+  input: Plant,
+  upper: number,
+  tolerance: number,
+): Promise<{ unit: number; taps: number; data: object }> {
   const plant = parsePlant(input);
-  const problem = matchingProblem(youlaFactors(plant, stabilizingGains(plant)), 1e-9);
+  const problem = matchingProblem(youlaFactors(plant, stabilizingGains(plant)), 1e-3 * tolerance);
   const { T, H, tail, unit, U } = problem;
   let taps = 0;
-  for await (const { q, estimate } of rounds(problem, 1e-6, new Job({}))) {
+  for await (const { q, estimate } of rounds(problem, tolerance, new Job({}))) {
     taps = Math.min(q.rows, 300);
-    if (estimate <= upper * (1 + 1e-6)) break;
+    if (estimate <= upper * (1 + tolerance)) break;
   }
   const markov = toRows(markovParameters(T, tail)).map((row) => toRows({ ...T.D, data: Float64Array.from(row) }));
   return {
@@ -31,30 +38,34 @@ async function finalProgram(input: Plant, upper: number): Promise<{ unit: number
   };
 }
 
-async function synthesisRow(name: string, plant: Plant): Promise<number[]> {
-  const { upper } = await synthesizeL1(plant);
-  const ours = await timeAsync(() => synthesizeL1(plant));
-  const { unit, taps, data } = await finalProgram(plant, upper);
+async function synthesisRow(name: string, plant: Plant, tolerance: number): Promise<number[]> {
+  const { lower, upper, controller } = await synthesizeL1(plant, { tolerance });
+  const ours = await timeAsync(() => synthesizeL1(plant, { tolerance }));
+  const { unit, taps, data } = await finalProgram(plant, upper, tolerance);
   const peers = ["clarabel", "highs"].map((solver) => {
-    const { value, seconds } = peer("l1", solver, data);
-    requireAgreement(`${name} in ${solver}`, upper, unit * value, 1e-5);
-    return seconds;
+    const { value, seconds } = peer<{ value: number | null; seconds: number }>("l1", solver, { ...data, limit: LIMIT });
+    if (value !== null)
+      requireAgreement(`${name} in ${solver}`, upper, unit * value, Math.max(1e-5, 1 - lower / upper));
+    const more = value === null ? "over " : "";
+    return { factor: seconds / ours, cells: [more + duration(seconds), more + ratio(seconds / ours)] };
   });
-  printRow(name, `${taps}`, duration(ours), ...peers.flatMap((seconds) => [duration(seconds), ratio(seconds / ours)]));
-  return peers.map((seconds) => seconds / ours);
+  const sizes = [tolerance.toExponential(), `${taps}`, `${controller.A.length}`];
+  printRow(name, ...sizes, duration(ours), ...peers.flatMap(({ cells }) => cells));
+  return peers.map(({ factor }) => factor);
 }
 
 printHeader(
-  "synthesizeL1 to 1e-6, beside its final upper-bound program alone:",
-  "Plant",
-  "Taps",
-  "peakgain",
-  "cvxpy, Clarabel",
-  "Ratio",
-  "Native HiGHS",
-  "Ratio",
+  "synthesizeL1, beside its final upper-bound program alone:",
+  ...["Plant", "Tolerance", "Taps", "Order", "peakgain", "cvxpy, Clarabel", "Ratio", "Native HiGHS", "Ratio"],
 );
 const plants: { id: string; plant: Plant }[] = JSON.parse(readFileSync(`${ROOT}test/fixtures/optima.json`, "utf8"));
 const designs: number[][] = [];
-for (const { id, plant } of plants.slice(0, 4)) designs.push(await synthesisRow(id.replace("-optimum", ""), plant));
-printRow("geometric mean", "", "", ...[0, 1].flatMap((k) => ["", ratio(geometricMean(designs.map((row) => row[k])))]));
+const printMean = (title: string): void =>
+  printRow(title, "", "", "", "", ...[0, 1].flatMap((k) => ["", ratio(geometricMean(designs.map((row) => row[k])))]));
+for (const { id, plant } of plants.slice(0, 4))
+  designs.push(await synthesisRow(id.replace("-optimum", ""), plant, 1e-6));
+printMean("geometric mean of the papers' examples");
+for (const name of ["he1", "rea1", "psm", "dis1", "rea4", "dis5"]) {
+  if (hasModel(`json/compleib-${name}.json`)) designs.push(await synthesisRow(name, compleib(name), 1e-3));
+}
+printMean("geometric mean of all");
