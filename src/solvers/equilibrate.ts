@@ -52,9 +52,11 @@ function centring(
 function exponents({ size, row, column }: Entries, height: number, width: number): [Float64Array, Float64Array] {
   let rows: Float64Array = new Float64Array(height);
   let columns: Float64Array = new Float64Array(width);
+  // A row with one entry is only a limit. Its size says nothing of the variable's unit, and must not dwarf what does.
+  const telling = size.map((value, k) => (row[k - 1] === row[k] || row[k + 1] === row[k] ? value : -Infinity));
   const rowPeak = peaks(size, row, height, column, columns);
-  const columnPeak = peaks(size, column, width, row, rows);
-  const weight = size.map((value, k) => +(value + NEGLIGIBLE >= Math.min(rowPeak[row[k]], columnPeak[column[k]])));
+  const columnPeak = peaks(telling, column, width, row, rows);
+  const weight = telling.map((value, k) => +(value + NEGLIGIBLE > Math.min(rowPeak[row[k]], columnPeak[column[k]])));
   for (let pass = 0; pass < PASSES; pass++) {
     rows = centring(size, weight, row, height, column, columns);
     columns = centring(size, weight, column, width, row, rows);

@@ -60,7 +60,7 @@ async function fit(seed, { blocks, decades, simplex }) {
 test.each([2, 20])(
   "with %i blocks, neither the units nor the method change the optimum or its duals",
   async (blocks) => {
-    for (let seed = 1; seed <= 3; seed++) {
+    for (let seed = 1; seed <= 4; seed++) {
       const plain = await fit(seed, { blocks, decades: 0, simplex: true });
       for (const decades of [0, 9]) {
         const { isVertex, figures } = await fit(seed, { blocks, decades });
