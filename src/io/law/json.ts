@@ -42,7 +42,7 @@ function textOf(source: unknown): string {
  *
  * @example
  * const law = readLaw('{ "format": "peakgain", "version": 1, "kind": "implicit", "dt": 1, "X": [[2]], "U": [[1]] }');
- * evaluateImplicitLaw(law, [1]); // => [-2]
+ * evaluateImplicitLaw(law, [1])[0].toFixed(6); // => "-2.000000"
  */
 export function readLaw(source: Uint8Array | ArrayBuffer | string): Law {
   const text = textOf(source);

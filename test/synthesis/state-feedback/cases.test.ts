@@ -210,5 +210,21 @@ test("the Euler system bounds the continuous gain, and its law works in continuo
   const worst = worstCaseInput(loop, { horizon: 12 });
   const { outputs } = simulateLaw(plant, paper.law, worst.input, { times: worst.times });
   expect(peakOf(outputs.flat())).toBeLessThanOrEqual(paper.upper);
-  expect(peakOf(outputs.flat())).toBeGreaterThan(expected.mu / 2);
+
+  // That input is the worst for the linear loop only. The law is hardest pressed on the boundary of its set.
+  const instants = Array.from({ length: 12 }, (_, k) => (k * tau) / 4);
+  const runs = paper.law.vertices.flatMap((initialState) =>
+    [1, -1].map((d) =>
+      simulateLaw(
+        plant,
+        paper.law,
+        instants.map(() => d),
+        { times: instants, initialState },
+      ),
+    ),
+  );
+  const gauges = runs.flatMap(({ states }) => states.slice(1).map((x) => support(paper.law.F, x)));
+  expect(peakOf(gauges)).toBeLessThan(1);
+  expect(peakOf(gauges)).toBeGreaterThan(0.99);
+  expect(peakOf(runs.flatMap((run) => run.outputs.flat()))).toBeLessThanOrEqual(paper.upper);
 });

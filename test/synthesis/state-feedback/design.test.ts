@@ -361,7 +361,7 @@ test("refusals name their cause", async () => {
     );
   await refuses(stuck(1.5, 1), {}, "not-stabilizable", /mode at 1.5/);
   await refuses(stuck(0.5, 0), {}, "not-stabilizable", /mode at 0.5/);
-  await refuses(stuck(0.9, 1), { contraction: 0.5 }, "infeasible", /mode at 0.9.*contraction 0.5/);
+  await refuses(stuck(0.9, 1), { contraction: 0.5 }, "infeasible", /contraction 0.5.*mode at 0.9/);
   await refuses({ ...PAPER, nmeas: 2 }, {}, "invalid-input", /not x itself/);
   await refuses({ ...SCALAR, ncon: undefined }, {}, "invalid-input", /ncon/);
   await refuses({ num: [1], den: [1, 2], dt: 1 }, {}, "invalid-input", /state-space form/);
