@@ -1,6 +1,10 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { invalid } from "../errors.js";
-import type { Filter } from "../model/types.js";
+import { blocks, identity, scaled, zeros } from "../linalg/matrix.js";
+import { exportRealization } from "../model/convert.js";
+import { realize } from "../model/model.js";
+import { parseSystem } from "../model/parse.js";
+import type { Filter, Plant, System } from "../model/types.js";
 import type { TrackingDegrees } from "../synthesis/tracking/program.js";
 import { parseCommand, synthesizeTracking, type TrackingDesign } from "../synthesis/tracking/synthesize.js";
 import { type CommonFlags, loadSystem, parseNumber, report, subcommand } from "./common.js";
@@ -51,6 +55,34 @@ function wiringOf({ controller }: TrackingDesign): string {
   return `It takes ${controller.D[0].length === 1 ? "the error r - y" : "the command r and then y"}, and gives u.`;
 }
 
+/** From the command r and the control to the error r - y, and then to the controller's inputs. */
+function trackingPlant(system: System, { controller }: TrackingDesign): Plant {
+  const { A, B, C, D } = realize(parseSystem(system));
+  const error = [scaled(C, -1), identity(1), scaled(D, -1)];
+  const nmeas = controller.D[0].length;
+  const command = [zeros(1, A.rows), identity(1), zeros(1, 1)];
+  const rows = nmeas === 1 ? [error, error] : [error, command, [C, zeros(1, 1), D]];
+  const whole = {
+    A,
+    B: blocks([zeros(A.rows, 1), B]),
+    C: blocks(...rows.map(([state]) => [state])),
+    D: blocks(...rows.map(([, ...inputs]) => inputs)),
+  };
+  return { ...exportRealization(whole, controller.dt), nmeas, ncon: 1 };
+}
+
+const IN_FLOAT =
+  "In float, the peak gain that is checked is the nominal plant's, from the command to the error. The bound on the peak " +
+  "error is for double: rounding can move the command's poles in the controller, and leave an error that does not die out.";
+
+function save(system: System, design: TrackingDesign, flags: TrackFlags): string[] {
+  if (flags.precision !== "float") return saveController(design.controller, null, flags, wiringOf(design));
+  const plant = trackingPlant(system, design);
+  const lines = saveController(design.controller, plant, flags, `${wiringOf(design)} ${IN_FLOAT}`);
+  if (flags.json) console.error(IN_FLOAT);
+  return [IN_FLOAT, ...lines];
+}
+
 function describeTracking(design: TrackingDesign, flags: TrackFlags): string[] {
   const { controller, upper, gain, attained } = design;
   const plants = flags.numError || flags.denError ? "every plant within the errors" : "this plant";
@@ -85,7 +117,9 @@ export function trackCommand(): Command {
       const design = await withProgress(flags, (job) =>
         synthesizeTracking(system, { ...job, command, degrees, numError, denError, objective }),
       );
-      const saved = saveController(design.controller, null, flags, wiringOf(design));
-      report(design, flags, () => [...describeTracking(design, flags), ...saved]);
+      // The design is reported first, so that a file that cannot be saved does not lose it.
+      report(design, flags, () => describeTracking(design, flags));
+      const saved = save(system, design, flags);
+      if (!flags.json) console.log(saved.join("\n"));
     });
 }

@@ -36,3 +36,29 @@ test("track takes an order or degrees, and any command", () => {
   const { status, stderr } = run(["track", "-", "--order", "1", "--command", "ramp"], system);
   expect([status, stderr]).toEqual([2, expect.stringMatching(/at least 2, the order of the command/)]);
 });
+
+test.each([[[]], [["--two-dof"]]])("track %j rechecks the loop in float", (more) => {
+  const args = ["track", "-", "--order", "4", ...more];
+  const { error } = JSON.parse(run([...args, "--json"], system).stdout);
+  const { status, stdout } = run([...args, "--out", "K.c", "--precision", "float"], system);
+  expect([status, stdout]).toEqual([0, expect.stringMatching(/^Peak error.*command's poles.*Saved to K.c/s)]);
+  // The error under an impulse is the difference of that under a step.
+  const b = [...error.b, 0].map((x, k) => x - (error.b[k - 1] ?? 0));
+  const [, checked] = /proved stable.* at most (\S+)\.\n/.exec(stdout);
+  expect(Number(checked) / peakGain({ b, a: error.a }).upper).toBeCloseTo(1, 2);
+  expect(read("K.c")).toMatch(/proved/);
+});
+
+test("track prints a design that float would destabilise, and saves nothing", () => {
+  const fragile = { b: [0, 1, -3.0001], a: [1, -5, 6] };
+  const { status, stdout, stderr } = run(
+    ["track", "-", "--order", "3", "--out", "bad.c", "--precision", "float"],
+    fragile,
+  );
+  expect([status, stdout, stderr]).toEqual([
+    1,
+    expect.stringMatching(/^Peak error/),
+    expect.stringMatching(/no longer proved stable/),
+  ]);
+  expect(() => read("bad.c")).toThrow();
+});
