@@ -20,6 +20,11 @@ export const nonnegative: Check<number> = numberThat((x) => x >= 0 && x < Infini
 export const fraction: Check<number> = numberThat((x) => x > 0 && x < 1, "a number between 0 and 1");
 export const seconds: Check<number> = numberThat((x) => x > 0, "a positive number of seconds");
 
+export function flag(value: unknown, name: string): boolean {
+  if (typeof value === "boolean") return value;
+  throw invalid(`${name} must be true or false, but it is ${describe(value)}.`);
+}
+
 export function integer(min: number, max: number = Number.MAX_SAFE_INTEGER): Check<number> {
   const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
   return numberThat((x) => Number.isInteger(x) && x >= min && x <= max, `a whole number ${range}`);

@@ -2,11 +2,10 @@ import { describe, invalid, PeakgainError } from "../../errors.js";
 import { range, toRows } from "../../linalg/matrix.js";
 import { oneNorm, polynomialSum } from "../../linalg/polynomial.js";
 import { parseMatrix, parseVector } from "../../model/parse-numbers.js";
-import { nonnegative, oneOf, parseOptions } from "../../options.js";
+import { flag, nonnegative, oneOf, parseOptions } from "../../options.js";
 import { Affine } from "../../solvers/affine.js";
 import { LinearModel, type LinearOptions } from "../../solvers/builder.js";
 import { JOB_CHECKS, Job } from "../../solvers/job.js";
-import { flag } from "../../synthesis/fixed-structure/loop.js";
 import { most } from "../../synthesis/superstable/margins.js";
 import { marginTerms } from "../../synthesis/superstable/program.js";
 

@@ -9,7 +9,7 @@ import { lowerFractional } from "../../model/close-loop.js";
 import { exportRealization } from "../../model/convert.js";
 import { type Partitioned, parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
-import { integer, parseOptions } from "../../options.js";
+import { flag, integer, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { LinearResult } from "../../solvers/linear-result.js";
 import type { Design } from "../design.js";
@@ -24,7 +24,7 @@ import {
   ratioBound,
   tidied,
 } from "../fixed-structure/gap.js";
-import { flag, illConditioned, notSuperstable, trueGain, withFeedthrough } from "../fixed-structure/loop.js";
+import { illConditioned, notSuperstable, trueGain, withFeedthrough } from "../fixed-structure/loop.js";
 import { requireDiscrete } from "../fixed-structure/polynomials.js";
 import { scalePlant } from "../plant-scaling.js";
 import { stabilizingGains } from "../stabilize.js";

@@ -3,7 +3,7 @@ import type { Bounds } from "../../analysis/bounds.js";
 import { gainOf, requestFor } from "../../analysis/peak-gain.js";
 import { closeFeedback, solve } from "../../engine/linalg.js";
 import type { Realization, WideRealization } from "../../engine/response.js";
-import { describe, invalid, PeakgainError } from "../../errors.js";
+import { PeakgainError } from "../../errors.js";
 import { add, blocks, identity, largest, type Matrix, product, scaled } from "../../linalg/matrix.js";
 import { fromSystemMatrix } from "../../linalg/realization.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
@@ -54,9 +54,4 @@ export function withFeedthrough(K: Realization, D22: Matrix): { controller: Real
 
 function diagonalPeak({ cols, data }: Matrix): number {
   return data.reduce((peak, x, k) => (k % (cols + 1) === 0 ? Math.max(peak, Math.abs(x)) : peak), 0);
-}
-
-export function flag(value: unknown, name: string): boolean {
-  if (typeof value === "boolean") return value;
-  throw invalid(`${name} must be true or false, but it is ${describe(value)}.`);
 }

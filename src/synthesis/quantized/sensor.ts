@@ -1,8 +1,8 @@
 import { QUANTIZERS, type Quantizer, type Sensor } from "../../engine/quantized.js";
-import { describe, invalid, plural } from "../../errors.js";
+import { invalid, plural } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { isList } from "../../model/parse-numbers.js";
-import { type Check, numberThat, oneOf } from "../../options.js";
+import { type Check, flag, numberThat, oneOf } from "../../options.js";
 
 export interface QuantizerOptions {
   /** The distance between two levels, in the units of y: one number, or one for each output. */
@@ -36,10 +36,7 @@ export function sensorChecks(outputs: number): { [K in keyof SensorSettings]: Ch
       );
     },
     quantizer: oneOf(...QUANTIZERS),
-    removeOffset: (value, name) => {
-      if (typeof value === "boolean") return value;
-      throw invalid(`${name} must be true or false, but it is ${describe(value)}.`);
-    },
+    removeOffset: flag,
   };
 }
 
