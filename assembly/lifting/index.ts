@@ -1,1 +1,1 @@
-export {};
+export { sweepSubintervals } from "./sweep";

@@ -2,10 +2,21 @@
 import { mark, release } from "../arena";
 import { checkpoint } from "../host";
 import { balancingScales, rescaled } from "../linalg/balance";
-import { productError, wide, wideAdd, wideAssign, wideZeros } from "../linalg/double-double";
+import { productError, Wide, wide, wideAdd, wideAssign, wideZeros } from "../linalg/double-double";
 import { exponential } from "../linalg/exponential";
 import { exponentOf, powerOfTwo } from "../linalg/float";
-import { addDiagonal, addScaled, assign, copy, Matrix, rowNorm, scaled, transpose, zeros } from "../linalg/matrix";
+import {
+  addDiagonal,
+  addScaled,
+  assign,
+  copy,
+  Matrix,
+  rowNorm,
+  scaled,
+  setBlock,
+  transpose,
+  zeros,
+} from "../linalg/matrix";
 import { multiply, timesTranspose } from "../linalg/product";
 import { wideProduct } from "../linalg/wide-product";
 
@@ -22,11 +33,18 @@ export function halvings(norm: f64): i32 {
   return max(0, exponentOf(norm) + 1);
 }
 
+function square(E: Wide): void {
+  if (E.hi.rows > 16) checkpoint();
+  const start = mark();
+  wideAssign(E, wideProduct(E, E));
+  release(start);
+}
+
 /**
- * exp(G h), found in double-double and rounded once: a Taylor polynomial on a step of norm 1/16, and squarings. About
+ * exp(G h) in double-double: a Taylor polynomial on a step of norm 1/16, and squarings. About
  * 25 (17 + log2 |G h|) n^3 flops. The result may overflow.
  */
-export function roundedExponential(G: Matrix, h: f64): Matrix {
+function wideExponential(G: Matrix, h: f64): Wide {
   const n = G.rows;
   const squarings = halvings(16 * h * rate(G));
   const step = h * powerOfTwo(-squarings);
@@ -47,13 +65,24 @@ export function roundedExponential(G: Matrix, h: f64): Matrix {
   const unit = inverse * factorial;
   const rest = (1 - unit - productError(inverse, factorial, unit)) / factorial;
   wideAssign(E, wideProduct(E, wide(addDiagonal(zeros(n, n), inverse), addDiagonal(zeros(n, n), rest))));
-  for (let k = 0; k < squarings; k++) {
-    if (n > 16) checkpoint();
-    const start = mark();
-    wideAssign(E, wideProduct(E, E));
-    release(start);
+  for (let k = 0; k < squarings; k++) square(E);
+  return E;
+}
+
+/** exp(G h), found in double-double and rounded once. */
+export function roundedExponential(G: Matrix, h: f64): Matrix {
+  return wideExponential(G, h).hi;
+}
+
+/** The same for the times h, 2 h, 4 h, ..., stacked. Squaring in doubles would lose all digits of a far from normal G. */
+export function doubledExponentials(G: Matrix, h: f64, count: i32): Matrix {
+  const result = zeros(count * G.rows, G.rows);
+  const E = wideExponential(G, h);
+  for (let k = 0; k < count; k++) {
+    if (k > 0) square(E);
+    setBlock(result, k * G.rows, 0, E.hi);
   }
-  return E.hi;
+  return result;
 }
 
 /**

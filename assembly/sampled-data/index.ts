@@ -1,4 +1,4 @@
 export { covariancePolynomial } from "./covariance";
 export { expandExponential } from "./expansion";
-export { finiteGramian, roundedExponential } from "./flow";
+export { doubledExponentials, finiteGramian, roundedExponential } from "./flow";
 export { absoluteIntegrals, sumOverPeriods } from "./period-sum";

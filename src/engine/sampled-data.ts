@@ -5,6 +5,10 @@ export function roundedExponential(G: Matrix, h: number): Matrix {
   return present(callForMatrix("roundedExponential", G, h));
 }
 
+export function doubledExponentials(G: Matrix, h: number, count: number): Matrix {
+  return present(callForMatrix("doubledExponentials", G, h, count));
+}
+
 export function finiteGramian(G: Matrix, Q: Matrix, h: number): Matrix | null {
   return callForMatrix("finiteGramian", G, Q, h);
 }

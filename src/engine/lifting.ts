@@ -1,0 +1,9 @@
+// The kernel of assembly/lifting, where its method, cost and limits are described.
+import { callForRecord, type Matrix, present } from "./call.js";
+
+const SWEEP_FIELDS = ["entries", "rowSums", "normSum"] as const;
+export type Sweep = Record<(typeof SWEEP_FIELDS)[number], Matrix>;
+
+export function sweepSubintervals(powers: Matrix, C: Matrix, shapes: Matrix, terms: number, count: number): Sweep {
+  return present(callForRecord("sweepSubintervals", SWEEP_FIELDS, powers, C, shapes, terms, count));
+}
