@@ -1,5 +1,7 @@
 """The upper-bound program of l1 synthesis in Python, as a competent user would write it."""
 
+import warnings
+
 import numpy as np
 from job import Result, serve, timed
 
@@ -31,8 +33,9 @@ def clarabel(markov: list, response: list, outputs: int, taps: int, limit: float
         q, gamma, owner = cp.Variable(T.shape[1]), cp.Variable(), output_of_rows(H, outputs)
         rows = [cp.norm1(H.ravel()[owner == i] + T[owner == i] @ q) <= gamma for i in range(outputs)]
         problem = cp.Problem(cp.Minimize(gamma), rows)
-        problem.solve(solver=cp.CLARABEL, time_limit=limit)
-        return None if problem.status == cp.USER_LIMIT else float(problem.value)
+        with warnings.catch_warnings(action="ignore"):
+            problem.solve(solver=cp.CLARABEL, time_limit=limit)
+        return float(problem.value) if problem.status == cp.OPTIMAL else None
 
     return timed(work)
 

@@ -76,6 +76,16 @@ export class Job {
     return result;
   }
 
+  /** The same for a step that the result can do without: null if the time ends during it. */
+  async attempt<T>(step: () => T): Promise<T | null> {
+    try {
+      return await this.prepare(step);
+    } catch (error) {
+      if (error instanceof PeakgainError && error.code === "inconclusive") return null;
+      throw error;
+    }
+  }
+
   report(progress: Progress): void {
     this.#options.onProgress?.(progress);
     this.#throwIfAborted();

@@ -109,6 +109,12 @@ export class Simplex {
     return this.#rows++;
   }
 
+  /** Removes rows, given in increasing order, and renumbers the later ones. If they were slack, the basis survives. */
+  deleteRows(indices: number[]): void {
+    if (indices.length > 0) this.#model.deleteRows({ kind: "set", indices });
+    this.#rows -= indices.length;
+  }
+
   /** Solves from the last basis. The event loop gets its turns, and an aborted job throws. */
   async solve(): Promise<LinearStatus> {
     let restarted = false;

@@ -34,7 +34,7 @@ export interface Youla {
   readonly inner: boolean;
 }
 
-interface Side {
+export interface Side {
   readonly F: Matrix;
   readonly W: Matrix;
 }
@@ -46,7 +46,7 @@ const RANK_TOLERANCE = 1e-12;
 const REGULARIZATION = 0.05;
 
 /** The rank of the transfer matrix at a generic point. */
-function normalRank({ A, B, C, D }: Realization): number {
+export function normalRank({ A, B, C, D }: Realization): number {
   let rank = 0;
   for (const point of PROBES) {
     const X = rank < Math.min(D.rows, D.cols) && solve(add(scaled(identity(A.rows), point), A, -1), B);
@@ -60,7 +60,7 @@ function normalRank({ A, B, C, D }: Realization): number {
   return rank;
 }
 
-function factor({ A, B, C, D }: Realization, { F, W }: Side): Realization {
+export function factor({ A, B, C, D }: Realization, { F, W }: Side): Realization {
   return { A: add(A, product(B, F)), B: product(B, W), C: add(C, product(D, F)), D: product(D, W) };
 }
 
@@ -87,7 +87,7 @@ function isComplete({ B, C, D }: Realization, { W, Z, effects }: RiccatiSolution
 }
 
 /** The H2-optimal gain, which makes the factor inner. Null if it does not, as with a zero on the unit circle. */
-function innerSide(system: Realization, start: Matrix): Side | null {
+export function innerSide(system: Realization, start: Matrix): Side | null {
   const rank = normalRank(system);
   let F = start;
   // Redundant controls leave the gain partly free. A vanishing charge on them picks a good one to start from.

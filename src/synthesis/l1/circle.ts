@@ -131,7 +131,7 @@ export async function* circleCertificates(
   tolerance: number,
   job: Job,
 ): AsyncGenerator<Certificate, void> {
-  const damped = await job.prepare(() => dampedProblem(youla, budget));
+  const damped = await job.attempt(() => dampedProblem(youla, budget));
   if (!damped) return;
   const goal = Math.max(tolerance / 10, 1 - damped.radius);
   for await (const { q, estimate, certificate } of rounds(damped, goal, job)) {

@@ -56,7 +56,8 @@ export async function closeGap(
   const goal = (): number => goalAbove(lower, tolerances);
   const offer = ({ q, estimate }: Round, exhaustive: boolean): Promise<void> => {
     const excess = Math.max(tolerance * estimate, 0.05 * (estimate - lower));
-    return incumbent.offerTaps(problem, q, estimate, estimate < goal() ? goal() : estimate + excess, exhaustive);
+    const aim = estimate < goal() ? goal() : estimate + excess;
+    return incumbent.offerTaps(problem, q, Math.max((aim - estimate) / problem.unit, 1e-14), aim, exhaustive);
   };
   const hasStagnated = stagnation(problem);
   let started = performance.now();

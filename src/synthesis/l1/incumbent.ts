@@ -1,10 +1,7 @@
-import { budgetedGainOf } from "../../analysis/budgeted-gain.js";
-import { requestFor } from "../../analysis/peak-gain.js";
+import type { Bounds } from "../../analysis/bounds.js";
 import type { Realization } from "../../engine/response.js";
-import type { Budget } from "../../linalg/budget.js";
 import { frobenius, type Matrix, product, scaled } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
-import { fromDoubles, modelOf } from "../../model/model.js";
 import type { Partitioned } from "../../model/plant.js";
 import { GRACE, type Job } from "../../solvers/job.js";
 import { type Verified, verify } from "../design.js";
@@ -13,28 +10,33 @@ import { loopOf } from "../reduction/loop.js";
 import type { Judge, Judged } from "../reduction/search.js";
 import { wellConditioned } from "../reduction/truncation.js";
 import { allowingForFeedthrough, observerController, type Youla } from "../youla.js";
-import type { Matching } from "./matching.js";
-import { realizations } from "./parameter.js";
+import { realizations, type TapScale } from "./parameter.js";
 
 export interface Candidate extends Verified, Judged {
   /** A lower bound on the `cost` of this controller. */
   readonly least: number;
 }
 
+/** Bounds on what a verified loop costs. An infinite cost rejects it. */
+export type Pricing = (verified: Verified, deadline: number) => Pick<Bounds, "lower" | "upper">;
+
+type Parameterized = TapScale & { readonly youla: Youla };
+
 /** The controllers that have been verified on the user's plant: the best of each order. */
 export class Incumbent implements Judge {
   readonly #byOrder = new Map<number, Candidate>();
   readonly #plant: Partitioned;
   readonly #units: ScaledPlant;
-  readonly #budget: Budget;
+  readonly #pricing: Pricing;
   readonly #tolerance: number;
   readonly #job: Job;
 
-  constructor(plant: Partitioned, units: ScaledPlant, budget: Budget, tolerance: number, job: Job) {
+  /** `tolerance` is that of the peak gain which proves the loop stable. */
+  constructor(plant: Partitioned, units: ScaledPlant, pricing: Pricing, tolerance: number, job: Job) {
     this.#plant = plant;
     this.#units = units;
-    this.#budget = budget;
-    this.#tolerance = Math.min(1e-9, tolerance / 100);
+    this.#pricing = pricing;
+    this.#tolerance = tolerance;
     this.#job = job;
   }
 
@@ -54,26 +56,22 @@ export class Incumbent implements Judge {
     const deadline = this.#job.deadline + GRACE;
     const verified = K && verify(this.#plant, this.#inUserUnits(K), this.#tolerance, deadline);
     if (!verified) return null;
-    const request = { ...requestFor({ tolerance: this.#tolerance }), deadline };
-    const { lower, upper } = this.#budget
-      ? budgetedGainOf(modelOf(fromDoubles(verified.closedLoop), 1), this.#budget, verified.gain, request)
-      : verified.gain;
+    const { lower, upper } = this.#pricing(verified, deadline);
     const candidate = { ...verified, form, cost: upper, least: lower };
     if (upper < (this.#byOrder.get(form.A.rows)?.cost ?? Infinity)) this.#byOrder.set(form.A.rows, candidate);
     return candidate;
   }
 
   /** Tries the parameter of the starting point, which is static. */
-  offerStart({ youla, offset }: Matching): void {
+  offerStart({ youla, offset }: Parameterized): void {
     this.#offerParameter(youla, staticGain(offset), Infinity, 0);
   }
 
   /**
-   * Tries ever more faithful realizations of q, whose own cost is `estimate`, until one costs at most `goal`. Unless
-   * `exhaustive`, it stops short of the high orders that only reproduce the abrupt end of the taps.
+   * Tries ever more faithful realizations of q, which may be off by about `slack`, until one costs at most `goal`.
+   * Unless `exhaustive`, it stops short of the high orders that only reproduce the abrupt end of the taps.
    */
-  async offerTaps(problem: Matching, q: Matrix, estimate: number, goal: number, exhaustive: boolean): Promise<void> {
-    const slack = Math.max((goal - estimate) / problem.unit, 1e-14);
+  async offerTaps(problem: Parameterized, q: Matrix, slack: number, goal: number, exhaustive: boolean): Promise<void> {
     const thresholds = (exhaustive ? [1, 0.3, 0.03, 1e-3] : [1, 0.3]).map((share) => share * slack);
     for (const Q of realizations(problem, q, thresholds, exhaustive, this.#job.deadline + GRACE / 2)) {
       this.#offerParameter(problem.youla, Q, goal, slack);

@@ -14,7 +14,12 @@ import {
   withRows,
   zeros,
 } from "../../linalg/matrix.js";
-import type { Matching } from "./matching.js";
+
+/** Q is `unit` times the taps, plus `offset` in its first one. */
+export interface TapScale {
+  readonly unit: number;
+  readonly offset: Matrix;
+}
 
 /** Orders that the search for a basis may reach, in turn. Proving the gain of a loop costs the cube of its order. */
 const CAPS = [32, 100, 400];
@@ -56,7 +61,7 @@ function hankelRows(q: Matrix, ny: number, taps: number, shifts: readonly number
 }
 
 /** The shift register of q, projected onto the orthonormal columns of `basis`. It is a contraction, and so stable. */
-function projected({ unit, offset }: Matching, q: Matrix, taps: number, basis: Matrix): Realization {
+function projected({ unit, offset }: TapScale, q: Matrix, taps: number, basis: Matrix): Realization {
   const { rows: nu, cols: ny } = offset;
   const older = Math.max(0, basis.rows - ny);
   return {
@@ -72,7 +77,7 @@ function projected({ unit, offset }: Matching, q: Matrix, taps: number, basis: M
  * the `thresholds`, which decrease. If `exhaustive`, the last one has all the states that can be afforded.
  */
 export function* realizations(
-  problem: Matching,
+  problem: TapScale,
   q: Matrix,
   thresholds: readonly number[],
   exhaustive: boolean,

@@ -1,9 +1,12 @@
 import { type Bounds, hasConverged } from "../../analysis/bounds.js";
-import { parseBudget } from "../../analysis/budgeted-gain.js";
+import { budgetedGainOf, parseBudget } from "../../analysis/budgeted-gain.js";
+import { requestFor } from "../../analysis/peak-gain.js";
 import { PeakgainError } from "../../errors.js";
+import type { Budget } from "../../linalg/budget.js";
 import { spectrum } from "../../linalg/spectrum.js";
 import { exportRealization } from "../../model/convert.js";
 import { requireWithin } from "../../model/limits.js";
+import { fromDoubles, modelOf } from "../../model/model.js";
 import { type Partitioned, parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
 import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
@@ -14,7 +17,7 @@ import { reduceOrder } from "../reduction/search.js";
 import { stabilizingGains } from "../stabilize.js";
 import { type Youla, youlaFactors } from "../youla.js";
 import { closeGap, goalAbove } from "./close-gap.js";
-import { Incumbent } from "./incumbent.js";
+import { Incumbent, type Pricing } from "./incumbent.js";
 import { matchingProblem } from "./matching.js";
 
 export interface L1Options extends JobOptions {
@@ -40,7 +43,7 @@ const NOISE = 1e-12;
 /** The most states that the map from Q to the closed loop may have before it is reduced. */
 const MAX_LIFTED_STATES = 1000;
 
-function parseDiscretePlant(input: Plant): Partitioned & { readonly dt: number } {
+export function parseDiscretePlant(input: Plant): Partitioned & { readonly dt: number } {
   const plant = parsePlant(input);
   if (plant.dt === 0) {
     throw new PeakgainError(
@@ -60,6 +63,13 @@ function parseDiscretePlant(input: Plant): Partitioned & { readonly dt: number }
 
 function precisionFor(tolerance: number): number {
   return Math.max(1e-14, Math.min(1e-8, 1e-3 * tolerance));
+}
+
+function pricingFor(budget: Budget, tolerance: number): Pricing {
+  return ({ closedLoop, gain }, deadline) =>
+    budget
+      ? budgetedGainOf(modelOf(fromDoubles(closedLoop), 1), budget, gain, { ...requestFor({ tolerance }), deadline })
+      : gain;
 }
 
 function reasonFor(youla: Youla, job: Job): string {
@@ -113,7 +123,8 @@ export async function synthesizeL1(input: Plant, options?: L1Options): Promise<L
   const gains = await job.prepare(() => stabilizingGains(units, poles));
   const youla = await job.prepare(() => youlaFactors(units, gains));
   const problem = await job.prepare(() => matchingProblem(youla, precisionFor(tolerance), budget));
-  const incumbent = new Incumbent(plant, units, budget, tolerance, job);
+  const accuracy = Math.min(1e-9, tolerance / 100);
+  const incumbent = new Incumbent(plant, units, pricingFor(budget, accuracy), accuracy, job);
   incumbent.offerStart(problem);
 
   const search = job.part(maxOrder < Infinity ? 0.5 : 0.8);

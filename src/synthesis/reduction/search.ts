@@ -200,6 +200,12 @@ class Search {
   }
 }
 
+/** The first stage of `reduceOrder` alone, which suits any cost that the judge can tell. */
+export async function truncateOrder(task: Task, judge: Judge, job: Job): Promise<void> {
+  const reference = judge.best();
+  if (reference && orderOf(reference) > 0) await new Search(task, judge, reference, job).truncate();
+}
+
 /**
  * Offers the judge controllers of ever lower order, starting from its best one. Returns the cost that counts as good
  * enough: the task's goal, or if that is out of reach, the least cost found and a little more.
