@@ -31,7 +31,7 @@ function plantOf(system: System, flags: Flags): Plant {
 
 function describeLaw(law: Law): string {
   const timing =
-    law.dt > 0 ? `sample time ${law.dt}` : `continuous time (Euler step ${directed(law.eulerStep ?? 0, 3, 1)})`;
+    law.dt > 0 ? `sample time ${law.dt}` : `continuous time (Euler step ${Number(law.eulerStep?.toPrecision(3))})`;
   if (law.kind === "explicit") return `explicit, ${plural(law.sectors.length, "sector")}, ${timing}`;
   const size = "X" in law ? plural(law.X.length, "row") : plural(law.generators.length, "generator");
   return `implicit, one linear program with ${size} a step, ${timing}`;

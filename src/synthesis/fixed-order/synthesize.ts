@@ -1,7 +1,7 @@
 import type { Bounds } from "../../analysis/bounds.js";
 import type { WideRealization } from "../../engine/response.js";
 import { invalid, PeakgainError } from "../../errors.js";
-import { at, range } from "../../linalg/matrix.js";
+import { at, largest, range } from "../../linalg/matrix.js";
 import { oneNorm, padded, polynomialProduct } from "../../linalg/polynomial.js";
 import { markovParameters } from "../../linalg/sequence.js";
 import { spectrum } from "../../linalg/spectrum.js";
@@ -74,6 +74,12 @@ function numeratorsOf(loop: WideRealization, d: number[], samples: number): numb
   );
 }
 
+/** A level that counts as zero: a share of the open loop's response, or if there is none, of the matrices at its ends. */
+function noiseOf({ A, B1, C1, D11, D12, D21 }: Partitioned): number {
+  const response = oneNorm(Array.from(markovParameters({ A, B: B1, C: C1, D: D11 }, 3).data));
+  return 1e-9 * response || 1e-13 * (largest(C1) || largest(D12)) * (largest(B1) || largest(D21));
+}
+
 function verified(plant: DiscretePlant, program: LevelProgram, result: LinearResult, job: Job): FixedOrderDesign {
   const { controller, attained } = withFeedthrough(program.controller(result), plant.D22);
   const loop = lowerFractional(plant, controller);
@@ -90,9 +96,7 @@ function verified(plant: DiscretePlant, program: LevelProgram, result: LinearRes
 
   const optimum = Math.min(upper, result.objective / result.value(program.gap));
   job.report({ lower: optimum, upper });
-  const noise =
-    1e-9 * oneNorm(Array.from(markovParameters({ ...plant, B: plant.B1, C: plant.C1, D: plant.D11 }, 3).data));
-  const rounded = upper > optimum * (1 + 1e-4) + noise;
+  const rounded = upper > optimum * (1 + 1e-4) + noiseOf(plant);
   const reason = !attained
     ? "The optimum needs an infinite gain."
     : rounded && `${job.expired ? "The time limit" : "Rounding"} keeps the controller from the level ${optimum}.`;

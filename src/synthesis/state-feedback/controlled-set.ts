@@ -1,12 +1,16 @@
 // The largest set in which some feedback keeps the state while z keeps a bound.
 import { type Grading, hullOfCuts, sections } from "../../engine/geometry.js";
+import { PeakgainError } from "../../errors.js";
 import { FAINT_JOGGLE, halfOfNormals, halfOfPoints } from "../../geometry/hull.js";
 import { absoluteRowSums, erode, inUnits, pickRows, requireTime } from "../../geometry/polytope.js";
 import { blocks, identity, largest, type Matrix, product, range, zeros } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import type { Targets } from "./convert.js";
 import type { StatePlant } from "./plant.js";
+import type { Problem } from "./problem.js";
 
+/** With more states than this a polytope has too many vertices to be worth a try. */
+export const MAX_POLYTOPE_STATES = 6;
 const MAX_SWEEPS = 20_000;
 export const MAX_VERTICES = 100_000;
 /** The first sweeps cut only vertices that are this far out. The tolerance falls when none is, or after a while. */
@@ -79,4 +83,25 @@ export async function controlledSet(
     F = halfOfPoints(polar);
   }
   return { verdict: "undecided" };
+}
+
+/** What holds for an Euler system proves nothing of the continuous plant, whose control can react sooner. */
+export function boxTooTight({ timing: { eulerStep }, contraction }: Problem): PeakgainError {
+  const room = contraction < 1 ? `at the contraction ${contraction}` : "with any room to spare";
+  const fact = `No feedback keeps the state within stateBox, ${room}, against every disturbance`;
+  return eulerStep === undefined
+    ? new PeakgainError("infeasible", `${fact}. Widen it.`)
+    : new PeakgainError("inconclusive", `${fact} at the eulerStep ${eulerStep}. Widen it, or take a shorter step.`);
+}
+
+/** Refuses a box that a short search proves to be too tight, whatever the bound on z. */
+export async function requireRoomInBox(problem: Problem, job: Job): Promise<void> {
+  const { plant, box, contraction } = problem;
+  const n = plant.A.rows;
+  if (!erode(inUnits(identity(n), box, null), plant.B1, contraction)) throw boxTooTight(problem);
+  if (n > MAX_POLYTOPE_STATES) return;
+  const effort = { left: 2e7, deadline: job.part(0.1).deadline };
+  const search = { tolerance: 1e-4, effort, core: zeros(1, n), coarseness: 0 };
+  const { verdict } = await controlledSet(plant, undefined, { peak: Infinity, box, contraction }, search, job);
+  if (verdict === "empty") throw boxTooTight(problem);
 }

@@ -1,10 +1,9 @@
 // The least peak over all causal state feedback, by bisection on the bound that a controlled invariant set must keep.
 import type { HullFailure } from "../../engine/geometry.js";
-import { PeakgainError } from "../../errors.js";
 import { absoluteRowSums } from "../../geometry/polytope.js";
 import { type Matrix, scaled } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
-import { controlledSet, type Effort, type Outcome, withControls } from "./controlled-set.js";
+import { boxTooTight, controlledSet, type Effort, type Outcome, withControls } from "./controlled-set.js";
 import type { Targets } from "./convert.js";
 import { explicitLaw } from "./explicit-law.js";
 import { affordableMargin, allowance, keepsToBox, type Problem, reachedStates } from "./problem.js";
@@ -104,12 +103,7 @@ export class DirectSearch {
     const { linearPeak, absoluteTolerance } = this.#problem;
     const unbounded = await this.#test(Infinity, slack);
     if (unbounded === "too-large") return unbounded;
-    if (unbounded === "empty") {
-      throw new PeakgainError(
-        "infeasible",
-        "No feedback keeps the state within stateBox against every disturbance. Widen it.",
-      );
-    }
+    if (unbounded === "empty") throw boxTooTight(this.#problem);
     for (let round = 0, peak = 2 * linearPeak + absoluteTolerance; round < 40; round++, peak *= 4) {
       const verdict = await this.#test(peak, slack);
       if (verdict === "too-large") return verdict;

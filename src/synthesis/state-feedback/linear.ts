@@ -20,8 +20,14 @@ export interface LinearSettings {
   readonly signal?: AbortSignal;
 }
 
-/** The loop with the least peak gain among the linear ones that contract. */
-export async function optimalLoop(plant: StatePlant, { contraction, signal }: LinearSettings, job: Job): Promise<Loop> {
+const halfOfTimeLeft = (job: Job): number => Math.max(1e-3, (job.deadline - performance.now()) / 2000);
+
+async function loopAfter(
+  seconds: number,
+  plant: StatePlant,
+  { contraction, signal }: LinearSettings,
+  job: Job,
+): Promise<Loop> {
   const { A, B1, B2, C, D11, D12 } = plant;
   const n = A.rows;
   const system = {
@@ -31,10 +37,23 @@ export async function optimalLoop(plant: StatePlant, { contraction, signal }: Li
     D: blocks([D11, D12], [zeros(n, B1.cols + B2.cols)]),
   };
   const measured = { ...exportRealization(hastened(system, contraction), 1), nmeas: n, ncon: B2.cols };
-  const timeLimit = Math.max(1e-3, Math.min(PATIENCE, (job.deadline - performance.now()) / 2000));
+  const timeLimit = Math.min(seconds, halfOfTimeLeft(job));
   const { controller } = await synthesizeL1(measured, { tolerance: TOLERANCE, timeLimit, signal });
   const K = parseStateSpace({ ...controller }, "");
   return loopOf(plant, { ...K, A: scaled(K.A, contraction), B: scaled(K.B, contraction) });
+}
+
+/** The loop with the least peak gain among the linear ones that contract. No law can do without, so it may take longer. */
+export async function optimalLoop(plant: StatePlant, settings: LinearSettings, job: Job): Promise<Loop> {
+  for (let seconds = PATIENCE; ; seconds *= 4) {
+    const end = performance.now() + 1000 * seconds;
+    try {
+      return await loopAfter(seconds, plant, settings, job);
+    } catch (error) {
+      const isLate = error instanceof PeakgainError && error.code === "inconclusive" && performance.now() >= end;
+      if (!isLate || halfOfTimeLeft(job) <= seconds) throw error;
+    }
+  }
 }
 
 /** The peak of z in a loop, and the largest share of the box that a state uses. */
@@ -76,10 +95,12 @@ export async function optimalLoopWithin(
       D11: blocks([D11], [zeros(n, D11.cols)]),
       D12: blocks([D12], [zeros(n, D12.cols)]),
     };
-    const loop = await optimalLoop(weighted, settings, job).catch(unlessAborted);
-    if (loop && loopCosts(plant, loop, box, settings.contraction, job).used <= 1 - BOX_MARGIN)
-      [best, high] = [loop, level];
-    else if (!best && round === 4) break;
+    const loop = await loopAfter(PATIENCE, weighted, settings, job).catch(unlessAborted);
+    const costs = loop && loopCosts(plant, loop, box, settings.contraction, job);
+    // Where z has room to spare, the states are as small as they can be made, and more weight on them will not help.
+    const isHopeless = round === 4 || (costs !== null && costs.peak < 0.9 * level * costs.used);
+    if (costs && costs.used <= 1 - BOX_MARGIN) [best, high] = [loop, level];
+    else if (!best && isHopeless) break;
     else low = level;
   }
   return best;

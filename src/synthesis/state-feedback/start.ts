@@ -8,6 +8,7 @@ import { absoluteRowSums, inUnits } from "../../geometry/polytope.js";
 import { add, frobenius, product, transpose } from "../../linalg/matrix.js";
 import { type Complex, excess, formatPole, modulus, spectrum } from "../../linalg/spectrum.js";
 import type { Job } from "../../solvers/job.js";
+import { requireRoomInBox } from "./controlled-set.js";
 import { loopCosts, optimalLoop, optimalLoopWithin } from "./linear.js";
 import { eulerPlant, type Loop, loopOf, performanceOf, type StatePlant, type TimedPlant } from "./plant.js";
 import { type Problem, scaledProblem } from "./problem.js";
@@ -110,10 +111,11 @@ export async function fromPlant(plant: TimedPlant, settings: StartSettings, job:
       eulerStep /= 4;
       continue;
     }
-    if (stateBox) {
-      const { peak, used } = loopCosts(original, loop, stateBox, contraction, job);
-      if (used > 1) loop = (await optimalLoopWithin(original, stateBox, peak, { contraction, signal }, job)) ?? loop;
-    }
-    return scaledProblem(original, timingOf(plant.dt, eulerStep), loop, settings, job);
+    const problem = scaledProblem(original, timingOf(plant.dt, eulerStep), loop, settings, job);
+    const costs = stateBox && loopCosts(original, loop, stateBox, contraction, job);
+    if (!costs || costs.used <= 1) return problem;
+    await requireRoomInBox(problem, job);
+    const within = await optimalLoopWithin(original, stateBox, costs.peak, { contraction, signal }, job);
+    return within ? scaledProblem(original, problem.timing, within, settings, job) : problem;
   }
 }

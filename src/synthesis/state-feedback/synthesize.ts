@@ -6,6 +6,7 @@ import type { Plant, System } from "../../model/types.js";
 import { fraction, parseOptions, positive } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { type AveragedGain, averagedGain } from "./averaged.js";
+import { MAX_POLYTOPE_STATES } from "./controlled-set.js";
 import { offerConversion } from "./convert.js";
 import { DirectSearch } from "./direct.js";
 import { DEFAULT_FACETS, maxFacetsCheck } from "./explicit-law.js";
@@ -51,8 +52,6 @@ export interface StateFeedbackDesign {
 
 const COARSE = 1e-3;
 const FINE = 1e-6;
-/** With more states than this a polytope has too many vertices to be worth a try. */
-const MAX_POLYTOPE_STATES = 6;
 
 /** A fine tolerance comes after the coarse one, so that there is a law if it cannot be met. */
 function ladder(tolerance: number): number[] {

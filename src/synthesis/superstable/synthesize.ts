@@ -137,6 +137,7 @@ export async function synthesizeSuperstable(
 
   const gains = best.loops.map((loop) => trueGain(loop, problem.dt, job));
   const [lower, upper] = [most(gains.map((gain) => gain.lower)), most(gains.map((gain) => gain.upper))];
+  const [converged, rigorous] = [gains.every((gain) => gain.converged), gains.every((gain) => gain.rigorous)];
   const cause = shortfall ?? (best.finite ? undefined : "infinite");
   const reached = figures.upper ?? figures.radius ?? best.margin;
   job.report({ lower: Math.min(optimum ?? 0, reached), upper: Math.max(optimum ?? 0, reached) });
@@ -146,7 +147,7 @@ export async function synthesizeSuperstable(
   return {
     controller: exportRealization(staticGain(best.controller), problem.dt),
     margin: best.margin,
-    gain: { lower, upper, converged: gains.every((gain) => gain.converged), rigorous: true },
+    gain: { lower, upper, converged, rigorous },
     ...figures,
     optimum,
     attained: cause === undefined,

@@ -90,7 +90,9 @@ async function refusal(problem: Tracking, degrees: TrackingDegrees, job: Job): P
   const failure = `No controller of degrees f = ${degrees.f} and g = ${degrees.g} makes the loop superstable${robust ? " for all of the plants" : ""}.`;
   if (least !== null) {
     const { f, g } = raised(least);
-    return notSuperstable(`${failure} Raised together, the least that work are f = ${f} and g = ${g}.`, margin);
+    const order = Math.max(f + command.a.length - 1, g, degrees.s ?? 0);
+    const cure = `Raised together, the least that work are f = ${f} and g = ${g}, for a controller of order ${order}.`;
+    return notSuperstable(`${failure} ${cure}`, margin);
   }
   const cure = robust ? " Allow a smaller numError or denError." : "";
   const search = job.expired

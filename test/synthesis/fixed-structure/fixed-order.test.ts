@@ -127,6 +127,15 @@ test("an optimum of zero counts as reached", async () => {
   expect(design.upper).toBeLessThan(1e-12);
 });
 
+test("so does one where z sees nothing but the controls", async () => {
+  const { A, B, C, D } = discreteSystem(seeded(3), 3, 3, 4, 0.3);
+  C[0].fill(0);
+  D[0][0] = 0;
+  const design = await synthesizeFixedOrder({ A, B, C, D, dt: 1, nmeas: 2, ncon: 3 }, { order: 1 });
+  expect(design.attained).toBe(true);
+  expect(design.upper).toBeLessThan(1e-12);
+});
+
 test("an optimum at infinite gain gets a finite controller and a flag", async () => {
   const plant = {
     A: [[2]],

@@ -1,6 +1,7 @@
 import { describe, expect, test } from "vitest";
 import {
   closeLoop,
+  discretize,
   evaluateImplicitLaw,
   evaluateLaw,
   peakGain,
@@ -206,6 +207,27 @@ describe("the direct design", () => {
     expect(design.lower).toBeGreaterThan(4.21);
     expectSound(PAPER, design);
     await expectRejection(synthesizeStateFeedback(PAPER, { stateBox: 0.9 }), "infeasible", /stateBox/);
+  });
+
+  test("a box that takes some steps to leave is refused, unless a shorter Euler step could keep to it", async () => {
+    const mass = plantOf(
+      [
+        [0, 1],
+        [0, 0],
+      ],
+      [
+        [0, 0],
+        [1, 1],
+      ],
+      [[1, 0]],
+      undefined,
+      0,
+    );
+    const sampled = { ...discretize({ ...mass, nmeas: undefined, ncon: undefined }, 0.1), nmeas: 0, ncon: 1 };
+    await expectRejection(synthesizeStateFeedback(sampled, { stateBox: 0.15 }), "infeasible", /stateBox/);
+    await expectRejection(synthesizeStateFeedback(SCALAR, { stateBox: 1 }), "infeasible", /room to spare/);
+    await expectRejection(synthesizeStateFeedback(mass, { stateBox: 0.05 }), "inconclusive", /shorter step/);
+    expectSound(mass, await synthesizeStateFeedback(mass, { stateBox: 0.05, eulerStep: 0.02 }));
   });
 
   test("a continuous law is continuous across sectors, and keeps its bound between steps", async () => {
