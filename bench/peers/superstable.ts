@@ -1,6 +1,9 @@
 // A static design for 50 states beside the same linear program in cvxpy.
 import { synthesizeSuperstable } from "../../src/index.js";
 import { identity, toRows } from "../../src/linalg/matrix.js";
+import { Job } from "../../src/solvers/job.js";
+import { bestMargin } from "../../src/synthesis/superstable/best-margin.js";
+import { parseStaticProblem } from "../../src/synthesis/superstable/problem.js";
 import { seeded } from "../../test/support/random.js";
 import { peer } from "../python.js";
 import { duration, geometricMean, printHeader, printRow, ratio, requireAgreement, timeAsync } from "../timing.js";
@@ -21,23 +24,26 @@ function plantWith(controls: number, measurements: number, dt: number) {
   return { A, B, C, dt };
 }
 
-async function designRow(controls: number, measurements: number, dt: number): Promise<number> {
+async function designRow(controls: number, measurements: number, dt: number): Promise<number[]> {
   const plant = plantWith(controls, measurements, dt);
   const ofState = measurements === STATES;
   const name = `${dt > 0 ? "discrete" : "continuous"}, ${controls} controls, ${ofState ? "the state" : `${measurements} measurements`}`;
   const { margin } = await synthesizeSuperstable(plant);
-  const ours = await timeAsync(() => synthesizeSuperstable(plant));
+  const whole = await timeAsync(() => synthesizeSuperstable(plant));
+  const design = await timeAsync(() => bestMargin(parseStaticProblem(plant, undefined), new Job({})));
   const { value, seconds } = peer("superstable", "clarabel", { ...plant, C: ofState ? null : plant.C });
   requireAgreement(name, margin, value, 1e-5);
-  printRow(name, duration(ours), duration(seconds), ratio(seconds / ours));
-  return seconds / ours;
+  printRow(name, duration(seconds), duration(design), ratio(seconds / design), duration(whole), ratio(seconds / whole));
+  return [seconds / design, seconds / whole];
 }
 
 printHeader(
-  `synthesizeSuperstable for the best margin with ${STATES} states, with its true gain, beside the linear program alone:`,
+  `The static gain with the best margin for ${STATES} states. The design is the same linear program, and its check. The whole call to synthesizeSuperstable also proves the loop's true peak gain, which the peer does not compute:`,
   "Plant",
-  "peakgain",
   "cvxpy, Clarabel",
+  "Design",
+  "Ratio",
+  "Whole call",
   "Ratio",
 );
 const ratios = [
@@ -47,4 +53,5 @@ const ratios = [
   await designRow(5, 10, 0),
   await designRow(10, 10, 1),
 ];
-printRow("geometric mean", "", "", ratio(geometricMean(ratios)));
+const [design, whole] = [0, 1].map((k) => ratio(geometricMean(ratios.map((pair) => pair[k]))));
+printRow("geometric mean", "", "", design, "", whole);

@@ -1,5 +1,6 @@
 import { invalid, PeakgainError, plural } from "../../errors.js";
-import { at, build, identity, largest, type Matrix, zeros } from "../../linalg/matrix.js";
+import { extents } from "../../geometry/polytope.js";
+import { blocks, build, identity, largest, type Matrix, transpose, zeros } from "../../linalg/matrix.js";
 import { requireWithin } from "../../model/limits.js";
 import { realize } from "../../model/model.js";
 import { parseFields, parseSystem } from "../../model/parse.js";
@@ -126,10 +127,7 @@ export function feedsState({ C2, D21, D22 }: Partitioned): boolean {
 
 /** For each entry of K, about how much a unit of it changes A. */
 export function leverage({ plants }: StaticProblem): Matrix {
-  const [{ A, D22 }] = plants;
-  const peak = (size: (plant: Partitioned, k: number) => number): number =>
-    most(plants.flatMap((plant) => Array.from({ length: A.rows }, (_, k) => Math.abs(size(plant, k))))) || 1;
-  const controls = Array.from({ length: D22.cols }, (_, i) => peak(({ B2 }, k) => at(B2, k, i)));
-  const measurements = Array.from({ length: D22.rows }, (_, j) => peak(({ C2 }, k) => at(C2, j, k)));
-  return build(D22.cols, D22.rows, (i, j) => controls[i] * measurements[j]);
+  const controls = extents(blocks(...plants.map(({ B2 }) => [B2])));
+  const measurements = extents(transpose(blocks(plants.map(({ C2 }) => C2))));
+  return build(controls.length, measurements.length, (i, j) => (controls[i] || 1) * (measurements[j] || 1));
 }
