@@ -56,9 +56,20 @@ function unitNear(x: number): number {
   return x > 0 && x < Infinity ? powerOfTwo(exponentNear(x)) : 0;
 }
 
+/** Integrators are left out. Rounding spreads a pole of multiplicity m by its m-th root, but keeps the mean. */
+function distancesFromOne(poles: readonly Complex[]): number[] {
+  const offsets = poles.map(({ re, im }) => ({ re: re - 1, im })).sort((a, b) => modulus(a) - modulus(b));
+  let [count, sum] = [0, 0];
+  offsets.forEach((offset, k) => {
+    sum += offset.re;
+    if (modulus(offset) <= 1e-6 || (Math.abs(sum) < 1e-11 && modulus(offset) ** (k + 1) < 1e-12)) count = k + 1;
+  });
+  return offsets.slice(count).map(modulus);
+}
+
 /** A, A^2, A^4, ... over the time that the plant's dynamics take, with any growth divided out. */
 function powersOf(A: Matrix, poles: readonly Complex[]): Matrix[] {
-  const distances = poles.map(({ re, im }) => Math.hypot(re - 1, im)).filter((distance) => distance > 1e-6);
+  const distances = distancesFromOne(poles);
   const samples = Math.max(16, 2 * A.rows, A.rows / Math.min(...distances));
   const powers = [scaled(A, 1 / Math.max(1, ...poles.map(modulus)))];
   while (2 ** powers.length < samples) powers.push(product(powers[powers.length - 1], powers[powers.length - 1]));
