@@ -61,6 +61,9 @@ export function cellRows(items: Value[], rows: number): Value[][] {
   return range(rows).map((i) => range(items.length / rows).map((j) => items[i + j * rows]));
 }
 
+/** The class of the s or z that formulas are written in, which is not itself one of a file's systems. */
+export const INDETERMINATE = "indeterminate";
+
 /** Named values: a file's variables, a struct, a JSON object, or an object of the class `type`. */
 export class Struct {
   readonly fields: Map<string, Value>;

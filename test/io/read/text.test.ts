@@ -184,7 +184,7 @@ describe("MATLAB text", () => {
     [`${ABC}G = ss(A, B, C, 0); H = c2d(G, 0.1);`, /2 systems: G and H/],
     [`${ABC}G = ss(A, B, C, 0); G.InputDelay = 0.2;`, /delay in InputDelay/, {}, "unsupported"],
     ["G = tf(1, [1 1], 'ioDelay', 2)", /delay in ioDelay/, {}, "unsupported"],
-    ["s = tf('s'); G = 1 / (s + 1);", /never run.*dssdata/],
+    ["s = tf('s'); G = exp(-s) / (s + 1);", /never run.*dssdata/],
     ["G = tf(1, [1 1], 1, 'InputDelay', 0.5)", /InputDelay must be a whole number of samples/],
     ["G = ss(1, [1 1], 1, 0, 1, 'ioDelay', [1 2])", /delay in ioDelay/, {}, "unsupported"],
     ["m = 2; b = 3; G = cart(m, b);", /no system, only m, b and G/],

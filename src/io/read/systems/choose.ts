@@ -3,7 +3,7 @@ import { describe, invalid } from "../../../errors.js";
 import { FORMAT, VERSION } from "../../stored-format.js";
 import { requireNesting } from "../limits.js";
 import { listed, normalized, UNNAMED } from "../names.js";
-import { Grid, plain, Struct, shown, Unreadable, type Value } from "../value.js";
+import { Grid, INDETERMINATE, plain, Struct, shown, Unreadable, type Value } from "../value.js";
 import { type Candidate, RANK, refusal } from "./candidate.js";
 import { coefficients, READINGS } from "./coefficients.js";
 import { countOf, shapeOf } from "./shapes.js";
@@ -68,7 +68,7 @@ function search(value: Value, path: string, outer: Scope | undefined, depth: num
       const stem = path === UNNAMED ? "" : path;
       search(item, items.length === 1 ? path : `${stem}[${k}]`, outer, depth + 1, found);
     }
-  } else if (value instanceof Struct) {
+  } else if (value instanceof Struct && value.type !== INDETERMINATE) {
     const scope = { struct: withParent(value), path: path === UNNAMED ? "" : path, outer };
     const own = candidatesIn(scope.struct);
     const isAlone = own.filter(({ rank }) => rank > RANK.incomplete).length <= 1;

@@ -4,7 +4,8 @@
 import { type Matrix, product as matrixProduct, transpose } from "../../../linalg/matrix.js";
 import type { Complex } from "../../../model/types.js";
 import type { Budget } from "../limits.js";
-import { type Entries, Grid, lazyGrid, product, type Value } from "../value.js";
+import { type Entries, Grid, lazyGrid, product, Struct, type Value } from "../value.js";
+import { combinedRatios } from "./ratios.js";
 
 export function imaginary(im: number): Grid {
   return new Grid([1, 1], { re: Float64Array.of(0), im: Float64Array.of(im) });
@@ -72,6 +73,7 @@ function multiplied(left: Grid, right: Grid, budget: Budget): Grid | undefined {
 export function combined(operator: string, x: Value, y: Value, budget: Budget): Value | undefined {
   const sign = operator.slice(-1);
   if (typeof x === "number" && typeof y === "number") return REAL[sign](x, y);
+  if (x instanceof Struct || y instanceof Struct) return combinedRatios(sign, x, y, budget);
   const [left, right] = [asGrid(x), asGrid(y)];
   if (!left || !right) return undefined;
   const [leftIsScalar, rightIsScalar] = [left, right].map(({ shape }) => product(shape) === 1);

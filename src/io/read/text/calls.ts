@@ -3,6 +3,7 @@ import { range } from "../../../linalg/matrix.js";
 import type { Budget } from "../limits.js";
 import { Grid, lazyGrid, product, Struct, type Value } from "../value.js";
 import { asGrid, realScalar, stacked } from "./arithmetic.js";
+import { firstOrderWeight, indeterminate } from "./ratios.js";
 
 export interface Call {
   /** Without its module, so that np.array is "array". */
@@ -140,7 +141,10 @@ function mapped(value: Value, map: (x: number) => number, budget: Budget): Value
 
 export function valueOfCall(call: Call, budget: Budget): Value | undefined {
   const { name, args, keywords } = call;
+  if (/^(tf|zpk)$/.test(name) && typeof args[0] === "string")
+    return keywords.size > 0 ? undefined : indeterminate(args);
   if (MODELS.some(([pattern]) => pattern.test(name))) return model(call);
+  if (name === "makeweight") return firstOrderWeight(args);
   if (name === "struct" || name === "dict") {
     const pairs = pairsOf(args);
     return pairs && new Struct([...pairs, ...keywords]);

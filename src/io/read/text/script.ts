@@ -2,7 +2,7 @@
 // whatever it could change becomes unreadable, so that a value is either right or refused.
 import { PeakgainError } from "../../../errors.js";
 import { type Budget, requireNesting } from "../limits.js";
-import { Grid, Struct, saveLine, shown, Unreadable, type Value } from "../value.js";
+import { Grid, INDETERMINATE, Struct, saveLine, shown, Unreadable, type Value } from "../value.js";
 import { realScalar } from "./arithmetic.js";
 import { isModelProperty, setProperty } from "./calls.js";
 import { type Dialect, NAME, Parser } from "./expression.js";
@@ -17,7 +17,7 @@ const PYTHON_BLOCK = /^(if|elif|else|for|while|try|except|finally|with|def|class
 const CHANGES_ANYTHING = /^(load|run|source|eval|evalc|evalin|assignin|exec|uiopen)\b/;
 /** Functions that return a system, so that what they give is not passed over in favour of their argument. */
 const MAKES_SYSTEM =
-  /^\s*(\w+\.){0,3}(d?ss|tf|zpk|filt|d?lti|StateSpace|TransferFunction|c2d|d2c|d2d|sample|sample_system|to_discrete|feedback|series|parallel|lft|connect|append|augw|minreal|balred|balreal|modred|pade|absorbDelay|inv|pid)\s*\(/;
+  /^\s*(\w+\.){0,3}(d?ss|tf|zpk|filt|d?lti|StateSpace|TransferFunction|c2d|d2c|d2d|sample|sample_system|to_discrete|feedback|series|parallel|lft|connect|append|augw|minreal|balred|balreal|modred|pade|absorbDelay|inv|pid|makeweight)\s*\(/;
 const BARE_CALL = /^(\w+\.)?(array|matrix|struct|dict|(StateSpace|TransferFunction|ZerosPolesGain)\w*)\(/;
 
 interface Statement {
@@ -50,6 +50,10 @@ function delimit({ scanner, dialect }: Parser): Statement {
 
 function isSystem(value: Value | undefined): boolean {
   return value instanceof Struct ? value.type !== undefined : value instanceof Unreadable && value.isSystem;
+}
+
+function isIndeterminate(value: Value | undefined): boolean {
+  return value instanceof Struct && value.type === INDETERMINATE;
 }
 
 /** `target` with one field changed. Other variables may share the original, which therefore stays as it is. */
@@ -236,7 +240,9 @@ class Script {
       const source = scanner.text.slice(start, Math.min(end, start + 1000));
       const usesSystem = source.match(NAMES)?.some((name) => isSystem(this.variables.get(name)));
       const isCall = /^[\w.]+ *\(/.test(source) && !this.variables.has(source.split(/[ (]/)[0]);
-      if (!MAKES_SYSTEM.test(source) && !(usesSystem && !isCall && !/^\w+\.\w+$/.test(source)))
+      // Such as exp(-s) * G, which must not be passed over in favour of G.
+      const isFormula = source.match(NAMES)?.some((name) => isIndeterminate(this.variables.get(name)));
+      if (!MAKES_SYSTEM.test(source) && !isFormula && !(usesSystem && !isCall && !/^\w+\.\w+$/.test(source)))
         return new Unreadable(error);
       const cure = this.isMatlab ? ` For a model sys, run in MATLAB: ${saveLine("sys")}` : "";
       return new Unreadable(new PeakgainError(error.code, error.message + cure), true);
