@@ -16,9 +16,19 @@ export function unstable(system: States, discrete: boolean): PeakgainError {
   const region = discrete ? "inside the unit circle" : "left of the imaginary axis";
   return new PeakgainError(
     "unstable",
-    `The system is unstable: its pole at about ${pole} is not ${region}. For the peak gain over a finite time, give a horizon. ` +
-      "If the mode is hidden from the inputs or the outputs, minimal(system) removes it.",
+    `The system is unstable: its pole at about ${pole} is not ${region}. ` +
+      "If that mode is hidden from the inputs or the outputs, minimal(system) or --minimal removes it.",
   );
+}
+
+/** For the functions that take a horizon, with which an unstable system has an answer too. */
+export function suggestingHorizon<T>(work: () => T): T {
+  try {
+    return work();
+  } catch (cause) {
+    if (!(cause instanceof PeakgainError && cause.code === "unstable")) throw cause;
+    throw new PeakgainError("unstable", `${cause.message} For the peak over a finite time, give a horizon.`, { cause });
+  }
 }
 
 /** Throws `unstable` if some irreducible block of A can be proved so. */

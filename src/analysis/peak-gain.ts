@@ -18,6 +18,7 @@ import { type Bounds, hasConverged, normTolerances } from "./bounds.js";
 import { encloseContinuous } from "./continuous-gain.js";
 import { encloseDiscrete } from "./discrete-gain.js";
 import { type Enclosure, type Request, rowSums } from "./enclosure.js";
+import { suggestingHorizon } from "./instability.js";
 import { encloseSeries } from "./series-gain.js";
 
 export interface NormOptions {
@@ -110,11 +111,15 @@ export function gainOf(model: Model, request: Request, absoluteTolerance?: numbe
  * peakGain({ b: [1], a: [1, 0.5] }).upper.toFixed(6); // => "2.000000"
  */
 export function peakGain(system: System, options?: PeakGainOptions): PeakGain {
-  const model = parseSystem(system);
+  return peakGainOf(parseSystem(system), options);
+}
+
+/** `peakGain` of a validated model. */
+export function peakGainOf(model: Model, options?: PeakGainOptions): PeakGain {
   const settings = parseOptions(options, {
     ...NORM_CHECKS,
     absoluteTolerance: nonnegative,
     horizon: horizonCheck(model),
   });
-  return gainOf(model, requestFor(settings), settings.absoluteTolerance);
+  return suggestingHorizon(() => gainOf(model, requestFor(settings), settings.absoluteTolerance));
 }

@@ -10,6 +10,7 @@ import { integer, parseOptions } from "../options.js";
 import { hasConverged, normTolerances } from "./bounds.js";
 import { encloseContinuous } from "./continuous-gain.js";
 import { type Enclosure, type Request, rowSums } from "./enclosure.js";
+import { suggestingHorizon } from "./instability.js";
 import { enclose, horizonCheck, NORM_CHECKS, type NormOptions, overflow, requestFor } from "./peak-gain.js";
 
 export interface WorstCaseOptions extends NormOptions {
@@ -139,8 +140,10 @@ export function worstCaseInput(system: System, options?: WorstCaseOptions): Wors
     output: integer(0, model.outputs - 1),
   });
   const request = requestFor(settings);
-  const output = settings.output ?? worstOutput(model, request);
-  const worst = (model.dt > 0 ? worstSamples : worstSwitches)(outputOf(model, output), request);
-  if (!Number.isFinite(worst.peak)) throw overflow();
-  return { ...worst, output };
+  return suggestingHorizon(() => {
+    const output = settings.output ?? worstOutput(model, request);
+    const worst = (model.dt > 0 ? worstSamples : worstSwitches)(outputOf(model, output), request);
+    if (!Number.isFinite(worst.peak)) throw overflow();
+    return { ...worst, output };
+  });
 }

@@ -4,10 +4,13 @@ import { PeakgainError } from "../errors.js";
 import { readLooseJson } from "../io/read/detect.js";
 import { type ReadOptions, readPreferring } from "../io/read/read-system.js";
 import { discretize } from "../model/discretize.js";
+import { minimal } from "../model/minimal.js";
+import { parseFields } from "../model/parse.js";
 import type { System } from "../model/types.js";
 import { readInput } from "./files.js";
 
 export interface CommonFlags extends ReadOptions {
+  minimal?: boolean;
   sample?: number;
   tolerance?: number;
   timeLimit?: number;
@@ -31,6 +34,7 @@ export function subcommand(name: string, description: string, tolerance: string)
     .option("--nmeas <n>", "how many of the last outputs are measured, if the file does not say", parseNumber)
     .option("--ncon <n>", "how many of the last inputs are controls, if the file does not say", parseNumber)
     .addOption(new Option("--decimal <mark>", "a table's decimal mark, if in doubt").choices(["point", "comma"]))
+    .option("--minimal", "first remove the modes that no input reaches or no output sees")
     .option("--sample <T>", "sample a continuous system every T seconds, with a zero-order hold", parseNumber)
     .option("--tolerance <x>", `the relative width wanted (default: ${tolerance})`, parseNumber)
     .option("--time-limit <seconds>", "stop with the bounds reached by then", parseNumber)
@@ -49,10 +53,14 @@ async function load<T>(file: string, parse: (bytes: Uint8Array) => T): Promise<T
   }
 }
 
-/** The system as the file gives it. With `wantsPlant`, a plant given by its blocks wins over the file's other systems. */
-export function loadUnsampled(file: string, flags: CommonFlags, wantsPlant = false): Promise<System> {
+/** The system as the file gives it, or with --minimal its minimal form. With `wantsPlant`, a plant given by its blocks wins over the file's other systems. */
+export async function loadUnsampled(file: string, flags: CommonFlags, wantsPlant = false): Promise<System> {
   const { name, dt, nmeas, ncon, decimal } = flags;
-  return load(file, (bytes) => readPreferring(wantsPlant, bytes, { name, dt, nmeas, ncon, decimal }));
+  const system = await load(file, (bytes) => readPreferring(wantsPlant, bytes, { name, dt, nmeas, ncon, decimal }));
+  if (!flags.minimal) return system;
+  // The numbers of inputs and outputs stay, and so does whatever else the file says about them.
+  const { A, B, C, D, E, num, den, b, a, sos, zeros, poles, gain, ...rest } = parseFields(system);
+  return { ...rest, ...minimal(system) };
 }
 
 /** The data in a JSON file that holds no system, such as a problem's limits. Comments and trailing commas are allowed. */

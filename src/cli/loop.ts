@@ -27,18 +27,19 @@ export async function loadLoop(
   plantFile: string,
   controllerFile: string,
   flags: CommonFlags,
-): Promise<{ plant: Plant; controller: ExplicitStateSpace }> {
+): Promise<{ plant: Plant; controller: ExplicitStateSpace; given: System }> {
   const { sample } = flags;
   if (plantFile === "-" && controllerFile === "-") throw invalid("Only one of the two files can be standard input.");
   const plant = (await loadUnsampled(plantFile, flags, true)) as Plant;
   const { dt } = parsePlant(plant);
   if (dt > 0 && sample !== undefined) throw invalid(`--sample needs a continuous plant, but this one has dt = ${dt}.`);
-  const controller = toStateSpace(await loadController(controllerFile, sample ?? (dt || undefined)));
+  const given = await loadController(controllerFile, sample ?? (dt || undefined));
+  const controller = toStateSpace(given);
   if (sample === undefined || Math.abs(controller.dt - sample) < 1e-12 * sample)
-    return { plant: { ...plant, dt }, controller };
+    return { plant: { ...plant, dt }, controller, given };
   if (controller.dt > 0)
     throw invalid(`The controller has dt = ${controller.dt}, which contradicts --sample ${sample}.`);
-  return { plant, controller: discretize(controller, sample) };
+  return { plant, controller: discretize(controller, sample), given };
 }
 
 export function describePhase(phase: number, dt: number): string {

@@ -21,6 +21,10 @@ export interface OutputFlags {
   prefix?: string;
   precision?: Precision;
   json?: boolean;
+  /** The weights of `synth`. With any of them, the controller's input is the error. */
+  w1?: string;
+  w2?: string;
+  w3?: string;
 }
 
 const FORMATS = ["json", "mat", "m", "py", "c"] as const;
@@ -126,5 +130,7 @@ export function saveController(
 ): string[] {
   if (flags.out === undefined) return ["To save it, give --out with a .json, .mat, .m, .py or .c file."];
   const finding = flags.precision === "float" ? checkLoopInFloat(controller, plant) : undefined;
-  return saveSystem(controller, flags.out, flags, `It is a controller. ${wiring}`, finding);
+  const input =
+    (flags.w1 ?? flags.w2 ?? flags.w3) === undefined ? "" : " Its input y is the reference less the output.";
+  return saveSystem(controller, flags.out, flags, `It is a controller. ${wiring}${input}`, finding);
 }

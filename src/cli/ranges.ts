@@ -53,6 +53,7 @@ function describeRanges(ranges: SignalRanges, formats?: FixedPointFormats): stri
   return [
     ...table([["Signal", "min", "max", ...(formats ? ["msb", "lsb", "format"] : [])], ...rows]),
     ...(GROUPS.some(([group]) => ranges[group].length > MAX_ROWS) ? ["For the other signals, use --json."] : []),
+    ...(ranges.rigorous ? [] : ["E was eliminated in floating point, which the ranges do not cover."]),
     ...(ranges.converged ? [] : ["The ranges are proved, but some may be wider than they need be."]),
   ];
 }

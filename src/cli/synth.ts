@@ -9,6 +9,7 @@ import { quantizedDesigns } from "./designs/quantized.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
 import { checkOutput, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
+import { weighted, withWeights } from "./weights.js";
 
 const KINDS: DesignKind[] = [
   ...betweenSamplesDesigns,
@@ -33,16 +34,16 @@ function chosenKind(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
 }
 
 export function synthCommand(): Command {
-  const description = "design the controller with the smallest peak gain, for a plant with nmeas and ncon";
-  const command = withOutput(subcommand("synth", description, "1e-6"));
+  const description = "design the controller with the smallest peak gain, for a plant, or a system and weights";
+  const command = withOutput(withWeights(subcommand("synth", description, "1e-6")));
   for (const option of OPTIONS) command.addOption(option);
   return command.action(async (file: string, flags: SynthFlags) => {
     const kind = chosenKind(flags);
     checkOutput(flags, file);
-    const system = await loadUnsampled(file, flags);
-    const { result, lines, save } = await withProgress(flags, (job) => kind.design(system, flags, job));
+    const { system, sample, lines: about } = await weighted(await loadUnsampled(file, flags), file, flags);
+    const { result, lines, save } = await withProgress(flags, (job) => kind.design(system, { ...flags, sample }, job));
     // The design is reported first, so that a file that cannot be saved does not lose it.
-    report(result, flags, () => lines);
+    report(result, flags, () => [...lines, ...about]);
     const saved = save();
     if (!flags.json && saved.length > 0) console.log(saved.join("\n"));
   });

@@ -11,6 +11,8 @@ export interface Realization {
 /** A realization in double-double. Without `low`, its doubles are exact. */
 export interface WideRealization extends Realization {
   readonly low?: Realization;
+  /** Set where a conversion from the given system lost digits, so that a proof for this one is none for that. */
+  readonly approximate?: boolean;
 }
 
 export function fieldsOf({ A, B, C, D }: Realization): Matrix[] {

@@ -4,7 +4,7 @@ import { invalid, plural } from "../errors.js";
 import { blocks, zeros } from "../linalg/matrix.js";
 import { fromSystemMatrix } from "../linalg/realization.js";
 import { exportRealization } from "./convert.js";
-import { realize } from "./model.js";
+import { isRounded, realize } from "./model.js";
 import { parseSystem } from "./parse.js";
 import { type Partitioned, parsePlant } from "./plant.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
@@ -19,17 +19,13 @@ export function lowerFractional(plant: Partitioned, K: Realization): WideRealiza
     blocks([zeros(nu, nu), K.D], [D22, zeros(ny, ny)]),
     blocks([zeros(nu, n), K.C, zeros(nu, nw)], [C2, zeros(ny, order), D21]),
   );
-  return closed && { ...fromSystemMatrix(closed.hi, n + order), low: fromSystemMatrix(closed.lo, n + order) };
+  if (!closed) return null;
+  const approximate = plant.approximate || isRounded(K);
+  return { ...fromSystemMatrix(closed.hi, n + order), low: fromSystemMatrix(closed.lo, n + order), approximate };
 }
 
-/**
- * The closed loop from w to z under u = K y. Its states are the plant's and then the controller's.
- *
- * @example
- * const plant = { A: [[2]], B: [[1, 1]], C: [[1], [1]], dt: 1, nmeas: 1, ncon: 1 };
- * closeLoop(plant, { b: [-1.5] }).A; // => [[0.5]]
- */
-export function closeLoop(plant: Plant, controller: System): ExplicitStateSpace {
+/** `closeLoop` before it is rounded to doubles. */
+export function wideLoop(plant: Plant, controller: System): WideRealization & { readonly dt: number } {
   const open = parsePlant(plant);
   const model = parseSystem(controller, "controller");
   if (model.inputs !== open.D22.rows || model.outputs !== open.D22.cols) {
@@ -45,5 +41,17 @@ export function closeLoop(plant: Plant, controller: System): ExplicitStateSpace 
   }
   const closed = lowerFractional(open, K);
   if (!closed) throw invalid("The loop is not well posed: I - controller.D D22 is singular, so u is not determined.");
-  return exportRealization(closed, open.dt);
+  return { ...closed, dt: open.dt };
+}
+
+/**
+ * The closed loop from w to z under u = K y. Its states are the plant's and then the controller's.
+ *
+ * @example
+ * const plant = { A: [[2]], B: [[1, 1]], C: [[1], [1]], dt: 1, nmeas: 1, ncon: 1 };
+ * closeLoop(plant, { b: [-1.5] }).A; // => [[0.5]]
+ */
+export function closeLoop(plant: Plant, controller: System): ExplicitStateSpace {
+  const loop = wideLoop(plant, controller);
+  return exportRealization(loop, loop.dt);
 }

@@ -7,7 +7,10 @@ import { givenPartition } from "./plant.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
 
 export interface MinimalOptions {
-  /** A mode goes if changing each coefficient by this share of itself would hide it; 1e-12 by default. */
+  /**
+   * A mode goes if changing each coefficient by this share of itself would hide it, or if it never adds more than this
+   * share to the response; 1e-12 by default.
+   */
   tolerance?: number;
 }
 

@@ -1,6 +1,6 @@
 // A validated system, in the form that the computations take.
-import type { Realization, WideRealization } from "../engine/response.js";
-import { type Matrix, range, select, setBlock, zeros } from "../linalg/matrix.js";
+import { fieldsOf, type Realization, type WideRealization } from "../engine/response.js";
+import { largest, type Matrix, range, select, setBlock, zeros } from "../linalg/matrix.js";
 import { exactly, type Rational, ZERO } from "../linalg/rational.js";
 import { type ExactRealization, exactRealization, observerForm, rounded } from "./exact-realization.js";
 import { MAX_STATES, requireWithin } from "./limits.js";
@@ -8,8 +8,6 @@ import { MAX_STATES, requireWithin } from "./limits.js";
 /** A realization with the exact numbers behind it, which only hard cases ask for. */
 export interface States extends WideRealization {
   readonly exact: () => ExactRealization;
-  /** Set where the conversion from the given system rounded, so that even `exact` is only close to it. */
-  readonly approximate?: boolean;
 }
 
 /** A discrete b / a in ascending powers of 1/z, whose numerator is too long to be worth a state matrix. */
@@ -40,6 +38,11 @@ export function isSeries(form: States | Series): form is Series {
 /** Whether the model is the system as it was given, so that a bound proved for one holds for the other. */
 export function isExact({ parts }: Model): boolean {
   return parts.every(({ form }) => isSeries(form) || !form.approximate);
+}
+
+/** Whether its doubles alone, without the low parts, differ from the system as it was given. */
+export function isRounded({ low, approximate }: WideRealization): boolean {
+  return approximate === true || (low !== undefined && fieldsOf(low).some((X) => largest(X) > 0));
 }
 
 export function fromDoubles(system: WideRealization): States {
@@ -141,9 +144,7 @@ export function wholeStates(model: Model): States {
   return fromDoubles({ ...assemble((system) => system), low: assemble(({ low }) => low) });
 }
 
-/** One realization of the whole model, in doubles. */
+/** One realization of the whole model, for use in doubles. `isRounded` tells whether that loses anything. */
 export function realize(model: Model): Realization {
-  if (model.parts.length === 1) return statesOf(model.parts[0].form);
-  const { A, B, C, D } = wholeStates(model);
-  return { A, B, C, D };
+  return wholeStates(model);
 }

@@ -1,34 +1,38 @@
-import type { Realization } from "../engine/response.js";
+import type { WideRealization } from "../engine/response.js";
 import { invalid } from "../errors.js";
 import { block, type Matrix } from "../linalg/matrix.js";
 import { integer } from "../options.js";
-import { type Model, realize } from "./model.js";
+import { isRounded, type Model, realize } from "./model.js";
 import { parseFields, parseSystem } from "./parse.js";
 
 /** A generalized plant from (w, u) to (z, y), by its blocks. */
-export type Partitioned = Readonly<Record<"A" | "B1" | "B2" | "C1" | "C2" | "D11" | "D12" | "D21" | "D22", Matrix>>;
+export type Partitioned = Readonly<Record<"A" | "B1" | "B2" | "C1" | "C2" | "D11" | "D12" | "D21" | "D22", Matrix>> &
+  Pick<WideRealization, "approximate">;
 
 export function parsePartition(
   fields: Record<string, unknown>,
   { outputs, inputs }: Model,
+  leastMeasured = 1,
 ): { nmeas: number; ncon: number } {
-  if (outputs < 2 || inputs < 2) {
+  if (outputs <= leastMeasured || inputs < 2) {
     throw invalid(
       `nmeas and ncon cannot be met: a plant needs at least 2 outputs (z, then y) and 2 inputs (w, then u), but this one has ${outputs} and ${inputs}.`,
     );
   }
   return {
-    nmeas: integer(1, outputs - 1)(fields.nmeas, "nmeas, the number of measurements among the outputs,"),
+    nmeas: integer(leastMeasured, outputs - 1)(fields.nmeas, "nmeas, the number of measurements among the outputs,"),
     ncon: integer(1, inputs - 1)(fields.ncon, "ncon, the number of controls among the inputs,"),
   };
 }
 
-/** `nmeas` and `ncon`, checked, if the system is a plant. */
+/** `nmeas` and `ncon`, checked, if the system is a plant. One for state feedback has no measurements. */
 export function givenPartition(fields: Record<string, unknown>, model: Model): { nmeas?: number; ncon?: number } {
-  return fields.nmeas === undefined && fields.ncon === undefined ? {} : parsePartition(fields, model);
+  if (fields.nmeas === undefined && fields.ncon === undefined) return {};
+  return parsePartition(fields, model, fields.nmeas === 0 ? 0 : 1);
 }
 
-export function partition({ A, B, C, D }: Realization, ny: number, nu: number): Partitioned {
+export function partition(system: WideRealization, ny: number, nu: number): Partitioned {
+  const { A, B, C, D } = system;
   const n = A.rows;
   const nz = D.rows - ny;
   const nw = D.cols - nu;
@@ -42,6 +46,7 @@ export function partition({ A, B, C, D }: Realization, ny: number, nu: number): 
     D12: block(D, 0, nw, nz, nu),
     D21: block(D, nz, 0, ny, nw),
     D22: block(D, nz, nw, ny, nu),
+    ...(isRounded(system) && { approximate: true }),
   };
 }
 

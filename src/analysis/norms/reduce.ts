@@ -1,17 +1,29 @@
 import { interruptedAt } from "../../engine/instance.js";
-import { fieldsOf, type Realization } from "../../engine/response.js";
+import type { Realization } from "../../engine/response.js";
 import { invalid, PeakgainError, plural } from "../../errors.js";
 import { balancedReduction, splitUnstable } from "../../linalg/balanced.js";
-import { add, block, frobenius, largest, range, scaled } from "../../linalg/matrix.js";
-import { inParallel, mapMatrices } from "../../linalg/realization.js";
+import { block, frobenius, range } from "../../linalg/matrix.js";
+import { inParallel } from "../../linalg/realization.js";
 import { exportRealization } from "../../model/convert.js";
-import { fromDoubles, type Model, modelOf, type Part, type States, statesOf, wholeStates } from "../../model/model.js";
+import { difference } from "../../model/difference.js";
+import {
+  fromDoubles,
+  isRounded,
+  type Model,
+  modelOf,
+  type Part,
+  type States,
+  statesOf,
+  wholeStates,
+} from "../../model/model.js";
 import { parseFields, parseSystem } from "../../model/parse.js";
 import { givenPartition } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
 import { deadlineAfter, integer, parseOptions, seconds } from "../../options.js";
+import type { Bounds } from "../bounds.js";
 import { gainOf, requestFor } from "../peak-gain.js";
 import { type ProvedBasis, provedBases } from "./bases.js";
+import { hinfOf } from "./hinf.js";
 import { GRACE } from "./settings.js";
 
 export interface ReduceOptions {
@@ -24,6 +36,8 @@ export interface ReduceOptions {
 export interface Reduced extends ExplicitStateSpace {
   /** At least the peak gain of the system less the result; of their stable parts, if there are unstable poles. */
   errorBound: number;
+  /** Whether `errorBound` covers all rounding, which it does not once unstable poles are parted from the stable ones. */
+  rigorous: boolean;
   /** Those of the stable part, the largest first. */
   hankelSingularValues: number[];
 }
@@ -43,8 +57,8 @@ function bestBasis(system: States, discrete: boolean, deadline: number): Realiza
   return bases.sort((first, second) => condition(first) - condition(second))[0].system;
 }
 
-/** A part of a model less the same entries of `reduced`, without rounding. Both have the same doubles in D. */
-function difference({ output, input, form }: Part, { A, B, C, D }: Realization): Part {
+/** A part of a model less the same entries of `reduced`. */
+function errorOf({ output, input, form }: Part, { A, B, C, D }: Realization): Part {
   const own = statesOf(form);
   const { rows, cols } = own.D;
   const other = {
@@ -53,29 +67,34 @@ function difference({ output, input, form }: Part, { A, B, C, D }: Realization):
     C: block(C, output, 0, rows, A.rows),
     D: block(D, output, input, rows, cols),
   };
-  const whole = inParallel(own, other, -1);
-  if (!own.low) return { output, input, form: fromDoubles(whole) };
-  const low = inParallel(
-    own.low,
-    mapMatrices(other, (X) => scaled(X, 0)),
-  );
-  return {
-    output,
-    input,
-    form: fromDoubles({ ...whole, D: add(whole.D, low.D), low: { ...low, D: scaled(low.D, 0) } }),
-  };
+  return { output, input, form: difference(own, fromDoubles(other)) };
 }
 
-function errorBoundOf(model: Model, reduced: Realization, deadline: number): number {
-  const error = { ...model, parts: model.parts.map((part) => difference(part, reduced)) };
+/** Undefined where the work finds no bound, though there is time left. */
+function attempted<T>(work: () => T, deadline: number): T | undefined {
   try {
-    return gainOf(error, { ...requestFor({ tolerance: TOLERANCE }), entrywise: false, deadline }).upper;
-  } catch (cause) {
-    if (!(cause instanceof PeakgainError) || cause.code === "too-large" || performance.now() > deadline) throw cause;
-    const message =
-      "The truncated system cannot be proved stable, as when the order parts two equal Hankel singular values. Choose another order.";
-    throw new PeakgainError("inconclusive", message, { cause });
+    return work();
+  } catch (error) {
+    if (!(error instanceof PeakgainError) || error.code === "too-large" || performance.now() > deadline) throw error;
+    return undefined;
   }
+}
+
+function errorBoundOf(model: Model, reduced: Realization, deadline: number): Pick<Bounds, "upper" | "rigorous"> {
+  const error = { ...model, parts: model.parts.map((part) => errorOf(part, reduced)) };
+  const request = { ...requestFor({ tolerance: TOLERANCE }), entrywise: false, deadline };
+  const gain = attempted(() => gainOf(error, request), deadline);
+  if (gain && (gain.converged || performance.now() > deadline)) return gain;
+  // The peak gain of an entry with n states is at most 2 n + 1 times its H-infinity norm (Boyd and Doyle).
+  const hinf = attempted(() => hinfOf(error, request), gain ? Infinity : deadline);
+  const states = wholeStates(model).A.rows + reduced.A.rows;
+  const upper = model.inputs * (2 * states + 1) * (hinf?.upper ?? Infinity);
+  if (gain && gain.upper <= upper) return gain;
+  if (hinf) return { upper, rigorous: false };
+  throw new PeakgainError(
+    "inconclusive",
+    "The truncated system cannot be proved stable, as when the order parts two equal Hankel singular values. Choose another order.",
+  );
 }
 
 function reduceModel(model: Model, order: number, deadline: number): Reduced {
@@ -93,12 +112,13 @@ function reduceModel(model: Model, order: number, deadline: number): Reduced {
   if (!balanced)
     throw new PeakgainError("inconclusive", "The Gramians could not be found: a pole is too close to the boundary.");
   const hankelSingularValues = range(parts.stable.A.rows).map((k) => balanced.values[k] ?? 0);
-  const isGiven = !whole.low || fieldsOf(whole.low).every((X) => largest(X) === 0);
-  if (order >= whole.A.rows && isGiven)
-    return { ...exportRealization(whole, model.dt), errorBound: 0, hankelSingularValues };
+  if (order >= whole.A.rows && !isRounded(whole))
+    return { ...exportRealization(whole, model.dt), errorBound: 0, rigorous: true, hankelSingularValues };
+  const { upper, rigorous } = errorBoundOf(stable, balanced.reduced, deadline);
   return {
     ...exportRealization(inParallel(balanced.reduced, parts.unstable), model.dt),
-    errorBound: errorBoundOf(stable, balanced.reduced, deadline),
+    errorBound: upper,
+    rigorous: rigorous && kept === 0,
     hankelSingularValues,
   };
 }
@@ -109,7 +129,8 @@ function reduceModel(model: Model, order: number, deadline: number): Reduced {
  * a plant stays a plant. There are fewer states if the rest add nothing that doubles can hold.
  *
  * `errorBound` is not the usual sum of Hankel singular values: it is the proved peak gain of the difference, to 0.1%. So
- * for inputs within [-1, 1], no output of the result is ever further than that from the system's.
+ * for inputs within [-1, 1], no output of the result is ever further than that from the system's. Where that proof
+ * fails, it is a coarser bound from the H-infinity norm, and `rigorous` is false.
  *
  * @example
  * const small = reduce({ zeros: [], poles: [-1, -100], gain: 100, dt: 0 }, { order: 1 });

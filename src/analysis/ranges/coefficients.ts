@@ -1,9 +1,9 @@
 // The filter that ships: its coefficients rounded to words, and how far that moves its response.
 import { PeakgainError } from "../../errors.js";
 import { blocks, type Matrix, rowVector, shifted } from "../../linalg/matrix.js";
-import { minus, negated, ZERO } from "../../linalg/rational.js";
 import { mapMatrices } from "../../linalg/realization.js";
-import { fromExact, isSeries, type Model, modelOf, type Series, type States, statesOf } from "../../model/model.js";
+import { difference } from "../../model/difference.js";
+import { isSeries, type Model, modelOf, type Series, statesOf } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import { filterForm } from "../../model/parse-polynomials.js";
 import type { ExplicitStateSpace, Filter } from "../../model/types.js";
@@ -71,17 +71,6 @@ function round(original: Implementation, bits: number, request: Request): [Imple
   const format = formatFor(blocks(spread.flatMap(({ b, a }) => [rowVector(b), rowVector(a.subarray(1))])).data, bits);
   const sections = spread.map(({ b, a }) => ({ b: roundedTo(b, format), a: roundedTo(a, format).fill(1, 0, 1) }));
   return [{ ...original, sections }, original.kind === "sos" ? { sos: format } : { b: format, a: { ...format } }];
-}
-
-/** The two systems side by side, with the second's output subtracted. */
-function difference(first: States, second: States): States {
-  const [x, y] = [first.exact(), second.exact()];
-  return fromExact({
-    A: [...x.A.map((row) => [...row, ...y.A.map(() => ZERO)]), ...y.A.map((row) => [...x.A.map(() => ZERO), ...row])],
-    B: [...x.B, ...y.B],
-    C: x.C.map((row, i) => [...row, ...y.C[i].map(negated)]),
-    D: x.D.map((row, i) => row.map((value, j) => minus(value, y.D[i][j]))),
-  });
 }
 
 /** For filters too long for `difference`: B/A - b/a = (B - b) / A + (b / a) (a - A) / A, with a[0] = A[0] = 1. */

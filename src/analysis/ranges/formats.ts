@@ -1,4 +1,5 @@
 import { invalid, PeakgainError } from "../../errors.js";
+import { isExact } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { deadlineAfter, integer, oneOf, parseOptions } from "../../options.js";
@@ -47,6 +48,8 @@ const MAX_WORD = 128;
 const SECONDS_FOR_ADVICE = 2;
 /** A response that differs from the intended one by more than this share earns a warning. */
 const NOTABLE = 0.01;
+const ELIMINATED =
+  "E was eliminated in floating point. The formats and errors are proved for the explicit system that results, not for the given one.";
 
 /** The result, and what a generator of code needs beside it. */
 export interface ProvedFormats {
@@ -169,7 +172,11 @@ export function proveFormats(system: System, options: FormatOptions): ProvedForm
     arithmetic,
     ...(shipped.kind !== "state-space" && { structure: shipped.structure }),
     ...(coefficients && { coefficients }),
-    warnings: [...(coefficients ? coefficientWarnings(coefficients, shipped, original) : []), ...noisy],
+    warnings: [
+      ...(isExact(model) ? [] : [ELIMINATED]),
+      ...(coefficients ? coefficientWarnings(coefficients, shipped, original) : []),
+      ...noisy,
+    ],
     converged: propagation.converged,
   };
   return { formats, shipped, inputRange: inputs, msbs, request };

@@ -1,4 +1,5 @@
 import { PeakgainError } from "../../errors.js";
+import { isExact } from "../../model/model.js";
 import { kindOf, parseFields, parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { parseOptions } from "../../options.js";
@@ -23,6 +24,8 @@ export interface SignalRanges {
   sections: Range[];
   /** Whether the ranges are also the least possible, to the tolerance. They are proved either way. */
   converged: boolean;
+  /** False only for a descriptor system whose E could not be eliminated exactly: the ranges are those of `toStateSpace`. */
+  rigorous: boolean;
 }
 
 export function rangeChecks(inputs: number): typeof NORM_CHECKS & {
@@ -72,5 +75,6 @@ export function signalRanges(system: System, options?: RangeOptions): SignalRang
     states: pick(datapath.states),
     sections: pick(datapath.sections),
     converged: propagation.converged && (given?.converged ?? true),
+    rigorous: isExact(model),
   };
 }

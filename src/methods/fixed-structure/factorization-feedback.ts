@@ -1,11 +1,12 @@
 import { solve } from "../../engine/linalg.js";
-import type { Realization } from "../../engine/response.js";
+import type { Realization, WideRealization } from "../../engine/response.js";
 import { invalid, PeakgainError } from "../../errors.js";
 import { add, blocks, build, largest, type Matrix, product, toRows, transpose } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
 import { formatPole, leastStableFirst, modulus, spectrum } from "../../linalg/spectrum.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import { exportRealization } from "../../model/convert.js";
+import { isRounded } from "../../model/model.js";
 import { parseFields } from "../../model/parse.js";
 import { parsePlant } from "../../model/plant.js";
 import type { Plant, System } from "../../model/types.js";
@@ -51,13 +52,13 @@ export interface FactorizationDesign extends Design, FactorizationBound {
 const same = (X: Matrix, Y: Matrix): boolean => X.rows === Y.rows && X.cols === Y.cols && largest(add(X, Y, -1)) === 0;
 
 /** A system from u to y, or a plant whose w enters with u and whose z is y. */
-function parseMatched(input: unknown): Realization & { readonly dt: number } {
+function parseMatched(input: unknown): WideRealization & { readonly dt: number } {
   const fields = parseFields(input);
   if (fields.nmeas === undefined && fields.ncon === undefined) return parseFactored(input);
   const whole = parseFactored(input);
   requireStrictlyCausal(whole.D);
-  const { A, B1, B2, C1, C2, D22 } = parsePlant(input);
-  if (same(B1, B2) && same(C1, C2)) return { A, B: B2, C: C2, D: D22, dt: whole.dt };
+  const { A, B1, B2, C1, C2, D22, approximate } = parsePlant(input);
+  if (same(B1, B2) && same(C1, C2)) return { A, B: B2, C: C2, D: D22, approximate, dt: whole.dt };
   throw new PeakgainError("unsupported", "This design is for a plant whose w enters as u does, and whose z is y.");
 }
 
@@ -151,7 +152,10 @@ export async function factorizationFeedback(
 function loopOf(G: Realization, K: Matrix): Realization {
   requireHiddenModesStable(G, K);
   const { A, B, C, D } = G;
-  const loop = lowerFractional({ A, B1: B, B2: B, C1: C, C2: C, D11: D, D12: D, D21: D, D22: D }, staticGain(K));
+  const loop = lowerFractional(
+    { A, B1: B, B2: B, C1: C, C2: C, D11: D, D12: D, D21: D, D22: D, approximate: isRounded(G) },
+    staticGain(K),
+  );
   if (!loop) throw illConditioned();
   return loop;
 }

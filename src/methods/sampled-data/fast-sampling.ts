@@ -1,5 +1,5 @@
 // The plant with w held, and z read, several times in each period.
-import { peakGain } from "../../analysis/peak-gain.js";
+import { gainOf, requestFor } from "../../analysis/peak-gain.js";
 import { hold, parseContinuousPlant, parseLoop, requireStable } from "../../analysis/sampled-data/loop.js";
 import { holdTransition } from "../../engine/response.js";
 import { block, blocks, identity, product, setBlock, zeros } from "../../linalg/matrix.js";
@@ -7,6 +7,7 @@ import { fromSystemMatrix } from "../../linalg/realization.js";
 import { closeLoop } from "../../model/close-loop.js";
 import { exportRealization, requireFinite } from "../../model/convert.js";
 import { MAX_CHANNELS, requireWithin } from "../../model/limits.js";
+import { parseSystem } from "../../model/parse.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
 import { integer, positive } from "../../options.js";
 
@@ -73,5 +74,5 @@ export function fastSampledGain(plant: Plant, controller: System, steps: number)
   const loop = parseLoop(plant, controller);
   const system = closeLoop(fastSampledPlant(plant, loop.plant.h, steps), controller);
   requireStable(loop);
-  return { lower: peakGain(system).lower, system };
+  return { lower: gainOf(parseSystem(system), requestFor({})).lower, system };
 }

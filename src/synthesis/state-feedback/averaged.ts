@@ -18,8 +18,8 @@ export interface AveragedGain {
 function gainUnder(plant: StatePlant, dt: number, K: Matrix): Bounds | null {
   try {
     const loop = closedLoop(plant, staticGain(K));
-    const { lower, upper, converged, rigorous } = gainOf(modelOf(fromDoubles(loop), dt), requestFor({ timeLimit: 1 }));
-    return { lower, upper, converged, rigorous };
+    const { lower, upper, converged } = gainOf(modelOf(fromDoubles(loop), dt), requestFor({ timeLimit: 1 }));
+    return { lower, upper, converged, rigorous: !plant.approximate };
   } catch (error) {
     return unlessAborted(error);
   }

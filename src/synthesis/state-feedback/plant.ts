@@ -13,7 +13,8 @@ import { partition } from "../../model/plant.js";
 import { type Check, integer } from "../../options.js";
 
 /** x+ = A x + B1 d + B2 u (or its derivative) and z = C x + D11 d + D12 u. */
-export type StatePlant = Readonly<Record<"A" | "B1" | "B2" | "C" | "D11" | "D12", Matrix>>;
+export type StatePlant = Readonly<Record<"A" | "B1" | "B2" | "C" | "D11" | "D12", Matrix>> &
+  Pick<WideRealization, "approximate">;
 
 export type TimedPlant = StatePlant & { readonly dt: number };
 
@@ -41,14 +42,14 @@ export function parseStatePlant(input: unknown): TimedPlant {
     throw invalid("ncon cannot be met: a plant needs at least 2 inputs (w, then u), but this one has 1.");
   const ncon = integer(1, model.inputs - 1)(fields.ncon, "ncon, the number of controls among the inputs,");
   const nmeas = integer(0, model.outputs - 1)(fields.nmeas, "nmeas, the number of measurements among the outputs,");
-  const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = partition(system, nmeas, ncon);
+  const { A, B1, B2, C1, C2, D11, D12, D21, D22, approximate } = partition(system, nmeas, ncon);
   if (nmeas > 0 && (nmeas !== n || largest(blocks([add(C2, identity(n), -1), D21, D22])) > 0)) {
     throw invalid(
       `State feedback measures the whole state, but the last ${plural(nmeas, "output")} of the plant ${nmeas === 1 ? "is" : "are"} not x itself. ` +
         `Leave the measurements out and give nmeas = 0, or end the outputs with the ${plural(n, "state")}.`,
     );
   }
-  return { A, B1, B2, C: C1, D11, D12, dt: model.dt };
+  return { A, B1, B2, C: C1, D11, D12, dt: model.dt, approximate };
 }
 
 /** A linear controller from the state to the controls. */
