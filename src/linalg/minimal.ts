@@ -15,8 +15,6 @@ const TOLERANCE = 1e-12;
 /** The numbers of states up to which checks that cost a Schur form are made for each cluster of poles. */
 const MAX_ALL_CHECKED = 30;
 const MAX_ONE_BY_ONE = 100;
-/** A mode is also dropped if it never adds more than this share to any entry of the response. */
-const NEGLIGIBLE = 1e-14;
 
 interface Smaller {
   readonly system: Realization;
@@ -67,10 +65,13 @@ function without(system: Realization, parts: Hidden[], dust: number): Smaller | 
   return seen && { system: dual(seen.system), kept: seen.kept.map((k) => reached.kept[k]) };
 }
 
-/** Whether a single mode or pair is lost in the rounding of the response `nearby`, as when 1e-17 stands for 0 in B. */
-function isNegligible({ B, C }: Realization, margin: number, nearby: (i: number, j: number) => number): boolean {
+/**
+ * Whether a single mode or pair never adds more than a share to any entry of the response `nearby`, as when 1e-17
+ * stands for 0 in B. `allowance` is that share times its distance from the boundary.
+ */
+function isNegligible({ B, C }: Realization, allowance: number, nearby: (i: number, j: number) => number): boolean {
   const [driven, seen] = [rowPeaks(transpose(B)), rowPeaks(C)];
-  return B.rows <= 2 && seen.every((c, i) => driven.every((b, j) => c * b <= NEGLIGIBLE * margin * nearby(i, j)));
+  return B.rows <= 2 && seen.every((c, i) => driven.every((b, j) => c * b <= allowance * nearby(i, j)));
 }
 
 /** What is hidden in each cluster, in the coordinates of the system. */
@@ -90,7 +91,7 @@ function findHidden(
       return Math.max(0, Math.hypot(re, im) - error);
     };
     let hidden = hiddenIn(modal, indices);
-    if (!hidesAny(hidden) && isNegligible(onStates(modal.system, indices), margin, nearby)) {
+    if (!hidesAny(hidden) && isNegligible(onStates(modal.system, indices), tolerance * margin, nearby)) {
       hidden = { unreached: identity(indices.length), unseen: zeros(0, indices.length) };
     }
     // To lose a pole that is faint but real would be worst where it is unstable, so there the response must confirm it.

@@ -44,7 +44,8 @@ export function agree(first: Responses, second: Responses, floor: number): boole
 /** False if the response shows a pole at this eigenvalue of A, by doubling where the distance to it is halved. */
 export function isCancelled(system: Realization, pole: Complex, tolerance: number): boolean {
   const centred = { ...system, A: add(system.A, identity(system.A.rows), -pole.re) };
-  const nearby = Float64Array.of(1e-6, 2e-6).map((share) => Math.abs(pole.im) + share * modulus(pole));
+  const distance = Math.max(1e-6, Math.sqrt(tolerance));
+  const nearby = Float64Array.of(distance, 2 * distance).map((share) => Math.abs(pole.im) + share * modulus(pole));
   const { re, im, error } = probe(centred, rowVector(nearby), false, tolerance);
   return range(re.cols).every((entry) => {
     const change = Math.hypot(at(re, 0, entry) - at(re, 1, entry), at(im, 0, entry) - at(im, 1, entry));

@@ -142,6 +142,8 @@ class Search {
       const middles = crossings.sort((a, b) => a - b).map((frequency, k) => (frequency + (crossings[k - 1] ?? 0)) / 2);
       this.insert([...crossings, ...middles]);
       this.climb();
+      // Climbing leaves coarse samples, whose errors would count in the ceiling.
+      this.insert([]);
       if (this.lower > level) continue;
       this.ceiling = Math.min(
         this.ceiling,
