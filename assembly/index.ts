@@ -24,5 +24,6 @@ export { provesGrowth } from "./response/growth";
 export { divideSeries } from "./response/series";
 export { heldResponse, holdTransition, respond } from "./response/simulation";
 export * from "./sampled-data/index";
+export * from "./sdp/index";
 export * from "./systems/index";
 export { quadraticModel, smoothedSums, transientPeak } from "./tuning/gauss-newton";

@@ -19,7 +19,7 @@ function addQuad(address: usize, factor: v128, left: v128, right: v128, room: i3
 }
 
 /** Four rows by four columns in eight registers. */
-function tile(
+export function tile(
   inner: i32,
   factor: f64,
   a: usize,

@@ -1,0 +1,3 @@
+export { semidefiniteMargins } from "./check";
+export { symmetricSpectrum } from "./eigen";
+export { semidefinite } from "./solve";
