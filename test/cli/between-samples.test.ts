@@ -94,3 +94,14 @@ test("a design for the samples gets its true gain added", () => {
   expect(betweenSamples(plant, staticController([[0.5]], 2), {})).toEqual({ lines: [], fields: {} });
   expect(betweenSamples(plant, staticController([[9]], 2), { sample: 2 }).lines[0]).toMatch(/not found.*unstable/);
 });
+
+test.each([[[]], [["--order", "1"]], [["--static"]]])(
+  "synth --sample %j reports the gain between the samples",
+  (flags) => {
+    const damped = rotationPlant(0.9);
+    const { stdout } = run(["synth", "-", "--sample", "2", "--out", "sampled.json", ...flags], damped);
+    const [, lower, upper] = /its true peak gain is (\S+) to (\S+)\. /.exec(stdout).map(Number);
+    expectEncloses({ lower, upper }, sampledDataGain(damped, JSON.parse(read("sampled.json"))).upper);
+    expect(stdout).not.toMatch(/True peak gain/);
+  },
+);

@@ -9,20 +9,24 @@ import {
   synthesizeSuperstable,
 } from "../../synthesis/superstable/synthesize.js";
 import { parseNumber, sampled } from "../common.js";
+import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import { directed, interval, table } from "../text.js";
-import type { DesignKind } from "./kind.js";
+import type { DesignKind, SynthFlags } from "./kind.js";
 
 /** A larger gain does not fit a terminal. */
 const MAX_PRINTED = 8;
 
-const trueGain = ({ lower, upper }: Bounds): string => `True peak gain: ${interval(lower, upper)}`;
+function trueGain({ lower, upper }: Bounds, { sample }: SynthFlags): string {
+  return `${sample === undefined ? "True peak gain" : "Peak gain at the samples"}: ${interval(lower, upper)}`;
+}
 
-function describeFixedOrder({ upper, gain, order, controller, reason }: FixedOrderDesign, asked: number): string[] {
+function describeFixedOrder({ upper, gain, order, controller, reason }: FixedOrderDesign, flags: SynthFlags): string[] {
+  const asked = flags.order as number;
   const higher = `With several controls and several measurements, --order limits the closed loop. For a controller of order ${asked}, add --strict-order.`;
   return [
     `Equalized performance, which bounds the peak gain: ${directed(upper, 7, 1)}`,
-    trueGain(gain),
+    trueGain(gain, flags),
     ...(reason ? [reason] : []),
     `Controller: order ${order}, sample time ${controller.dt}, connected as u = K y.`,
     ...(order > asked ? [higher] : []),
@@ -40,20 +44,21 @@ const fixedOrder: DesignKind = {
     const order = flags.order as number;
     const result = await synthesizeFixedOrder(plant, { ...job, order, strict: flags.strictOrder === true });
     const save = (): string[] => saveController(result.controller, plant, flags);
-    return { result, lines: describeFixedOrder(result, order), save };
+    const { lines, fields } = betweenSamples(system, result.controller, flags);
+    return { result: { ...result, ...fields }, lines: [...describeFixedOrder(result, flags), ...lines], save };
   },
 };
 
-function describeStatic(design: SuperstableDesign, objective: SuperstableOptions["objective"]): string[] {
+function describeStatic(design: SuperstableDesign, flags: SynthFlags): string[] {
   const { controller, margin, gain, upper, radius, reason } = design;
-  const cost = objective === "regulator" ? "Cost per unit of the first state" : "Bound on the peak gain";
+  const cost = flags.static === "regulator" ? "Cost per unit of the first state" : "Bound on the peak gain";
   const fits = Math.max(controller.D.length, controller.D[0].length) <= MAX_PRINTED;
   const K = controller.D.map((row) => ["", ...row.map((x) => String(Number(x.toPrecision(7))))]);
   return [
     ...(upper === undefined ? [] : [`${cost}: ${directed(upper, 7, 1)}`]),
     ...(radius === undefined ? [] : [`Every entry of A may change by less than ${directed(radius, 7, -1)}`]),
     `Margin of superstability: ${directed(margin, 7, -1)}`,
-    trueGain(gain),
+    trueGain(gain, flags),
     ...(reason ? [reason.replace("gainLimits", "--max-gain")] : []),
     `Controller: a static gain, connected as u = K y${fits ? ", with K near" : "."}`,
     ...(fits ? table(K) : []),
@@ -81,7 +86,8 @@ const staticGain: DesignKind = {
     const hasChannels = plant.dt > 0 && plant.nmeas > 0 && plant.nmeas < outputs && plant.ncon < inputs;
     const save = (): string[] =>
       saveController(result.controller, hasChannels ? plant : null, flags, "It is connected as u = K y.");
-    return { result, lines: describeStatic(result, objective), save };
+    const { lines, fields } = betweenSamples(system, result.controller, hasChannels ? flags : {});
+    return { result: { ...result, ...fields }, lines: [...describeStatic(result, flags), ...lines], save };
   },
 };
 
