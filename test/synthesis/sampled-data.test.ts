@@ -161,6 +161,46 @@ test("an order limit is kept, and explained where it costs", async () => {
   await expectRejection(synthesizeSampledData(rigid, 1, { maxOrder: 0 }), "inconclusive", /raise maxOrder/);
 });
 
+test("a sample time at which two poles alias is named as the cause", async () => {
+  await expectRejection(
+    synthesizeSampledData(rotationPlant(-0.1), Math.PI / 4),
+    "not-stabilizable",
+    /another sample time/,
+  );
+});
+
+test("a triple integrator in a dense basis", async () => {
+  const random = seeded(2);
+  await designed(
+    randomPlant(
+      random,
+      rotated(random, [
+        [0, 1, 0],
+        [0, 0, 1],
+        [0, 0, 0],
+      ]),
+    ),
+    0.5,
+  );
+});
+
+test("a plant with more controls than outputs is told what helps", async () => {
+  const plant = {
+    ...OSCILLATOR,
+    C: [
+      [1, 0],
+      [1, 0],
+    ],
+    D: [
+      [0, 0.5, 0.4],
+      [0, 0, 0],
+    ],
+    ncon: 2,
+  };
+  const { reason } = await synthesizeSampledData(plant, 0.6, { tolerance: 1e-9, timeLimit: 0.3 });
+  expect(reason).toMatch(/add each control to z/);
+});
+
 test("progress, aborting and the time limit", async () => {
   const reports = [];
   const plant = rotationPlant(0.2);

@@ -2,6 +2,7 @@
 import { svd } from "../../engine/linalg.js";
 import { covariancePolynomial } from "../../engine/sampled-data.js";
 import {
+  absolute,
   add,
   at,
   block,
@@ -26,16 +27,7 @@ import { contractiveBasis } from "../basis-change.js";
 import { derivative, energyFactor, productWeights, valueAt } from "./bernstein.js";
 import { type Expansion, expandInputs, expandOutputs } from "./expansion.js";
 import type { Loop } from "./loop.js";
-import {
-  absolute,
-  columnPeaks,
-  reachFactor,
-  rowNorms,
-  sideBySide,
-  stacked,
-  sumMajorant,
-  tooIllConditioned,
-} from "./majorant.js";
+import { columnPeaks, reachFactor, rowNorms, sideBySide, stacked, sumMajorant, tooIllConditioned } from "./majorant.js";
 import { type Maximum, maximize, type Piece } from "./search.js";
 
 export type Spatial = "max" | "euclidean";

@@ -23,10 +23,6 @@ const PASSES = 3;
 /** Room for the rounding of a factor. */
 const SLACK = 1.05;
 
-export function absolute({ rows, cols, data }: Matrix): Matrix {
-  return { rows, cols, data: data.map(Math.abs) };
-}
-
 export function stacked(parts: readonly Matrix[], cols: number): Matrix {
   const result = zeros(
     parts.reduce((rows, part) => rows + part.rows, 0),

@@ -1,6 +1,7 @@
 // The peak gain of each output, or the integral gain of each input, as a function of the phase.
 import { absoluteIntegrals } from "../../engine/sampled-data.js";
 import {
+  absolute,
   block,
   blocks,
   dot,
@@ -18,7 +19,7 @@ import { dual } from "../../linalg/realization.js";
 import { derivative, valueAt } from "./bernstein.js";
 import { type Expansion, expandInputs, expandOutputs } from "./expansion.js";
 import { isZero, type Loop } from "./loop.js";
-import { absolute, columnPeaks } from "./majorant.js";
+import { columnPeaks } from "./majorant.js";
 import type { Piece } from "./search.js";
 import { Series } from "./series.js";
 

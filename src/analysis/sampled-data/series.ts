@@ -2,6 +2,7 @@
 import type { WideRealization } from "../../engine/response.js";
 import { type AbsoluteSum, type Columns, type PeriodSettings, sumOverPeriods } from "../../engine/sampled-data.js";
 import {
+  absolute,
   add,
   at,
   block,
@@ -19,7 +20,7 @@ import {
 } from "../../linalg/matrix.js";
 import { antiderivative, DEGREE, energyFactor } from "./bernstein.js";
 import type { Expansion } from "./expansion.js";
-import { absolute, columnPeaks, rowNorms, sideBySide, stacked, sumMajorant } from "./majorant.js";
+import { columnPeaks, rowNorms, sideBySide, stacked, sumMajorant } from "./majorant.js";
 
 interface Column {
   readonly start: number;

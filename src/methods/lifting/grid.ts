@@ -4,20 +4,14 @@ import { type Sweep, sweepSubintervals } from "../../engine/lifting.js";
 import { exponential } from "../../engine/linalg.js";
 import { doubledExponentials } from "../../engine/sampled-data.js";
 import { PeakgainError } from "../../errors.js";
-import { block, blocks, largest, type Matrix, range, scaled, transpose, zeros } from "../../linalg/matrix.js";
+import { absoluteRowSums } from "../../geometry/polytope.js";
+import { block, blocks, type Matrix, range, scaled, transpose, zeros } from "../../linalg/matrix.js";
 
 /** The kernel advances up to 2 to this power of subintervals at once. */
 const BATCH_LEVEL = 7;
 
-/** The absolute sum of each row, as a column. */
-export function absoluteRowSums(X: Matrix): Matrix {
-  const sums = zeros(X.rows, 1);
-  for (let i = 0; i < X.rows; i++) for (let j = 0; j < X.cols; j++) sums.data[i] += Math.abs(X.data[i * X.cols + j]);
-  return sums;
-}
-
 export function infinityNorm(X: Matrix): number {
-  return largest(absoluteRowSums(X));
+  return Math.max(0, ...absoluteRowSums(X));
 }
 
 /** For times of one subinterval at most. */

@@ -4,8 +4,9 @@ import { overflow } from "../../analysis/peak-gain.js";
 import { columnPeaks } from "../../analysis/sampled-data/majorant.js";
 import type { Realization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
-import { absolute, add, blocks, dot, identity, type Matrix, product, transpose, zeros } from "../../linalg/matrix.js";
-import { absoluteRowSums, batchPowers, doubledTransitions, infinityNorm } from "./grid.js";
+import { absoluteRowSums } from "../../geometry/polytope.js";
+import { absolute, add, blocks, dot, identity, type Matrix, product, rowVector, zeros } from "../../linalg/matrix.js";
+import { batchPowers, doubledTransitions, infinityNorm } from "./grid.js";
 
 /** The samples start at the pace of the fastest mode. Their step doubles after every few, up to 1 / 64 of the time. */
 const COARSEST_LEVEL = 6;
@@ -38,7 +39,7 @@ function sampleMotion({ A, B, C }: Realization, length: number): Sample[] {
   let [X, Y, reached, peak] = [B, C, zeros(1, A.rows), zeros(1, A.rows)];
   for (let share = 0; (samples.at(-1)?.time ?? 0) < length; ) {
     const level = Math.min(flows.length - 1, Math.floor(samples.length / SAMPLES_PER_STEP));
-    const [step, size] = [length * 2 ** (level - finest), transpose(absoluteRowSums(X))];
+    const [step, size] = [length * 2 ** (level - finest), rowVector(Float64Array.from(absoluteRowSums(X)))];
     [reached, peak] = [add(reached, size, step), columnPeaks(blocks([peak], [size]))];
     samples.push({ time: share * length, step, seen: columnPeaks(Y), reached, peak });
     [X, Y, share] = [product(flows[level], X), product(Y, flows[level]), share + 2 ** (level - finest)];

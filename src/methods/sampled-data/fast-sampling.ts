@@ -62,8 +62,9 @@ export function fastSampledPlant(plant: Plant, dt: number, steps: number): Expli
 /**
  * The lower bound on `sampledDataGain` that fast sampling gives, with the discrete loop that it belongs to.
  *
- * One step is the usual analysis at the samples. It bounds the peak gain only, not the integral gain (Sivashankar and
- * Khargonekar, "Induced norms for sampled-data systems", Proposition 3.2).
+ * One step is the usual analysis at the samples. It bounds the peak gain only, not the integral gain, and ignores
+ * the rounding of the sampled plant (Sivashankar and Khargonekar, "Induced norms for sampled-data systems",
+ * Proposition 3.2).
  *
  * @example
  * const A = [[-0.2, -4], [4, -0.2]];

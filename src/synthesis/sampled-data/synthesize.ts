@@ -10,6 +10,7 @@ import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { type L1Design, type L1Options, synthesizeL1 } from "../l1/synthesize.js";
 import { cutSites } from "./cuts.js";
+import { rethrowWithSampling, withAdvice } from "./explain.js";
 import { firstGrid, gridPlant, type Motion } from "./grid.js";
 import { gridSize, refineGrid } from "./refine.js";
 
@@ -128,7 +129,9 @@ async function closeGap(
     const slack = GRID_SHARE * aim * search.upper;
     const finer = refineGrid(motion, sites, grid, loop, design.upper + slack, slack, job.deadline);
     if (gridSize(finer) === gridSize(grid)) {
-      if (aim === tolerance || design.reason) return design.reason ?? "A finer grid no longer narrows the gap.";
+      if (design.reason)
+        return `The design for the fast-sampled plant, which hides part of the gain, fell short. ${design.reason}`;
+      if (aim === tolerance) return "A finer grid no longer narrows the gap.";
       aim /= 4;
     }
     grid = finer;
@@ -176,9 +179,11 @@ export async function synthesizeSampledData(
   };
 
   const search = new Search(plant, tolerance, job);
-  await search.designFor(discretize(plant, dt), { maxOrder, signal }, TIME_SHARE.plain);
+  await search
+    .designFor(discretize(plant, dt), { maxOrder, signal }, TIME_SHARE.plain)
+    .catch((error) => rethrowWithSampling(error, dt));
   const obstacle = await closeGap(motion, search, tolerance, job, { maxOrder, signal });
-  const reason = job.expired ? "The time limit was reached." : obstacle;
+  const reason = withAdvice(job.expired ? "The time limit was reached." : obstacle, continuous);
   const { best, lower, upper, converged } = search;
   if (!best) throw new PeakgainError("inconclusive", search.setback);
   const { controller, gain } = best;

@@ -295,6 +295,19 @@ describe("against a plain simulation", () => {
     expectConfirmed(plant, controller, gain);
   });
 
+  test.each([2, 4, 8])("an exact change of basis by shears of %d leaves the gains inside the bounds", (shear) => {
+    const [plant, controller] = [rotationPlant(0.25), staticController([[0.5]], 2)];
+    const sheared = structuredClone(plant);
+    for (const i of [0, 1]) {
+      for (const M of [sheared.A, sheared.B]) M[i] = M[i].map((x, j) => x + shear * M[1 - i][j]);
+      for (const row of [...sheared.A, ...sheared.C]) row[1 - i] -= shear * row[i];
+    }
+    for (const norm of ["peak", "integral"]) {
+      const { upper } = sampledDataGain(plant, controller, { norm, tolerance: 1e-10 });
+      expectEncloses(sampledDataGain(sheared, controller, { norm }), upper, 1e-10);
+    }
+  });
+
   test("units of w, z and time do not matter", () => {
     const { A, B, C, D } = rotationPlant(0.2);
     const [w, z, time] = [1e-170, 1e120, 1e6];
