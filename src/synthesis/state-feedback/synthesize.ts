@@ -95,7 +95,7 @@ async function offerPolytopes(
 /** What kept the design from an explicit law within the tolerance. */
 function obstacle(failure: HullFailure | undefined, { hasPolytope, maxFacets }: Plan, job: Job): string {
   if (!hasPolytope)
-    return `With more than ${MAX_POLYTOPE_STATES} states no polytope is built, and the law is as good as a linear controller.`;
+    return `With more than ${MAX_POLYTOPE_STATES} states no polytope is built, so only a linear controller can be matched.`;
   if (job.expired) return "The time limit was reached.";
   if (failure === "broken")
     return "The set did not settle within the iteration limit, or it is too thin for the arithmetic.";
