@@ -38,5 +38,5 @@ const reached = simulateLaw(plant, law, disturbance).outputs.reduce((peak, z) =>
 
 console.log(`no linear controller gets below:  ${(Math.floor(linear.lower * 1e4) / 1e4).toFixed(4)}`);
 console.log(`the law keeps to:                 ${(Math.ceil(upper * 1e4) / 1e4).toFixed(4)}`);
-console.log(`its sectors:                      ${law.sectors.length}`);
+console.log(`its sectors:                      ${law.kind === "explicit" ? law.sectors.length : "none"}`);
 console.log(`simulated peak:                   ${reached.toFixed(4)}`);
