@@ -5,6 +5,7 @@ import { parseNumber, sampled } from "../common.js";
 import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import { interval } from "../text.js";
+import { INTEGRAL_OPTIONS, integralOf } from "./integral.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
 const BUDGET = new Option(
@@ -23,11 +24,11 @@ export function describeDesign({ lower, upper, controller, reason, gain }: L1Des
 
 /** The design that runs when no flag chooses another. */
 export const l1Design: Omit<DesignKind, "chosenBy"> = {
-  options: [MAX_ORDER, BUDGET],
+  options: [MAX_ORDER, BUDGET, ...INTEGRAL_OPTIONS],
   async design(system, flags, job) {
     const plant = sampled(system, flags) as Plant;
     const { tolerance, maxOrder, budget } = flags as L1Options;
-    const result = await synthesizeL1(plant, { ...job, tolerance, maxOrder, budget });
+    const result = await synthesizeL1(plant, { ...job, tolerance, maxOrder, budget, integral: integralOf(flags) });
     const { lines, fields } = betweenSamples(system, result.controller, flags);
     return {
       result: { ...result, ...fields },

@@ -12,6 +12,8 @@ import type { Plant } from "../../model/types.js";
 import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
+import { integralCheck } from "../integral/integrators.js";
+import { synthesizeIntegral } from "../integral/synthesize.js";
 import { scalePlant } from "../plant-scaling.js";
 import { reduceOrder } from "../reduction/search.js";
 import { stabilizingGains } from "../stabilize.js";
@@ -29,7 +31,15 @@ export interface L1Options extends JobOptions {
   maxOrder?: number;
   /** Minimises `budgetedGain` instead of the peak gain: for each disturbance, the most that it spends in total. */
   budget?: number[] | number;
+  /**
+   * Integrates every measurement, or those listed, so that constant disturbances leave them at zero. `lower` then holds
+   * for the stabilising linear controllers that do so for any constants added to the controls and measurements. The
+   * tolerance is 1e-2 by default, and a larger one gives a faster integrator.
+   */
+  integral?: boolean | number[];
 }
+
+type Settings = Omit<L1Options, "budget" | "integral"> & { budget?: number[] };
 
 export interface L1Design extends Design, Bounds {
   /** Why the gap is wider than asked. Absent if it has converged. */
@@ -108,13 +118,18 @@ function noController(incumbent: Incumbent, maxOrder: number, job: Job): Peakgai
  */
 export async function synthesizeL1(input: Plant, options?: L1Options): Promise<L1Design> {
   const plant = parseDiscretePlant(input);
-  const settings = parseOptions(options, {
+  const { integral = [], ...settings } = parseOptions(options, {
     ...JOB_CHECKS,
     tolerance: fraction,
     absoluteTolerance: nonnegative,
     maxOrder: integer(0),
     budget: (value) => parseBudget(value, plant.D11.cols),
+    integral: integralCheck(plant.D22.rows, plant.D22.cols),
   });
+  return integral.length > 0 ? synthesizeIntegral(plant, integral, settings, designFor) : designFor(plant, settings);
+}
+
+async function designFor(plant: Partitioned & { readonly dt: number }, settings: Settings): Promise<L1Design> {
   const job = new Job(settings);
   const poles = spectrum(plant.A, job.deadline + GRACE);
   const units = scalePlant(plant, poles);
