@@ -104,3 +104,14 @@ test.each([
 ])("%j is refused", (text, message) => {
   expectError(() => readSystem(text), "invalid-input", message);
 });
+
+test("a row of units or remarks does not hide the names above it", () => {
+  expect(readSystem("a,b\n(-),(V)\n1,2.5\n-0.5,3\n")).toEqual({ b: [2.5, 3], a: [1, -0.5] });
+  const sections = "a0,a1,a2,b0,b1,b2\npole,pole,pole,zero,zero,zero\n1,-0.5,0.25,1,2,1\n";
+  expect(readSystem(sections)).toEqual({ sos: [[1, 2, 1, 1, -0.5, 0.25]] });
+  expect(readSystem("Coefficients\nindex,value\n0,0.5\n1,0.25\n")).toEqual({ b: [0.5, 0.25] });
+});
+
+test("a terminal's colours are left out", () => {
+  expect(readSystem("\x1b[1;32mh\x1b[0m\n\x1b[33m0.5\x1b[0m\n0.25\n")).toEqual({ b: [0.5, 0.25] });
+});

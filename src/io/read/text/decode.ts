@@ -17,11 +17,12 @@ export function decode(bytes: Uint8Array): string {
   }
 }
 
-/** Undoes what editors, chat programs and web pages do to a text. Lines keep their numbers. */
+/** Undoes what editors, terminals, chat programs and web pages do to a text. Lines keep their numbers. */
 export function cleaned(text: string): string {
   const result = text
     .replace(/\r\r?\n|[\r\u2028\u2029]/g, "\n")
     .replace(/[\ufeff\u200b\u200e\u200f\u2060]|\cZ\n?$/g, "")
+    .replace(/(?!\s)\p{Cc}\[[\d;]{0,20}m/gu, "")
     .replace(/[\u2010-\u2013\u2212]/g, "-")
     .replace(/[\u00a0\u2007\u2009\u202f\u3000]/g, " ")
     .replace(/^(```|~~~)\w* *$/gm, "");

@@ -14,7 +14,15 @@ import {
   rowsOf,
   tableFault,
 } from "./table-cells.js";
-import { type Field, fieldsOfBlock, isFieldName, isHeading, isSectionPole, sectionsFrom } from "./table-columns.js";
+import {
+  type Field,
+  fieldsOfBlock,
+  isFieldName,
+  isHeading,
+  isSectionName,
+  isSectionPole,
+  sectionsFrom,
+} from "./table-columns.js";
 
 /** A fraction with one word beside it is more likely a spoilt coefficient than a title. */
 const WORD_AND_FRACTION = /^(\S+ [+-]?\d*[.,]\d+|[+-]?\d*[.,]\d+ \S+)$/;
@@ -27,6 +35,14 @@ function isCountingHeader(row: Row, following: Row | undefined): boolean {
   const cells = filled(row);
   if (!following || cells[0] !== 0 || !isIndex(cells)) return false;
   return cells.length === 6 || (row.cells[0] === "" && following.cells[0] === 0);
+}
+
+/** Whether a row only adds units or remarks to the names in the header above it. */
+function isCaption(row: Row, header: Row): boolean {
+  const [own, above] = [row, header].map((line) => filled(line).map((cell) => normalized(`${cell}`)));
+  const isName = (name: string): boolean => isFieldName(name) || isSectionName(name);
+  const namesColumns = above.filter(isName).length > 1 || (above.some(isName) && above.every(isHeading));
+  return namesColumns && own.length <= above.length && !own.some(isName);
 }
 
 /** Refuses to take for a title what looks like a first row of `data` with a slip in it. */
@@ -75,8 +91,8 @@ class Table {
       this.set([name, rest.filter(isNumber)], row.line);
     } else if (this.data.length === 0) {
       this.title = row;
-      if (!rest.some(isNumber)) this.header = row;
-      else this.labelled.push(row);
+      if (rest.some(isNumber)) this.labelled.push(row);
+      else if (!this.header || !isCaption(row, this.header)) this.header = row;
     } else if (isFieldName(name) && rest.length === 0 && this.header) {
       // The next block of a file with "Numerator:" and "Denominator:".
       this.closeBlock();
