@@ -10,6 +10,7 @@ import {
   polynomialSensitivityDesign,
 } from "peakgain/methods";
 
+/** @type {(numbers: number[]) => string} */
 const list = (numbers) => numbers.map((x) => x.toFixed(4)).join(", ");
 
 const design = await polynomialSensitivityDesign({ b: [0, -45, -132, 9], a: [-20, -48, 5] });

@@ -11,7 +11,9 @@ const sensors = {
   "ceil, offset removed": { step: 0.5, quantizer: "ceil", removeOffset: true },
 };
 
+/** @type {(x: number) => string} */
 const roundedUp = (x) => (Math.ceil(x * 1e4) / 1e4).toFixed(4);
+/** @type {(name: string, ...cells: string[]) => void} */
 const print = (name, ...cells) => console.log(name.padEnd(22) + cells.map((cell) => cell.padStart(14)).join(""));
 
 print("peak of y", "at samples", "between them", "simulated");

@@ -35,6 +35,7 @@ export type { Progress } from "./solvers/job.js";
 export type { Design } from "./synthesis/design.js";
 export * from "./synthesis/fixed-structure/public.js";
 export { type L1Design, type L1Options, synthesizeL1 } from "./synthesis/l1/synthesize.js";
+export * from "./synthesis/multi-objective/public.js";
 export * from "./synthesis/quantized/public.js";
 export * from "./synthesis/sampled-data/public.js";
 export * from "./synthesis/state-feedback/public.js";

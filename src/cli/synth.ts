@@ -5,6 +5,7 @@ import { betweenSamplesDesigns } from "./designs/between-samples.js";
 import { fixedStructureDesigns } from "./designs/fixed-structure.js";
 import type { DesignKind, SynthFlags } from "./designs/kind.js";
 import { l1Design } from "./designs/l1.js";
+import { multiObjectiveDesign, specificationIn } from "./designs/multi-objective.js";
 import { quantizedDesigns } from "./designs/quantized.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
 import { checkOutput, withOutput } from "./output.js";
@@ -33,14 +34,27 @@ function chosenKind(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
   throw invalid(`${stray.long} needs ${owners.join(" or ")}.`);
 }
 
+/** A file with terms or templates says what to design, so a flag that says something else is refused. */
+function kindForTerms(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
+  const others = OPTIONS.filter((option) => !multiObjectiveDesign.options.includes(option));
+  const stray = [...others.map((option) => option.attributeName()), "w1", "w2", "w3"].find(
+    (name) => flags[name] !== undefined,
+  );
+  if (stray === undefined) return multiObjectiveDesign;
+  const flag = others.find((option) => option.attributeName() === stray)?.long ?? `--${stray}`;
+  throw invalid(`The file has terms or templates, which do not go with ${flag}. Leave out the one or the other.`);
+}
+
 export function synthCommand(): Command {
   const description = "design the controller with the smallest peak gain, for a plant, or a system and weights";
   const command = withOutput(withWeights(subcommand("synth", description, "1e-6")));
   for (const option of OPTIONS) command.addOption(option);
   return command.action(async (file: string, flags: SynthFlags) => {
-    const kind = chosenKind(flags);
+    const flagged = chosenKind(flags);
     checkOutput(flags, file);
-    const { system, sample, lines: about } = await weighted(await loadUnsampled(file, flags), file, flags);
+    const given = await loadUnsampled(file, flags);
+    const kind = specificationIn(given) ? kindForTerms(flags) : flagged;
+    const { system, sample, lines: about } = await weighted(given, file, flags);
     const { result, lines, save } = await withProgress(flags, (job) => kind.design(system, { ...flags, sample }, job));
     // The design is reported first, so that a file that cannot be saved does not lose it.
     report(result, flags, () => [...lines, ...about]);

@@ -52,6 +52,21 @@ export function adjointSandwich(U: Realization, G: Matrix, V: Realization, preci
   return reversed(sandwich(dual(U), reversed(G), dual(V), G.rows, precise));
 }
 
+/** The adjoint of a system's response from rest, at the times of G. */
+export function adjointResponse(system: Realization, G: Matrix): Matrix {
+  return reversed(respond(dual(system), reversed(G), 1, G.rows, false));
+}
+
+/** The samples that remain when an end whose absolute values sum to `negligible` is dropped. At least one does. */
+export function significantLength(X: Matrix, negligible: number): number {
+  let samples = X.rows;
+  for (let dropped = 0; samples > 1; samples--) {
+    for (let j = 0; j < X.cols; j++) dropped += Math.abs(X.data[(samples - 1) * X.cols + j]);
+    if (dropped > negligible) break;
+  }
+  return samples;
+}
+
 /** For each of the `rows` rows of the samples, the sum or the largest of its absolute values at all times. */
 export function overRows(X: Matrix, rows: number, combine: "sum" | "max"): number[] {
   const result = new Array<number>(rows).fill(0);

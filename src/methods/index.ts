@@ -1,6 +1,7 @@
 export * from "./budget/public.js";
 export * from "./fixed-structure/public.js";
 export * from "./lifting/public.js";
+export * from "./multi-objective/public.js";
 export * from "./multiblock/public.js";
 export * from "./polynomial/public.js";
 export * from "./quantized/public.js";

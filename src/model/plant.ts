@@ -1,6 +1,6 @@
 import type { WideRealization } from "../engine/response.js";
 import { invalid } from "../errors.js";
-import { block, type Matrix } from "../linalg/matrix.js";
+import { block, blocks, type Matrix } from "../linalg/matrix.js";
 import { integer } from "../options.js";
 import { isRounded, type Model, realize } from "./model.js";
 import { parseFields, parseSystem } from "./parse.js";
@@ -48,6 +48,10 @@ export function partition(system: WideRealization, ny: number, nu: number): Part
     D22: block(D, nz, nw, ny, nu),
     ...(isRounded(system) && { approximate: true }),
   };
+}
+
+export function unpartitioned({ A, B1, B2, C1, C2, D11, D12, D21, D22 }: Partitioned): Realization {
+  return { A, B: blocks([B1, B2]), C: blocks([C1], [C2]), D: blocks([D11, D12], [D21, D22]) };
 }
 
 export function parsePlant(plant: unknown): Partitioned & { readonly dt: number } {

@@ -109,6 +109,11 @@ export class Simplex {
     return this.#rows++;
   }
 
+  /** For each row, whether it is in the basis, and so does not hold the vertex in place. */
+  slackRows(): boolean[] {
+    return Array.from(this.basis().rowStatus, (status) => status === this.#highs.constants.basisStatus.basic);
+  }
+
   /** Removes rows, given in increasing order, and renumbers the later ones. If they were slack, the basis survives. */
   deleteRows(indices: number[]): void {
     if (indices.length > 0) this.#model.deleteRows({ kind: "set", indices });

@@ -37,12 +37,17 @@ function defined(fields: Record<string, unknown>): Record<string, unknown> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));
 }
 
-/** The fields beside a system that other functions understand: its name, and the ranges of uncertain parameters. */
+/** The fields beside a system that other functions understand: its name, uncertain parameters, and what to design for. */
 function extras({ fields }: Struct): Record<string, unknown> {
-  const [name, parameters] = [fields.get("name"), fields.get("parameters")];
+  const name = fields.get("name");
+  const records = (key: string): unknown => {
+    const value = fields.get(key);
+    if (value instanceof Struct && key !== "parameters") return [plain(value)];
+    return Array.isArray(value) && value[0] instanceof Struct ? plain(value) : undefined;
+  };
   return {
     name: typeof name === "string" && name !== "" ? name : undefined,
-    parameters: Array.isArray(parameters) && parameters[0] instanceof Struct ? plain(parameters) : undefined,
+    ...Object.fromEntries(["parameters", "terms", "templates"].map((key) => [key, records(key)])),
   };
 }
 

@@ -16,7 +16,7 @@ import { type Design, verify } from "../../synthesis/design.js";
 import { tapSystem } from "../../synthesis/l1/matching.js";
 import { budgetedRows, convolved, splitSamples, summedRows, tapResponses } from "../../synthesis/l1/terms.js";
 import { type Youla, youlaController } from "../../synthesis/youla.js";
-import { parseFactors, type YoulaFactors } from "../youla/factors.js";
+import { parseDiscreteFactors, type YoulaFactors } from "../youla/factors.js";
 import { delayLine, exportSequence } from "../youla/taps.js";
 import { FAILURE_CHECKS, type FailureOptions, type FailureRates, failureRatesOf } from "./failure.js";
 
@@ -59,15 +59,6 @@ const FIR_CHECKS = {
 
 type Factors = Youla & { readonly dt: number };
 type Solved = { readonly q: Matrix; readonly cost: number; readonly response: Matrix };
-
-function parseDiscreteFactors(factors: YoulaFactors): Factors {
-  const youla = parseFactors(factors);
-  if (youla.dt > 0) return youla;
-  throw new PeakgainError(
-    "unsupported",
-    "The plant is continuous, so Q has no taps. Sample it first: discretize(plant, dt).",
-  );
-}
 
 async function solve(
   { H, U, V }: Youla,

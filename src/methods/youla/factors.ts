@@ -1,11 +1,10 @@
 // The Youla parameterization on plain data, in the user's own states and units.
-import type { Realization } from "../../engine/response.js";
 import { describe, invalid, PeakgainError } from "../../errors.js";
 import { add, blocks, identity, type Matrix, product, scaled, toRows, zeros } from "../../linalg/matrix.js";
 import { excess, formatPole, leastStableFirst, spectrum } from "../../linalg/spectrum.js";
 import { exportRealization, requireFinite } from "../../model/convert.js";
 import { parseMatrix } from "../../model/parse-numbers.js";
-import { type Partitioned, parsePlant } from "../../model/plant.js";
+import { type Partitioned, parsePlant, unpartitioned } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant } from "../../model/types.js";
 import { isRecord, parseOptions } from "../../options.js";
 import type { Youla } from "../../synthesis/youla.js";
@@ -66,10 +65,6 @@ function withGains(plant: Partitioned & { readonly dt: number }, gains: Gains): 
   return { ...gains, plant, H, U, V };
 }
 
-function unpartitioned({ A, B1, B2, C1, C2, D11, D12, D21, D22 }: Partitioned): Realization {
-  return { A, B: blocks([B1, B2]), C: blocks([C1], [C2]), D: blocks([D11, D12], [D21, D22]) };
-}
-
 /** The factors again from their plant and gains, so that H, U and V cannot disagree with the controller. */
 export function parseFactors(factors: unknown): Youla & { readonly dt: number } {
   if (!isRecord(factors) || factors.plant === undefined) {
@@ -85,6 +80,15 @@ export function parseFactors(factors: unknown): Youla & { readonly dt: number } 
     inner: factors.inner === true,
   };
   return { ...withGains(plant, gains), dt: plant.dt };
+}
+
+export function parseDiscreteFactors(factors: YoulaFactors): Youla & { readonly dt: number } {
+  const youla = parseFactors(factors);
+  if (youla.dt > 0) return youla;
+  throw new PeakgainError(
+    "unsupported",
+    "The plant is continuous, so Q has no taps. Sample it first: discretize(plant, dt).",
+  );
 }
 
 /**

@@ -14,6 +14,7 @@ import {
   withRows,
   zeros,
 } from "../../linalg/matrix.js";
+import { significantLength } from "../../linalg/sequence.js";
 
 /** Q is `unit` times the taps, plus `offset` in its first one. */
 export interface TapScale {
@@ -25,16 +26,6 @@ export interface TapScale {
 const CAPS = [32, 100, 400];
 /** Up to this order, it pays to rotate the basis into the best one. */
 const MAX_ROTATED = 100;
-
-/** The taps that remain when a tail of total size `negligible` is dropped. */
-function significantTaps(q: Matrix, negligible: number): number {
-  let taps = q.rows;
-  for (let dropped = 0; taps > 1; taps--) {
-    for (let j = 0; j < q.cols; j++) dropped += Math.abs(q.data[(taps - 1) * q.cols + j]);
-    if (dropped > negligible) break;
-  }
-  return taps;
-}
 
 /** At most `count` of the shifts below `length`: all the early ones, and later ones ever further apart. */
 function someShifts(length: number, count: number): number[] {
@@ -85,7 +76,7 @@ export function* realizations(
 ): Generator<Realization, void> {
   const { rows: nu, cols: ny } = problem.offset;
   const negligible = 0.1 * thresholds[thresholds.length - 1];
-  const taps = significantTaps(q, negligible);
+  const taps = significantLength(q, negligible);
   let reached = -1;
   for (const cap of exhaustive ? CAPS : CAPS.filter((order) => order <= MAX_ROTATED)) {
     const hankel = hankelRows(q, ny, taps, someShifts(taps - 1, Math.ceil((2 * cap) / nu) + 1));
