@@ -24,6 +24,7 @@ export { fourier, nuclearNorms, sinusoids } from "./response/fourier";
 export { provesGrowth } from "./response/growth";
 export { divideSeries } from "./response/series";
 export { heldResponse, holdTransition, respond } from "./response/simulation";
+export * from "./robust/index";
 export * from "./sampled-data/index";
 export * from "./sdp/index";
 export * from "./systems/index";

@@ -51,7 +51,7 @@ function solveBlock(T: Matrix, X: Matrix, top: i32, bottom: i32, first: i32, las
 }
 
 /** The symmetric X with L(X) + R = 0, by Bartels and Stewart's method in about 10 n^3 flops. Null if L is singular. */
-function solveLyapunov(form: SchurForm, R: Matrix | null, discrete: bool): Matrix | null {
+export function solveLyapunov(form: SchurForm, R: Matrix | null, discrete: bool): Matrix | null {
   const T = form.T;
   const n = T.rows;
   const X = R ? timesTranspose(multiply(form.Z, R), form.Z) : identity(n);
@@ -87,7 +87,7 @@ function productAt(X: Wide, Y: Wide, precision: Precision): Wide {
 }
 
 /** L(X) for a symmetric X. */
-function lyapunovMap(A: Wide, X: Wide, discrete: bool, precision: Precision): Wide {
+export function lyapunovMap(A: Wide, X: Wide, discrete: bool, precision: Precision): Wide {
   const AX = productAt(A, X, precision);
   return discrete ? wideAdd(productAt(A, wideTranspose(AX), precision), -1, X) : wideAdd(AX, 1, wideTranspose(AX));
 }

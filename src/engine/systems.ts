@@ -96,3 +96,14 @@ export function squaredH2Norm(
 export function gramianRows(form: SchurForm, B: Matrix): Matrix {
   return present(callForMatrix("gramianRows", formFields(form), B));
 }
+
+/** The result, and below it an estimate of its error. The kernel is in assembly/robust. */
+export function discountedGramian(
+  system: WideRealization,
+  form: SchurForm,
+  lambda: number,
+  discrete: boolean,
+  tolerance: number,
+): Matrix | null {
+  return callForMatrix("discountedGramian", ...withForm(system, form), lambda, discrete, tolerance);
+}

@@ -5,6 +5,7 @@ export * from "./multi-objective/public.js";
 export * from "./multiblock/public.js";
 export * from "./polynomial/public.js";
 export * from "./quantized/public.js";
+export * from "./robust/public.js";
 export * from "./sampled-data/public.js";
 export * from "./semidefinite/public.js";
 export * from "./state-feedback/public.js";

@@ -11,10 +11,13 @@ import { MAX_CHANNELS, requireWithin } from "./limits.js";
 import { realize } from "./model.js";
 import { parseFields, parseSystem } from "./parse.js";
 import { parseList } from "./parse-numbers.js";
-import type { ExplicitStateSpace, Parameter, Uncertain } from "./types.js";
+import type { ExplicitStateSpace, Parameter } from "./types.js";
 
 /** A range with its `repeat` filled in. */
 export type ParameterRange = Readonly<Required<Parameter>>;
+
+/** The form in which every uncertain system is returned. */
+export type ExplicitLft = ExplicitStateSpace & { parameters: Required<Parameter>[] };
 
 /** A validated uncertain system. The first inputs w0 and outputs z0 close through w0 = diag(delta_i I) z0. */
 export interface Lft {
@@ -87,7 +90,7 @@ export function parseUncertainPlant(input: unknown, fewestMeasurements = 1): Lft
   };
 }
 
-export function exportUncertain({ system, parameters, dt }: Lft): Uncertain<ExplicitStateSpace> {
+export function exportUncertain({ system, parameters, dt }: Lft): ExplicitLft {
   return { ...exportRealization(system, dt), parameters: parameters.map((own) => ({ ...own })) };
 }
 

@@ -1,0 +1,7 @@
+export { extendProof } from "./closure";
+export { growingCycle } from "./cycles";
+export { discountedGramian } from "./discounted-gramian";
+export { expansion } from "./expansion";
+export { members } from "./family";
+export { neumannSeries } from "./neumann";
+export { improveSequence, sequenceResponse } from "./sequences";

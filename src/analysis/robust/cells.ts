@@ -1,0 +1,118 @@
+// A partition of the parameters' box into cells, each with vertices whose convex hull holds all its systems.
+
+import { present } from "../../engine/call.js";
+import { solve } from "../../engine/linalg.js";
+import { members, type Switching } from "../../engine/robust.js";
+import {
+  at,
+  blocks,
+  build,
+  identity,
+  kronecker,
+  type Matrix,
+  product,
+  range,
+  rowVector,
+  toRows,
+} from "../../linalg/matrix.js";
+import { spectrum } from "../../linalg/spectrum.js";
+import type { Varying } from "./walks.js";
+
+type Ends = readonly (readonly [number, number])[];
+
+export interface Cell {
+  readonly ends: Ends;
+  /** One [A B; C D] in each row. Null if the cell is too large to have any. */
+  readonly vertices: Matrix | null;
+  /** The parameters that each vertex is close to, and is the system of if they are a corner. */
+  readonly points: Matrix;
+}
+
+/** The cells in the form that the proof takes, and the cell and parameters of each vertex. */
+export interface Graph extends Pick<Switching, "vertices" | "regions" | "maxSteps"> {
+  readonly owners: readonly { readonly cell: Cell; readonly point: readonly number[] }[];
+}
+
+export function verticesPerCell({ degrees }: Varying): number {
+  return degrees.reduce((count, degree) => count * (degree + 1), 1);
+}
+
+/** From the values of a polynomial at equally spaced points to its Bernstein coefficients. */
+function toBernstein(degree: number): Matrix {
+  const choose = (k: number): number => range(k).reduce((count, j) => (count * (degree - j)) / (j + 1), 1);
+  const basis = build(
+    degree + 1,
+    degree + 1,
+    (i, k) => choose(k) * (i / degree) ** k * (1 - i / degree) ** (degree - k),
+  );
+  return degree <= 1 ? identity(degree + 1) : present(solve(basis, identity(degree + 1)));
+}
+
+function determinant({ family: { N, owners } }: Varying, values: readonly number[]): number {
+  const loop = build(N.rows, N.cols, (i, j) => Number(i === j) - values[owners.data[i]] * at(N, i, j));
+  return spectrum(loop).reduce((total, { re, im }) => total * (im === 0 ? re : Math.hypot(re, im)), 1);
+}
+
+/**
+ * The system is a ratio of polynomials with the denominator det(I - Delta D00). Where that has positive Bernstein
+ * coefficients, the ratios of the coefficients are the vertices. For degree 1 they are the systems at the corners.
+ */
+export function cellOf(system: Varying, ends: Ends): Cell {
+  const { family, degrees } = system;
+  const grid = ends.reduce<number[][]>(
+    (heads, [min, max], i) =>
+      heads.flatMap((head) => range(degrees[i] + 1).map((k) => [...head, min + (max - min) * (k / (degrees[i] || 1))])),
+    [[]],
+  );
+  const points = build(grid.length, ends.length, (k, i) => grid[k][i]);
+  const values = members(family, points);
+  const denominators = family.N.data.some((x) => x !== 0) ? grid.map((point) => determinant(system, point)) : [];
+  if (!denominators.every((value) => value > 0) || !values.data.every(Number.isFinite))
+    return { ends, points, vertices: null };
+  if (degrees.every((degree) => degree <= 1)) return { ends, points, vertices: values };
+  const transform = degrees.map(toBernstein).reduce(kronecker);
+  const mix = build(grid.length, grid.length, (i, k) => at(transform, i, k) * denominators[k]);
+  const weights = toRows(mix).map((row) => row.reduce((sum, x) => sum + x, 0));
+  if (!weights.every((weight) => weight > 0)) return { ends, points, vertices: null };
+  const shares = build(grid.length, grid.length, (i, k) => at(mix, i, k) / weights[i]);
+  return { ends, points, vertices: product(shares, values) };
+}
+
+export function widthOf({ ends }: Cell, axis: number): number {
+  return ends[axis][1] - ends[axis][0];
+}
+
+export function halved(system: Varying, { ends }: Cell, axis: number): Cell[] {
+  const [min, max] = ends[axis];
+  const middle = (min + max) / 2;
+  return [[min, middle] as const, [middle, max] as const].map((half) =>
+    cellOf(
+      system,
+      ends.map((own, i) => (i === axis ? half : own)),
+    ),
+  );
+}
+
+/** Cells that differ only in parameters that may jump have the same neighbours, and so make one region. */
+export function graphOf({ maxSteps }: Varying, cells: readonly Cell[]): Graph {
+  const limited = range(maxSteps.length).filter((i) => maxSteps[i] < Infinity);
+  const regions = new Map<string, Cell[]>();
+  for (const cell of cells) {
+    const key = String(limited.map((i) => cell.ends[i]));
+    regions.set(key, [...(regions.get(key) ?? []), cell]);
+  }
+  const sorted = [...regions.values()].flat();
+  let count = 0;
+  const rows = [...regions.values()].map((own) => {
+    const first = count;
+    count += own.length * own[0].points.rows;
+    return [first, count, ...limited.flatMap((i) => own[0].ends[i])];
+  });
+  return {
+    vertices: blocks(...sorted.map(({ vertices }) => [present(vertices)])),
+    regions: build(rows.length, rows[0].length, (k, j) => rows[k][j]),
+    // A step that was meant to be a whole number of cells must not round to a little more.
+    maxSteps: rowVector(Float64Array.from(limited, (i) => maxSteps[i] * (1 - 1e-14))),
+    owners: sorted.flatMap((cell) => toRows(cell.points).map((point) => ({ cell, point }))),
+  };
+}
