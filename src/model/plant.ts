@@ -1,4 +1,4 @@
-import type { WideRealization } from "../engine/response.js";
+import type { Realization, WideRealization } from "../engine/response.js";
 import { invalid } from "../errors.js";
 import { block, blocks, type Matrix } from "../linalg/matrix.js";
 import { integer } from "../options.js";
