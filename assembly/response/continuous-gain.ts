@@ -135,10 +135,16 @@ function run(march: Panels, settings: IntegralSettings): bool {
 /**
  * Encloses the integral of each entry of the response of hi + lo. The set-up takes about 150 n^3 flops, and a mode of
  * damping zeta about 20 / zeta panels of 90 n flops an entry. Null if neither stability nor instability is proved.
+ * `units` are powers of two for the states, in place of the balancing.
  */
-export function continuousGain(hi: System, lo: System | null, settings: IntegralSettings): Integrals | null {
+export function continuousGain(
+  hi: System,
+  lo: System | null,
+  units: Matrix | null,
+  settings: IntegralSettings,
+): Integrals | null {
   const system = widen(hi, lo);
-  const scales = settings.bordered !== 0 ? borderedScales(hi) : balancingScales(hi.A);
+  const scales = units ? units : settings.bordered !== 0 ? borderedScales(hi) : balancingScales(hi.A);
   const balanced = rescaled(hi.A, scales);
   const speed = exponentOf(max(largest(balanced.size, balanced.data), 1 / settings.horizon));
   const A = wideRescaled(system.A, scales, -speed);

@@ -3,6 +3,7 @@ import { continuousGain, type Integrals } from "../engine/response.js";
 import { components } from "../linalg/graph.js";
 import { around, NOTHING, nonnegativePart, width } from "../linalg/interval.js";
 import { type Matrix, range, zeros } from "../linalg/matrix.js";
+import { cascadeScales } from "../linalg/state-scaling.js";
 import { restricted, type States } from "../model/model.js";
 import { type Enclosure, feedthrough, joined, narrowed, type Request, rowSums, UNDERFLOW } from "./enclosure.js";
 import { inconclusive, refuteStability, unstable } from "./instability.js";
@@ -11,6 +12,8 @@ import { dynamicsOf, structure } from "./structure.js";
 /** Separating close poles costs accuracy in the basis, and keeping them together costs it in the majorant. */
 const BASES = [
   { separation: 1e6, bordered: false },
+  { separation: 30, bordered: false, graded: true },
+  { separation: 1e4, bordered: false, graded: true },
   { separation: 30, bordered: true },
   { separation: 1e3, bordered: true },
   { separation: 30, bordered: false },
@@ -62,6 +65,7 @@ function encloseActive(given: States, paths: Matrix, request: Request, records: 
     const integrals = continuousGain(system, {
       ...request,
       ...basis,
+      units: "graded" in basis ? cascadeScales(system) : undefined,
       enough: basis === FIRST ? tolerance / 20 : 0,
       records,
     });

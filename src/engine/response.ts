@@ -91,6 +91,8 @@ export interface IntegralSettings extends Budget {
   readonly enough: number;
   readonly pace: number;
   readonly bordered: boolean;
+  /** Powers of two for the states, in place of the balancing. */
+  readonly units?: Matrix;
   readonly records: boolean;
 }
 
@@ -120,7 +122,7 @@ export function continuousGain(system: WideRealization, settings: IntegralSettin
     maxFlops,
     deadline,
   ]);
-  const integrals = callForRecord("continuousGain", INTEGRAL_FIELDS, ...partsOf(system), packed);
+  const integrals = callForRecord("continuousGain", INTEGRAL_FIELDS, ...partsOf(system), settings.units ?? null, packed);
   if (!integrals) return null;
   const facts = integrals.facts.data;
   if (facts[0] !== 0) return "unstable";

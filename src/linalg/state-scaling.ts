@@ -4,7 +4,19 @@ import type { Realization, WideRealization } from "../engine/response.js";
 import { type SchurForm, schurForm } from "../engine/systems.js";
 import { PeakgainError } from "../errors.js";
 import { components } from "./graph.js";
-import { at, build, exponentNear, type Matrix, range, shifted, transpose } from "./matrix.js";
+import {
+  at,
+  build,
+  exponentNear,
+  largest,
+  type Matrix,
+  powerOfTwo,
+  range,
+  select,
+  shifted,
+  transpose,
+  zeros,
+} from "./matrix.js";
 import { onStates } from "./realization.js";
 
 /** The exponent of two of the unit in which each signal is measured. */
@@ -63,6 +75,28 @@ export function naturalUnits(system: Realization): Units {
     const steps = Array.from(balancingScales(flows), exponentNear);
     units = { ...units, states: units.states.map((unit, k) => unit + steps[k] - steps[n]) };
   }
+}
+
+/**
+ * Powers of two in which each block of a cascade is driven at about its own rate, so that every block has a gain near 1.
+ * Balancing cannot do this where the rates differ widely: it evens out the couplings instead.
+ */
+export function cascadeScales({ A, B }: Realization): Matrix {
+  const scales = zeros(1, A.rows);
+  const driven = rowPeaks(B);
+  for (const states of components(A).reverse()) {
+    const own = balancingScales(select(A, states, states));
+    const rate = largest(
+      build(states.length, states.length, (i, j) => (at(A, states[i], states[j]) * own[j]) / own[i]),
+    );
+    const inflows = states.map(
+      (k, i) =>
+        scales.data.reduce((most, scale, j) => Math.max(most, Math.abs(at(A, k, j)) * scale), driven[k]) / own[i],
+    );
+    const level = exponentNear(Math.max(...inflows) / (rate || 1));
+    for (const [i, k] of states.entries()) scales.data[k] = powerOfTwo(exponentNear(own[i]) + level);
+  }
+  return scales;
 }
 
 const BALANCINGS = {

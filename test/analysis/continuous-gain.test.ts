@@ -189,3 +189,20 @@ test.each([
 ])("unstable is proved for %s", (_, system, message) => {
   expectError(() => peakGain(system), "unstable", message);
 });
+
+test("repeated resonances spread over three decades converge at any time scale", () => {
+  const pairs = [
+    [-1.9e-4, 3.24e-3, 3],
+    [-3e-3, 5.66e-3, 2],
+    [-7.8e-3, 1.25e-2, 2],
+    [-0.123, 1.83, 2],
+  ];
+  const [slow, fast] = [1, 128].map((speed) => {
+    const poles = pairs.flatMap(([re, im, count]) =>
+      Array.from({ length: 2 * count }, (_, k) => ({ re: speed * re, im: speed * im * (-1) ** k })),
+    );
+    return peakGain({ zeros: [], poles, gain: speed ** poles.length, dt: 0 });
+  });
+  expect([slow.converged, fast.converged]).toEqual([true, true]);
+  expectEncloses(slow, (fast.lower + fast.upper) / 2);
+});
