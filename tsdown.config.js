@@ -1,7 +1,13 @@
 import { defineConfig } from "tsdown";
 
 export default defineConfig({
-  entry: { index: "src/index.ts", io: "src/io/index.ts", methods: "src/methods/index.ts", cli: "src/cli/main.ts" },
+  entry: {
+    index: "src/index.ts",
+    io: "src/io/index.ts",
+    methods: "src/methods/index.ts",
+    "supply-chain": "src/supply-chain/index.ts",
+    cli: "src/cli/main.ts",
+  },
   format: "esm",
   platform: "neutral",
   target: "es2022",

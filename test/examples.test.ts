@@ -6,9 +6,15 @@ import { describe, expect, test } from "vitest";
 import * as main from "../src/index.js";
 import * as io from "../src/io/index.js";
 import * as methods from "../src/methods/index.js";
+import * as supplyChain from "../src/supply-chain/index.js";
 import { ROOT } from "./support/models.js";
 
-const ENTRIES = { peakgain: main, "peakgain/io": io, "peakgain/methods": methods };
+const ENTRIES = {
+  peakgain: main,
+  "peakgain/io": io,
+  "peakgain/methods": methods,
+  "peakgain/supply-chain": supplyChain,
+};
 const AsyncFunction = (async () => {}).constructor;
 
 const filesIn = (folder, ending) =>
@@ -31,7 +37,7 @@ describe("doc comments", () => {
   const examples = filesIn("src", ".ts").flatMap((file) =>
     matchesIn(file, /@example\n([\s\S]*?)\s*\*\//g).map((code) => [file, code.replace(/^\s*\* ?/gm, "")]),
   );
-  test.each(examples)("%s", (_, code) => run(code, { ...main, ...io, ...methods }));
+  test.each(examples)("%s", (_, code) => run(code, { ...main, ...io, ...methods, ...supplyChain }));
 });
 
 describe("the manual", () => {

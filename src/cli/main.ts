@@ -2,10 +2,12 @@
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { PeakgainError } from "../errors.js";
+import { bullwhipCommand } from "./bullwhip.js";
 import { EXIT } from "./common.js";
 import { convertCommand } from "./convert.js";
 import { normCommand } from "./norm.js";
 import { rangesCommand } from "./ranges.js";
+import { robustCommand } from "./robust.js";
 import { synthCommand } from "./synth.js";
 import { trackCommand } from "./track.js";
 
@@ -22,7 +24,15 @@ function program(): Command {
     .version(version)
     .addHelpText("afterAll", STATUSES)
     .exitOverride();
-  for (const command of [normCommand(), rangesCommand(), synthCommand(), trackCommand(), convertCommand()])
+  for (const command of [
+    normCommand(),
+    rangesCommand(),
+    synthCommand(),
+    trackCommand(),
+    robustCommand(),
+    bullwhipCommand(),
+    convertCommand(),
+  ])
     root.addCommand(command.copyInheritedSettings(root));
   return root;
 }
