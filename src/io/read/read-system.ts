@@ -5,6 +5,7 @@ import { type Check, integer, nonnegative, oneOf, parseOptions } from "../../opt
 import { parseFile } from "./detect.js";
 import { chooseSystem } from "./systems/choose.js";
 import { withDelays } from "./systems/delays.js";
+import { parametersOf } from "./systems/parameters.js";
 import { channelCount, sampleTimeOf } from "./systems/settings.js";
 import { plain, Struct } from "./value.js";
 
@@ -42,12 +43,13 @@ function extras({ fields }: Struct): Record<string, unknown> {
   const name = fields.get("name");
   const records = (key: string): unknown => {
     const value = fields.get(key);
-    if (value instanceof Struct && key !== "parameters") return [plain(value)];
+    if (value instanceof Struct) return [plain(value)];
     return Array.isArray(value) && value[0] instanceof Struct ? plain(value) : undefined;
   };
   return {
     name: typeof name === "string" && name !== "" ? name : undefined,
-    ...Object.fromEntries(["parameters", "terms", "templates"].map((key) => [key, records(key)])),
+    parameters: parametersOf(fields.get("parameters") ?? null),
+    ...Object.fromEntries(["terms", "templates"].map((key) => [key, records(key)])),
   };
 }
 

@@ -6,6 +6,7 @@ import { listed, normalized, UNNAMED } from "../names.js";
 import { Grid, INDETERMINATE, plain, Struct, shown, Unreadable, type Value } from "../value.js";
 import { type Candidate, RANK, refusal } from "./candidate.js";
 import { coefficients, READINGS } from "./coefficients.js";
+import { isRange } from "./parameters.js";
 import { countOf, shapeOf } from "./shapes.js";
 import { stateSpaceCandidates } from "./state-space.js";
 import { transferCandidates } from "./transfer.js";
@@ -78,7 +79,10 @@ function search(value: Value, path: string, outer: Scope | undefined, depth: num
     }
     const isWhole = (isStored(value) || value.type !== undefined) && own.some(({ rank }) => rank > RANK.incomplete);
     if (!isWhole)
-      for (const [key, field] of scope.struct.fields) search(field, joined(path, key), scope, depth + 1, found);
+      for (const [key, field] of scope.struct.fields) {
+        const holdsRanges = key === "parameters" && [field].flat(2).some(isRange);
+        if (!holdsRanges) search(field, joined(path, key), scope, depth + 1, found);
+      }
   }
 }
 
