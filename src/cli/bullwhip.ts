@@ -61,7 +61,7 @@ function describeRule({ state, forecast, pastDemand = [], pastForecasts = [] }: 
     return [`The rule has ${terms.length} terms. To save them, give --out with a .json file.`];
   const rows = terms.map(({ weight, of }) => [`  ${of}`, plain(weight)]);
   return [
-    "Each period, order the steady amount plus these multiples of how far each is above its own:",
+    "Each period, order the steady amount plus these multiples of how far each is above its steady value:",
     ...table(rows),
   ];
 }
@@ -85,24 +85,26 @@ function describeOrdering({ lower, upper, inventory, policy, warnings }: Orderin
 }
 
 function describeTradeoff(curve: (Ordering & { inventoryLimit: number })[], { demandDeviation }: Chain): string[] {
-  const rows = curve.map(({ inventoryLimit, upper }) => [
-    `±${plain(inventoryLimit)}`,
-    `±${plain(upper)}`,
+  const negative = curve.map(({ warnings, degenerate }) => warnings.length > Number(degenerate));
+  // A limit is rounded up, so that it can still be met when it is given back.
+  const rows = curve.map(({ inventoryLimit, upper }, k) => [
+    `±${directed(inventoryLimit * (1 - 1e-15), 6, 1)}`,
+    `±${directed(upper, 6, 1)}`,
     demandDeviation > 0 ? (upper / demandDeviation).toFixed(2) : "-",
+    negative[k] ? "*" : "",
   ]);
-  const last = curve[curve.length - 1];
   return [
     "The calmest orders that each range of inventory allows, in the worst case:",
     "",
-    ...table([["Inventory, units", "Orders, units a period", "Orders / demand"], ...rows]),
+    ...table([["Inventory, units", "Orders, units a period", "Orders / demand", ""], ...rows]),
     "",
+    ...(negative.includes(true)
+      ? ["* The orders or the inventory could turn negative, where the model does not hold."]
+      : []),
     "No rule keeps the inventory closer than the first row.",
-    last.degenerate
+    curve[curve.length - 1].degenerate
       ? "In the last row the order never changes, and perishing alone brings the inventory back."
       : "More inventory than in the last row makes the orders no calmer.",
-    ...curve.flatMap(({ inventoryLimit, warnings, degenerate }) =>
-      warnings.slice(Number(degenerate)).map((warning) => `At ±${plain(inventoryLimit)}: ${warning}`),
-    ),
     "For the rule behind a row, give --inventory-limit.",
   ];
 }
