@@ -1,6 +1,6 @@
 // The system at the heart of each step: Z = R - B(y) with B*(Z) = g.
 import { create, List, list, mark, release } from "../arena";
-import { addScaled, copy, Matrix, uninitialized, zeros } from "../linalg/matrix";
+import { addScaled, assign, copy, Matrix, uninitialized, zeros } from "../linalg/matrix";
 import { addRowTimes } from "../linalg/product";
 import { dot } from "../linalg/vector";
 import { backward, envelopeOf, factorEnvelope, forward } from "./envelope";
@@ -8,7 +8,7 @@ import { coefficientRows, orthogonalize, repack } from "./orthogonal";
 import { addImage, adjoint, Scaled } from "./scaled";
 import { addSchurComplement } from "./schur";
 
-const REFINEMENTS = 6;
+const REFINEMENTS = 25;
 
 @unmanaged
 export class Newton {
@@ -77,21 +77,29 @@ function project(newton: Newton, Q: Matrix, solution: Solution, g: Matrix): void
 /** Conjugate gradients, with the factor as the preconditioner. Away from the end one step is enough. */
 function refine(newton: Newton, solution: Solution, g: Matrix, point: Matrix, allowed: f64): void {
   const scaled = newton.scaled;
+  const y = zeros(1, g.size);
+  const Z = copy(solution.Z);
   const direction = zeros(1, g.size);
-  for (let step = 0, last = 1.0, top = mark(); ; step++, release(top)) {
-    const residual = addScaled(adjoint(scaled, solution.Z), -1, g);
-    solution.error = absoluteInner(residual, point) + absoluteInner(residual, solution.y);
-    if (step > 0 && (solution.error <= allowed || step === REFINEMENTS)) return;
+  const residual = addScaled(adjoint(scaled, Z), -1, g);
+  solution.error = Infinity;
+  for (let step = 0, last = 1.0, top = mark(); step < REFINEMENTS; step++, release(top)) {
     const guess = backward(newton.L, newton.starts, forward(newton.L, newton.starts, copy(residual)));
     const energy = inner(guess, residual);
     for (let i = 0; i < g.size; i++) direction.setItem(i, guess.item(i) + (energy / last) * direction.item(i));
     last = energy;
-    const image = addImage(zeros(1, solution.Z.size), 1, scaled, direction);
-    const length = inner(direction, residual) / inner(image, image);
-    if (!(abs(length) < Infinity)) return;
-    addScaled(solution.y, length, direction);
-    addScaled(solution.Z, -length, image);
-    if (allowed === Infinity) return;
+    const image = addImage(zeros(1, Z.size), 1, scaled, direction);
+    const curvature = inner(image, image);
+    const length = curvature > 0 ? inner(direction, residual) / curvature : 0;
+    addScaled(y, length, direction);
+    addScaled(Z, -length, image);
+    if (allowed < Infinity) assign(residual, addScaled(adjoint(scaled, Z), -1, g));
+    const error = allowed < Infinity ? absoluteInner(residual, point) + absoluteInner(residual, y) : 0;
+    if (error < solution.error) {
+      assign(solution.y, y);
+      assign(solution.Z, Z);
+      solution.error = error;
+    }
+    if (error <= allowed || length === 0) return;
   }
 }
 

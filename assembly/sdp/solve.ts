@@ -12,8 +12,9 @@ import { forward } from "./envelope";
 import { absoluteInner, byOrthogonalRows, bySchurComplement, inner } from "./newton";
 import { packedLength } from "./orthogonal";
 import { Input, Program, readProgram } from "./program";
+import { reconsider } from "./restarts";
 import { addDiagonals, scaleProgram } from "./scaled";
-import { IMPROVING_RAY, INFEASIBLE, OPTIMAL, RUNNING, restart, STALLED, State, startingState, weighed } from "./state";
+import { IMPROVING_RAY, INFEASIBLE, OPTIMAL, RUNNING, STALLED, State, startingState, weighed } from "./state";
 import { FAILED, INEXACT, Residuals, residualsAt, takeStep } from "./step";
 
 const MAX_ITERATIONS: f64 = 120;
@@ -57,7 +58,8 @@ function keepBest(program: Program, state: State, r: Residuals): void {
   }
   // The error weighs the residual with y, which says little while the residual is as large as the cost.
   const balanced = weighed(state, r.balance) <= 1e-4 * facts.tau * facts.costUnit;
-  if (balanced && r.error < facts.error) {
+  const keepsCertificate = facts.suspected === INFEASIBLE && facts.upper === Infinity;
+  if (balanced && !keepsCertificate && r.error < facts.error) {
     facts.error = r.error;
     facts.lower = (r.dual - absoluteInner(r.balance, y)) / facts.tau;
     keepDual(program, state, 1 / facts.tau);
@@ -70,7 +72,7 @@ function verdict(program: Program, state: State, r: Residuals, settings: Setting
   const facts = state.facts;
   if (facts.costUnit === 0 && facts.upper < Infinity) return OPTIMAL;
   // For an optimum of zero: an error that is negligible on the program's own scale.
-  const slack = ((last ? 1e-3 * settings.tolerance : 1e-15) * facts.costUnit) / facts.tauUnit;
+  const slack = (last ? 1e-3 * settings.tolerance : 1e-15) * facts.objectiveUnit;
   const allowed = settings.tolerance * abs(facts.lower) + settings.absoluteTolerance + slack;
   if (facts.error < Infinity && abs(facts.upper - facts.lower) <= allowed) return OPTIMAL;
   const level = last ? LIKELY : CERTAIN;
@@ -101,7 +103,7 @@ function findDependent(program: Program, state: State): bool {
 /** Leaves the embedding when an optimum is in sight, and counts the steps that bring nothing. */
 function review(state: State, r: Residuals): void {
   const facts = state.facts;
-  const unit = facts.costUnit / facts.tauUnit;
+  const unit = facts.objectiveUnit;
   const size = min(abs(r.primal), abs(r.dual)) / facts.tau;
   if (facts.kappa > 0 && unit > 0 && r.error + facts.kappa / facts.tau < 1e-2 * size + 1e-9 * unit) {
     facts.kappa = 0;
@@ -141,19 +143,6 @@ function iterate(program: Program, state: State, settings: Settings): f64 {
 }
 
 /**
- * A tau that has fallen far shows that the optimal S or Z is much larger than the start. The other one is then driven
- * just as far out wherever it is free, and rounding ends the iteration early. Tries a start that suits each in turn.
- */
-function tryAgain(program: Program, state: State): void {
-  const facts = state.facts;
-  if (facts.starts === 1) facts.collapse = facts.kappa > 0 ? 1 : facts.tauUnit / facts.tau;
-  if (facts.starts === 3 || !(facts.collapse > 100)) return;
-  facts.status = RUNNING;
-  if (facts.starts === 1) restart(program, state, 1, facts.collapse);
-  else restart(program, state, facts.collapse, 1);
-}
-
-/**
  * Runs until there is a verdict or it is time to pause. A step costs about m^2 products for each block that holds m
  * variables, and m^3 / 3 for the factor.
  */
@@ -162,7 +151,7 @@ export function semidefinite(input: Input, resume: State | null, settings: Setti
   const state = resume ? resume : startingState(program);
   for (const top = mark(); state.facts.status === RUNNING; release(top)) {
     state.facts.status = iterate(program, state, settings);
-    if (state.facts.status === STALLED) tryAgain(program, state);
+    if (state.facts.status !== RUNNING) reconsider(program, state, settings.tolerance);
     if (now() >= settings.pause) break;
   }
   return state;

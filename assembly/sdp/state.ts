@@ -38,6 +38,11 @@ export class Facts {
   /** The starts so far, and how far tau fell after the first. */
   starts: f64;
   collapse: f64;
+  /** The smaller of the objective's units by the two scalings, and the largest factor by which any two units differ. */
+  objectiveUnit: f64;
+  disagreement: f64;
+  /** A certificate's verdict, while a start in other units tries to refute it. */
+  suspected: f64;
 }
 
 @unmanaged
@@ -68,6 +73,14 @@ export function weighed(state: State, x: Matrix): f64 {
   return peak;
 }
 
+export function useUnits(program: Program, state: State, units: Matrix): void {
+  const m = program.variables;
+  assign(state.units, block(units, 0, 0, 1, m));
+  assign(state.rowUnits, block(units, 0, m + 1, 1, program.order));
+  state.facts.tauUnit = units.item(m);
+  state.facts.costUnit = weighed(state, program.cost);
+}
+
 /** Puts y at 0, and S and Z at these multiples of the identity in the equilibrated program. The best point stays. */
 export function restart(program: Program, state: State, primal: f64, dual: f64): void {
   const facts = state.facts;
@@ -86,22 +99,29 @@ export function restart(program: Program, state: State, primal: f64, dual: f64):
 export function startingState(program: Program): State {
   const state = create<State>();
   const m = program.variables;
-  const units = equilibrate(program);
   state.numbers = zeros(1, i32(offsetof<Facts>() / 8));
   state.best = zeros(1, m);
   state.dual = zeros(1, program.squares);
   state.y = zeros(1, m);
   state.scaling = zeros(1, program.squares);
   state.lambda = zeros(1, program.order);
-  state.units = block(units, 0, 0, 1, m);
-  state.rowUnits = block(units, 0, m + 1, 1, program.order);
+  state.units = zeros(1, m);
+  state.rowUnits = zeros(1, program.order);
   state.dependent = zeros(1, m);
   const facts = state.facts;
-  facts.tauUnit = units.item(m);
-  facts.costUnit = weighed(state, program.cost);
+  const plain = equilibrate(program, false);
+  const geometric = equilibrate(program, true);
+  useUnits(program, state, plain);
+  facts.objectiveUnit = facts.costUnit / facts.tauUnit;
+  useUnits(program, state, geometric);
+  facts.objectiveUnit = min(facts.objectiveUnit, facts.costUnit / facts.tauUnit);
+  for (let i = 0; i < plain.size; i++) {
+    const ratio = plain.item(i) / geometric.item(i);
+    if (ratio > 0) facts.disagreement = max(facts.disagreement, max(ratio, 1 / ratio));
+  }
   facts.upper = facts.error = Infinity;
   facts.lower = -Infinity;
-  for (let i = 0; i < m; i++) if (units.item(i) === 0 && program.cost.item(i) !== 0) facts.status = IMPROVING_RAY;
+  for (let i = 0; i < m; i++) if (state.units.item(i) === 0 && program.cost.item(i) !== 0) facts.status = IMPROVING_RAY;
   restart(program, state, 1, 1);
   return state;
 }

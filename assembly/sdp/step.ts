@@ -78,7 +78,7 @@ function direction(
   const solution = solveNewton(newton, R, scaled(r.balance, share), state.y, allowed);
   d.y = solution.y;
   d.Z = solution.Z;
-  d.error = allowed < Infinity ? solution.error : 0;
+  d.error = solution.error;
   let limit = 2.0;
   if (lift) {
     const drift = inner(program.cost, d.y) + inner(newton.scaled.constant, d.Z);

@@ -362,3 +362,26 @@ describe("expressions", () => {
     await expectRejection(sdp.minimize(0, { gap: 1 }), "invalid-input", /Unknown option/);
   });
 });
+
+test("entries that are rounded zeros do not mislead the scaling", async () => {
+  const sdp = new SemidefiniteModel();
+  const [X, t] = [sdp.symmetric("X", 2), sdp.scalar("t")];
+  sdp.atLeast(X, [
+    [2, 1e-90],
+    [1e-90, 1e-120],
+  ]);
+  sdp.atLeast(X.block(1, 1, 1, 1), 1);
+  sdp.atMost(
+    X.congruence([
+      [1, 1e-70],
+      [1e-60, 2],
+    ]).plus([
+      [1e-100, 1e-80],
+      [1e-80, 1e-110],
+    ]),
+    t,
+  );
+  const result = await sdp.minimize(t);
+  expectMinimum(result, 4);
+  expect(result.iterations).toBeLessThan(20);
+});
