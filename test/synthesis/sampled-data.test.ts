@@ -219,7 +219,6 @@ test("progress, aborting and the time limit", async () => {
 });
 
 test("refusals", async () => {
-  await expectRejection(synthesizeSampledData(INTEGRATOR, 1, { norm: "energy-to-peak" }), "unsupported", /"peak"/);
   await expectRejection(
     synthesizeSampledData(INTEGRATOR, 1, { spatial: "euclidean" }),
     "unsupported",

@@ -15,16 +15,29 @@ export const betweenSamplesDesigns: DesignKind[] = [
       "--between-samples",
       "with --sample: minimise the true peak gain, between the samples too (default tolerance: 1e-2)",
     ),
-    options: [MAX_ORDER],
+    options: [
+      MAX_ORDER,
+      new Option("--energy-to-peak", "minimise the peak of z for a w of unit energy instead (default tolerance: 1e-4)"),
+      new Option("--euclidean", "with --energy-to-peak: measure z by its length, not by its largest entry"),
+    ],
     async design(system, flags, job) {
       const { sample, tolerance } = flags;
       const maxOrder = flags.maxOrder as number | undefined;
       if (sample === undefined)
         throw invalid("--between-samples needs a continuous plant and its sample time: give --sample T.");
-      const result = await synthesizeSampledData(system as Plant, sample, { ...job, tolerance, maxOrder });
+      if (flags.euclidean && !flags.energyToPeak) throw invalid("--euclidean needs --energy-to-peak.");
+      const norm = flags.energyToPeak ? "energy-to-peak" : "peak";
+      const spatial = flags.euclidean ? "euclidean" : "max";
+      const result = await synthesizeSampledData(system as Plant, sample, {
+        ...job,
+        norm,
+        spatial,
+        tolerance,
+        maxOrder,
+      });
       const { lower, upper, controller, phase, reason } = result;
       const lines = [
-        `Between the samples too, the optimal peak gain: ${interval(lower, upper)}`,
+        `Between the samples too, the optimal ${norm} gain: ${interval(lower, upper)}`,
         ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
         `Controller: order ${controller.A.length}, sample time ${sample}, connected as u = K y through a zero-order hold.`,
         `It keeps to the upper bound, which the loop reaches ${describePhase(phase, sample)}.`,

@@ -1,5 +1,6 @@
 // The energy-to-peak gain on an even grid of phases. Equation numbers are those of Kim and Hagiwara.
 import type { Spatial } from "../../analysis/sampled-data/energy.js";
+import { equivalentSystem, evenPhases, gramian, squareRoot } from "../../analysis/sampled-data/equivalent.js";
 import {
   type HeldPlant,
   hold,
@@ -9,16 +10,13 @@ import {
   requireEnergyPlant,
   requireStable,
 } from "../../analysis/sampled-data/loop.js";
-import { reachFactor, rowNorms, stacked, tooIllConditioned } from "../../analysis/sampled-data/majorant.js";
+import { reachFactor, rowNorms, tooIllConditioned } from "../../analysis/sampled-data/majorant.js";
 import { svd } from "../../engine/linalg.js";
-import { finiteGramian, roundedExponential } from "../../engine/sampled-data.js";
+import { roundedExponential } from "../../engine/sampled-data.js";
 import { PeakgainError } from "../../errors.js";
 import {
   add,
   at,
-  block,
-  blocks,
-  build,
   identity,
   largest,
   type Matrix,
@@ -27,10 +25,8 @@ import {
   scaled,
   transpose,
   withRows,
-  zeros,
 } from "../../linalg/matrix.js";
-import { fromSystemMatrix } from "../../linalg/realization.js";
-import { exportRealization, requireFinite } from "../../model/convert.js";
+import { exportRealization } from "../../model/convert.js";
 import { MAX_CHANNELS, requireWithin } from "../../model/limits.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
 import { integer, oneOf, parseOptions, positive } from "../../options.js";
@@ -84,18 +80,6 @@ function congruent(X: Matrix, S: Matrix): Matrix {
 /** A covariance of x as one of (x, u). */
 function padded(W: Matrix, size: number): Matrix {
   return withRows(transpose(withRows(W, size)), size);
-}
-
-/** W(t) of (17). */
-function gramian({ A, B1 }: HeldPlant, t: number): Matrix {
-  return requireFinite(finiteGramian(A, product(B1, transpose(B1)), t), "The plant's motion over one period");
-}
-
-/** V with V V' = W, from the eigenvectors, because W may be singular. */
-function squareRoot(W: Matrix): Matrix {
-  const units = range(W.rows).map((i) => Math.sqrt(Math.abs(at(W, i, i))));
-  const { values, V } = svd(build(W.rows, W.rows, (i, j) => at(W, i, j) / (units[i] || 1) / (units[j] || 1)));
-  return build(W.rows, W.rows, (i, j) => units[i] * at(V, i, j) * Math.sqrt(values.data[j]));
 }
 
 function covarianceAtSamples({ plant, system, radius }: Loop): Matrix {
@@ -206,19 +190,8 @@ export function equivalentDiscretePlant(plant: Plant, dt: number, phases: number
   positive(dt, "The sample time dt");
   integer(1)(phases, "phases");
   requireEnergyPlant(continuous);
-  const held = hold(continuous, dt);
-  const { A2, C1, C2, D22, M, transition } = held;
-  const [n, ny, nu] = [transition.rows, D22.rows, D22.cols];
-  requireWithin(phases * M.rows + ny, MAX_CHANNELS, "The number of outputs", " Take fewer phases.");
-  // A plant needs a disturbance, even if it has no state for one to act on.
-  const root = (t: number): Matrix => (n > 0 ? squareRoot(gramian(held, t)) : zeros(0, 1));
-  const row = (motion: Matrix, disturbance: Matrix): Matrix =>
-    blocks([block(motion, 0, 0, motion.rows, n), disturbance, block(motion, 0, n, motion.rows, nu)]);
-  const readings = range(phases).map((k) => {
-    const t = (k * dt) / phases;
-    return row(product(M, roundedExponential(A2, t)), product(C1, root(t)));
-  });
-  const next = row(transition, root(dt));
-  const system = stacked([next, ...readings, row(blocks([C2, D22]), zeros(ny, Math.max(1, n)))], next.cols);
-  return { ...exportRealization(fromSystemMatrix(system, n), dt), nmeas: ny, ncon: nu };
+  const { C1, D22 } = continuous;
+  requireWithin(phases * C1.rows + D22.rows, MAX_CHANNELS, "The number of outputs", " Take fewer phases.");
+  const system = equivalentSystem(hold(continuous, dt), evenPhases(dt, phases));
+  return { ...exportRealization(system, dt), nmeas: D22.rows, ncon: D22.cols };
 }

@@ -1,3 +1,4 @@
+export { type GriddedDesign, type GriddedDesignOptions, griddedEnergyDesign } from "./energy-design.js";
 export { type FastSampledGain, fastSampledGain, fastSampledPlant } from "./fast-sampling.js";
 export {
   equivalentDiscretePlant,

@@ -10,15 +10,16 @@ import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { type L1Design, type L1Options, synthesizeL1 } from "../l1/synthesize.js";
 import { cutSites } from "./cuts.js";
+import { designEnergyToPeak, type FoundDesign } from "./energy/design.js";
 import { rethrowWithSampling, withAdvice } from "./explain.js";
 import { firstGrid, gridPlant, type Motion } from "./grid.js";
 import { gridSize, refineGrid } from "./refine.js";
 
 export interface SampledDataOptions extends JobOptions {
-  /** The gain to minimise, as in `sampledDataGain`. Only `"peak"`, the default, is supported. */
+  /** The gain to minimise, as in `sampledDataGain`. `"peak"` by default. */
   norm?: "peak" | "energy-to-peak";
   spatial?: "max" | "euclidean";
-  /** The relative gap wanted between the bounds; 1e-2 by default. */
+  /** The relative gap wanted between the bounds; by default 1e-2 for `"peak"` and 1e-4 for `"energy-to-peak"`. */
   tolerance?: number;
   /** The most states that the controller may have. `lower` still holds for controllers of every order. */
   maxOrder?: number;
@@ -103,6 +104,10 @@ class Search {
   }
 }
 
+function reported({ controller, gain: { upper, phase }, lower, converged, reason }: FoundDesign): SampledDataDesign {
+  return { controller, lower, upper, converged, rigorous: false, phase, ...(converged ? {} : { reason }) };
+}
+
 /** Refines the grid until the bounds meet. Returns why they did not, if so. */
 async function closeGap(
   motion: Motion,
@@ -148,6 +153,10 @@ async function closeGap(
  * in each candidate's worst phases until the two meet, to 1e-2 by default. The design for the samples alone is a
  * candidate too, so the result is never worse than that.
  *
+ * For `norm: "energy-to-peak"` the controller is a Kalman filter and a gain, with the plant's order. One semidefinite
+ * program gives the gain and `lower` for a grid of phases, which takes in the worst phase until the bounds meet, to 1e-4
+ * by default. Where that fails, Kim and Hagiwara's inequalities take over. The limit is 99 states and controls.
+ *
  * @example
  * const plant = { A: [[0]], B: [[1, 1]], C: [[1], [1]], dt: 0, nmeas: 1, ncon: 1 };
  * (await synthesizeSampledData(plant, 0.5)).upper.toFixed(2); // => "0.50"
@@ -166,12 +175,16 @@ export async function synthesizeSampledData(
     maxOrder: integer(0),
     ...JOB_CHECKS,
   });
-  const { norm = "peak", spatial = "max", tolerance = 1e-2, maxOrder, signal } = settings;
-  if (norm !== "peak")
-    throw new PeakgainError("unsupported", 'There is no design for norm: "energy-to-peak". Use "peak".');
-  requireMaxSpatial(spatial);
+  const { norm = "peak", spatial = "max", tolerance = norm === "peak" ? 1e-2 : 1e-4, maxOrder, signal } = settings;
+  if (norm === "peak") requireMaxSpatial(spatial);
   const job = new Job(settings);
   const held = hold(continuous, dt, job.deadline + GRACE);
+  if (norm === "energy-to-peak") {
+    const request = { spatial, tolerance, maxOrder };
+    return reported(
+      await designEnergyToPeak(plant, held, request, job).catch((error) => rethrowWithSampling(error, dt)),
+    );
+  }
   const motion = {
     plant: held,
     inputs: expandInputs(held, job.deadline + GRACE),
@@ -184,8 +197,7 @@ export async function synthesizeSampledData(
     .catch((error) => rethrowWithSampling(error, dt));
   const obstacle = await closeGap(motion, search, tolerance, job, { maxOrder, signal });
   const reason = withAdvice(job.expired ? "The time limit was reached." : obstacle, continuous);
-  const { best, lower, upper, converged } = search;
+  const { best, lower, converged } = search;
   if (!best) throw new PeakgainError("inconclusive", search.setback);
-  const { controller, gain } = best;
-  return { controller, lower, upper, converged, rigorous: false, phase: gain.phase, ...(converged ? {} : { reason }) };
+  return reported({ ...best, lower, converged, reason });
 }
