@@ -9,6 +9,7 @@ export type { Range } from "./analysis/ranges/range.js";
 export { type RangeOptions, type SignalRanges, signalRanges } from "./analysis/ranges/signal-ranges.js";
 export type { Arithmetic, Format } from "./analysis/ranges/word.js";
 export * from "./analysis/robust/public.js";
+export * from "./analysis/robust-star/public.js";
 export * from "./analysis/sampled-data/public.js";
 export { type WorstCase, type WorstCaseOptions, worstCaseInput } from "./analysis/worst-case.js";
 export { type ErrorCode, PeakgainError } from "./errors.js";

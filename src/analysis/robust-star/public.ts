@@ -1,0 +1,2 @@
+export { type RobustStarNorm, type RobustStarOptions, robustStarNorm } from "./star-norm.js";
+export type { ParameterVariation } from "./vertices.js";
