@@ -1,6 +1,7 @@
 export { allocate, mark, release } from "./arena";
 export * from "./fixed-structure/index";
 export * from "./geometry/index";
+export * from "./gradients/index";
 export * from "./lifting/index";
 export { balancingScales } from "./linalg/balance";
 export { cholesky } from "./linalg/cholesky";

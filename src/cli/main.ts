@@ -8,8 +8,10 @@ import { convertCommand } from "./convert.js";
 import { normCommand } from "./norm.js";
 import { rangesCommand } from "./ranges.js";
 import { robustCommand } from "./robust.js";
+import { sectorCommand } from "./sector.js";
 import { synthCommand } from "./synth.js";
 import { trackCommand } from "./track.js";
+import { tuneCommand } from "./tune.js";
 
 const STATUSES = `
 Exit status: 0 done; 1 no answer exists or was found; 2 bad usage or file;
@@ -31,6 +33,8 @@ function program(): Command {
     trackCommand(),
     robustCommand(),
     bullwhipCommand(),
+    tuneCommand(),
+    sectorCommand(),
     convertCommand(),
   ])
     root.addCommand(command.copyInheritedSettings(root));

@@ -8,6 +8,7 @@ import type { Filter, Plant, System } from "../model/types.js";
 import type { TrackingDegrees } from "../synthesis/tracking/program.js";
 import { parseCommand, synthesizeTracking, type TrackingDesign } from "../synthesis/tracking/synthesize.js";
 import { type CommonFlags, loadSystem, parseNumber, report, subcommand } from "./common.js";
+import { parseNumbers } from "./lists.js";
 import { checkOutput, type OutputFlags, saveController, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
 import { directed } from "./text.js";
@@ -21,8 +22,6 @@ interface TrackFlags extends CommonFlags, OutputFlags {
   denError?: number;
   objective?: "error" | "margin";
 }
-
-const parseNumbers = (text: string): number[] => text.split(",").map(parseNumber);
 
 function parseCommandFlag(text: string): TrackFlags["command"] {
   if (text === "step" || text === "ramp") return text;

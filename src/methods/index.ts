@@ -7,5 +7,6 @@ export * from "./polynomial/public.js";
 export * from "./quantized/public.js";
 export * from "./robust/public.js";
 export * from "./sampled-data/public.js";
+export * from "./sector/public.js";
 export * from "./semidefinite/public.js";
 export * from "./state-feedback/public.js";

@@ -50,6 +50,11 @@ export class Job {
     return performance.now() > this.deadline;
   }
 
+  /** Whether anyone listens to `report`. */
+  get isWatched(): boolean {
+    return this.#options.onProgress !== undefined;
+  }
+
   /** The time at which a solver should return and call `breathe`. */
   get pause(): number {
     return Math.min(this.#sliceEnd, this.deadline);

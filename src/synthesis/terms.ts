@@ -67,7 +67,7 @@ export function onChannels(system: WideRealization, outputs: number[], inputs: n
     C: select(C, outputs, states),
     D: select(D, outputs, inputs),
   });
-  return system.low ? { ...part(system), low: part(system.low) } : part(system);
+  return { ...part(system), low: system.low && part(system.low), approximate: system.approximate };
 }
 
 /** The term's norm on a closed loop. It is infinite for an H2 term on continuous feedthrough, and throws if unstable. */

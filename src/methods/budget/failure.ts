@@ -1,6 +1,7 @@
 // How often random disturbances, which keep to no budget, take an output past its budgeted level.
 import { invalid, plural } from "../../errors.js";
 import { at, build, type Matrix, product, range, toRows, zeros } from "../../linalg/matrix.js";
+import { uniformFrom } from "../../linalg/random.js";
 import { requireWithin } from "../../model/limits.js";
 import { parseSystem } from "../../model/parse.js";
 import { parseMatrix } from "../../model/parse-numbers.js";
@@ -32,14 +33,9 @@ const BATCH = 256;
 /** An output that equals its level but for rounding has not passed it. */
 const MARGIN = 1 + 1e-9;
 
-/** Fair signs, from a counter that is mixed by the last step of MurmurHash3. */
 function signs(seed: number): () => number {
-  let counter = Math.imul(seed % 2 ** 32, 0x2545f491);
-  return () => {
-    counter = (counter + 0x9e3779b9) | 0;
-    const once = Math.imul(counter ^ (counter >>> 16), 0x85ebca6b);
-    return Math.imul(once ^ (once >>> 13), 0xc2b2ae35) < 0 ? -1 : 1;
-  };
+  const uniform = uniformFrom(seed);
+  return () => (uniform() < 0.5 ? 1 : -1);
 }
 
 /** `response` has one row a sample, with the entries of `levels` row by row. */

@@ -1,0 +1,75 @@
+import { type Command, Option } from "commander";
+import { parseLoop } from "../analysis/sector/sector.js";
+import { type SectorOptions, testLoop } from "../analysis/sector/sector-test.js";
+import type { SectorVerdict } from "../analysis/sector/verdict.js";
+import { invalid } from "../errors.js";
+import { wideLoop } from "../model/close-loop.js";
+import { fromDoubles, type States } from "../model/model.js";
+import { type CommonFlags, EXIT, loadUnsampled, report, subcommand } from "./common.js";
+import { parseNumbers, sectorOption } from "./lists.js";
+import { loadLoop } from "./loop.js";
+import { directed, interval } from "./text.js";
+
+type SectorFlags = CommonFlags & SectorOptions & { controller?: string };
+
+function oneOrEach(text: string): number | number[] {
+  const list = parseNumbers(text);
+  return list.length > 1 ? list : list[0];
+}
+
+async function loopIn(file: string, flags: SectorFlags): Promise<{ states: States; dt: number }> {
+  if (flags.controller !== undefined) {
+    const { plant, given } = await loadLoop(file, flags.controller, flags);
+    const { dt, ...closed } = wideLoop(plant, given);
+    return { states: fromDoubles(closed), dt };
+  }
+  const system = await loadUnsampled(file, flags);
+  if ("ncon" in system) throw invalid("This is a plant, whose loop from y to u is open. Give --controller FILE.");
+  return parseLoop(system);
+}
+
+function describeVerdict(verdict: SectorVerdict, { holds, initialState }: SectorFlags): string[] {
+  const { certified, gain, loopGain, reason, signalBound, locallyStable } = verdict;
+  const claim =
+    holds === "everywhere"
+      ? "inputs of finite energy give signals of finite energy."
+      : "all signals stay bounded. They need not converge.";
+  const when = initialState ? "from this initial state" : "from rest, and in the limit from any state";
+  return [
+    certified ? `Certified: ${claim}` : `Not certified, which proves nothing. ${reason}`,
+    ...(gain
+      ? [`Centred loop's ${holds === "everywhere" ? "H-infinity" : "peak"} gain: ${interval(gain.lower, gain.upper)}`]
+      : []),
+    ...(loopGain === null ? [] : [`Loop gain, which must be below 1: at most ${directed(loopGain, 7, 1)}`]),
+    ...(signalBound
+      ? [`Each output, ${when}, is at most: ${signalBound.map((x) => directed(x, 7, 1)).join(", ")}`]
+      : []),
+    ...(locallyStable === undefined
+      ? []
+      : [`Linearised at the origin, the loop is ${locallyStable ? "stable" : "not stable"}.`]),
+  ];
+}
+
+export function sectorCommand(): Command {
+  const holds = new Option("--holds <where>", "whether the sector holds for large |q| only, or for all q");
+  return subcommand("sector", "prove that a loop with nonlinearities p = phi(q) in a sector stays bounded", "1e-9")
+    .addOption(sectorOption().makeOptionMandatory())
+    .addOption(holds.choices(["asymptotically", "everywhere"]).makeOptionMandatory())
+    .option("--controller <file>", "close u = K y around a plant first")
+    .option("--offset <k>", "how far each p may lie outside its sector; asks for bounds on the signals", oneOrEach)
+    .option("--input-bound <w>", "with --offset: the amplitude of the inputs after p (default: 0)", oneOrEach)
+    .option("--initial-state <x,...>", "with --offset: where the loop starts", parseNumbers)
+    .option("--slope-at-origin <slope>", "also test the loop that is linearised at the origin", oneOrEach)
+    .action(async (file: string, flags: SectorFlags) => {
+      if (flags.sample !== undefined)
+        throw invalid(
+          "--sample does not go with sector: a test of the sampled loop proves nothing about the continuous one.",
+        );
+      const { sector, holds, offset, inputBound, initialState, slopeAtOrigin, tolerance, timeLimit } = flags;
+      const { states, dt } = await loopIn(file, flags);
+      const options = { sector, holds, offset, inputBound, initialState, slopeAtOrigin, tolerance, timeLimit };
+      const verdict = testLoop(states, dt, options);
+      report(verdict, flags, () => describeVerdict(verdict, flags));
+      if (!verdict.certified) process.exitCode = EXIT.noAnswer;
+    });
+}

@@ -1,0 +1,19 @@
+export { type BestSectorOptions, bestSectors, type SectorDesign } from "./best-sector.js";
+export { type CentredSector, centreSector, type MatrixSector } from "./centre.js";
+export { peakGainFromHinf } from "./inequalities.js";
+export { type IqcOptions, iqcTest } from "./iqc.js";
+export {
+  type AffinePiece,
+  type PolyhedralNormOptions,
+  type PolyhedralNorms,
+  polyhedralNorms,
+} from "./polyhedral-norms.js";
+export { type NonlinearLoopDesign, type NonlinearLoopOptions, tuneNonlinearLoop } from "./procedure.js";
+export { type LoopSimulationOptions, simulateNonlinearLoop } from "./simulate.js";
+export {
+  type LoopTransformOptions,
+  loopTransformTest,
+  type PolyhedralOptions,
+  polyhedralTest,
+  type SmallGainVerdict,
+} from "./tests.js";

@@ -1,0 +1,2 @@
+export type { ControllerStructure } from "./parse.js";
+export { type TuneOptions, type TuneResult, tune } from "./tune.js";

@@ -1,0 +1,49 @@
+import { writeFileSync } from "node:fs";
+import { join } from "node:path";
+import { expect, test } from "vitest";
+import { closeLoop, hinfNorm, mixedSensitivity } from "../../src/index.js";
+import { commandIn } from "../support/command.js";
+import { cases } from "../support/nonlinear.js";
+
+const { run, read, folder } = commandIn("tune");
+const lags = { num: [1], den: [1, 3, 3, 1], dt: 0 };
+
+test("--pid on a bare system keeps to --max-sensitivity, and is saved", () => {
+  const { status, stdout } = run(
+    ["tune", "-", "--pid", "--w1", "1/(s+0.01)", "--w2", "0.05", "--max-sensitivity", "1.2", "--out", "K.json"],
+    lags,
+  );
+  expect([status, stdout]).toEqual([
+    0,
+    expect.stringMatching(/local optimum[\s\S]*sensitivity[\s\S]*kp +\d[\s\S]*tf +\d[\s\S]*Saved/),
+  ]);
+  expect(hinfNorm(closeLoop(mixedSensitivity(lags, { w1: 1 }), JSON.parse(read("K.json")))).upper).toBeCloseTo(1.2, 5);
+});
+
+test("terms come from the file, and the result goes on to sector", () => {
+  const { plant, expected } = cases["oscillator-mixed-pi"];
+  const terms = [
+    { norm: "peak", outputs: [0], inputs: [0], centred: true },
+    { norm: "hinf", outputs: [1, 2], inputs: [1], bound: 0.7 },
+  ];
+  writeFileSync(join(folder, "P.json"), JSON.stringify({ ...plant, terms }));
+  const flags = ["--pi", "--sector", "0:1", "--start", "-5,-1", "--ranges", "-20:0,:-0.1", "--json", "--out", "K.json"];
+  expect(JSON.parse(run(["tune", "P.json", ...flags]).stdout).upper).toBeCloseTo(expected.optimum, 6);
+  const sector = ["sector", "P.json", "--controller", "K.json", "--holds", "asymptotically", "--sector"];
+  const passed = run([...sector, "0:1", "--offset", "1"]);
+  expect([passed.status, passed.stdout]).toEqual([
+    0,
+    expect.stringMatching(/^Certified.*\n.*gain: 0.23294.*\n.*0.11647.*\n.*at most: 0.26364/),
+  ]);
+  const failed = run([...sector, "-5:6"]);
+  expect([failed.status, failed.stdout]).toEqual([1, expect.stringMatching(/^Not certified/)]);
+});
+
+test.each([
+  [["tune", "-", "--w1", "1"], /Choose one structure/],
+  [["tune", "-", "--pid"], /give weights/],
+  [["sector", "-", "--sector", "0:1"], /--holds/],
+])("%j is bad usage", (args, message) => {
+  const { status, stderr } = run(args, lags);
+  expect([status, stderr]).toEqual([2, expect.stringMatching(message)]);
+});
