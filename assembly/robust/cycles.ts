@@ -6,8 +6,8 @@ import { Family } from "./family";
 import { OVERSTEP } from "./sequences";
 
 const STARTS = 12;
-/** A spectral radius above this is not 1 and rounding. */
-const GROWING: f64 = 1 + 1e-7;
+/** A spectral radius above this may be 1. */
+const GROWING: f64 = 1 - 1e-14;
 
 function spectralRadius(A: Matrix): f64 {
   const poles = eigenvalues(A, Infinity);
@@ -24,7 +24,7 @@ function canFollow(sequence: Matrix, first: i32, last: i32, maxSteps: Matrix): b
 }
 
 /**
- * A short stretch of an admissible sequence that may be repeated, and then makes the state grow: its first row, its
+ * A short stretch of an admissible sequence that may be repeated, and then keeps the state from decaying: its first row, its
  * length and the growth in one round. Stretches of up to `longest` rows are tried from a few starts. Null if none grows.
  */
 export function growingCycle(family: Family, n: i32, sequence: Matrix, maxSteps: Matrix, longest: i32): Matrix | null {
@@ -38,7 +38,7 @@ export function growingCycle(family: Family, n: i32, sequence: Matrix, maxSteps:
       assign(transition, multiply(transition, block(family.member(sequence.row(last), S), 0, 0, n, n)));
       const size = frobenius(transition);
       const radius =
-        size > 1 && size < 1e100 && canFollow(sequence, first, last, maxSteps) ? spectralRadius(transition) : 0;
+        size > GROWING && size < 1e100 && canFollow(sequence, first, last, maxSteps) ? spectralRadius(transition) : 0;
       release(start);
       if (size < 1e-4) break;
       if (!(radius > GROWING)) continue;

@@ -16,7 +16,7 @@ import {
   toRows,
 } from "../../linalg/matrix.js";
 import { spectrum } from "../../linalg/spectrum.js";
-import type { Varying } from "./walks.js";
+import type { Varying } from "./family.js";
 
 type Ends = readonly (readonly [number, number])[];
 
@@ -33,7 +33,14 @@ export interface Graph extends Pick<Switching, "vertices" | "regions" | "maxStep
   readonly owners: readonly { readonly cell: Cell; readonly point: readonly number[] }[];
 }
 
-export function verticesPerCell({ degrees }: Varying): number {
+const MAX_CORNERS = 4096;
+const MAX_CURVED_VERTICES = 512;
+/** Past this, finding Bernstein coefficients from values loses too many digits. */
+const MAX_DEGREE = 12;
+/** The most numbers in the vertices of all cells. */
+const MAX_NUMBERS = 4e6;
+
+function verticesPerCell({ degrees }: Varying): number {
   return degrees.reduce((count, degree) => count * (degree + 1), 1);
 }
 
@@ -57,7 +64,7 @@ function determinant({ family: { N, owners } }: Varying, values: readonly number
  * The system is a ratio of polynomials with the denominator det(I - Delta D00). Where that has positive Bernstein
  * coefficients, the ratios of the coefficients are the vertices. For degree 1 they are the systems at the corners.
  */
-export function cellOf(system: Varying, ends: Ends): Cell {
+function cellOf(system: Varying, ends: Ends): Cell {
   const { family, degrees } = system;
   const grid = ends.reduce<number[][]>(
     (heads, [min, max], i) =>
@@ -91,6 +98,29 @@ export function halved(system: Varying, { ends }: Cell, axis: number): Cell[] {
       ends.map((own, i) => (i === axis ? half : own)),
     ),
   );
+}
+
+/** Halves the cells until each has vertices. Null if that takes too many. */
+export function withVertices(system: Varying, given: readonly Cell[]): Cell[] | null {
+  const { degrees, family } = system;
+  const limit = MAX_NUMBERS / (verticesPerCell(system) * family.X.data.length);
+  const widest = (cell: Cell): number =>
+    range(degrees.length).sort((i, j) => degrees[j] * widthOf(cell, j) - degrees[i] * widthOf(cell, i))[0];
+  const cells = given.filter(({ vertices }) => vertices);
+  const pending = given.filter(({ vertices }) => !vertices);
+  for (let cell = pending.pop(); cell && cells.length <= limit; cell = pending.pop()) {
+    if (widthOf(cell, widest(cell)) < 1e-6) return null;
+    for (const half of halved(system, cell, widest(cell))) (half.vertices ? cells : pending).push(half);
+  }
+  return cells.length <= limit ? cells : null;
+}
+
+/** The whole box in as few cells as have vertices. Null if those are too many. */
+export function firstCells(system: Varying): Cell[] | null {
+  const whole = system.ranges.map(() => [-1, 1] as const);
+  const [count, degree] = [verticesPerCell(system), Math.max(...system.degrees)];
+  const limit = Math.min(degree > 1 ? MAX_CURVED_VERTICES : MAX_CORNERS, MAX_NUMBERS / system.family.X.data.length);
+  return count > limit || degree > MAX_DEGREE ? null : withVertices(system, [cellOf(system, whole)]);
 }
 
 /** Cells that differ only in parameters that may jump have the same neighbours, and so make one region. */

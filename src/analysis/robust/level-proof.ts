@@ -3,8 +3,8 @@ import { type Claims, extendProof } from "../../engine/robust.js";
 import { at, block, type Matrix, range, rowVector, zeros } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import type { Graph } from "./cells.js";
+import { refuteByCycle, type Varying } from "./family.js";
 import { type Path, pointsOf, slowed } from "./refine.js";
-import { refuteByCycle, type Varying } from "./walks.js";
 
 /** Half-widths for the states. Unless the box is known to hold them, the proof shows that too, and with it stability. */
 export interface StateBox {
@@ -32,14 +32,14 @@ function pathTo({ owners, vertices }: Graph, { family }: Varying, accepted: Matr
   return { steps: chain.map((vertex) => owners[vertex]), row, sum };
 }
 
-/** A path is returned once its peak passes `alarm`, which is below `level` so that the proof need not be sharp. */
+/** The size of the proof, or a path. That is returned once its peak passes `alarm`, which is below `level` so that the proof need not be sharp. */
 export async function proveLevel(
   system: Varying,
   graph: Graph,
   box: StateBox,
   levels: Record<"level" | "alarm", number>,
   job: Job,
-): Promise<Path | "proved" | "exhausted"> {
+): Promise<Path | { claims: number } | "exhausted"> {
   const { X, states } = system.family;
   const roots = Float64Array.from(range(X.rows), (i) =>
     i >= states ? 1 : box.proved ? 0 : levels.level / box.widths[i],
@@ -50,7 +50,7 @@ export async function proveLevel(
     claims = extendProof(switching, levels, claims, job.pause);
     const { accepted, waiting, refuted } = claims;
     if (refuted.rows > 0) return pathTo(graph, system, accepted, refuted.data);
-    if (waiting.rows === 0) return "proved";
+    if (waiting.rows === 0) return { claims: accepted.rows };
     if (!box.proved) {
       const next = pathTo(graph, system, accepted, block(waiting, 0, 1, 1, 2).data);
       refuteByCycle(system, slowed(system, pointsOf(next)));

@@ -11,11 +11,11 @@ import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { type Bounds, hasConverged, normTolerances } from "../bounds.js";
 import { type WorstCase, worstCaseInput } from "../worst-case.js";
 import { searchConstant } from "./constant.js";
+import { inTimeOrder, varyingOf } from "./family.js";
 import type { Goal } from "./goal.js";
 import { entryNorms, loopPeaks, modelOfRealization, spectralRadius } from "./small-gain.js";
 import { searchVarying } from "./varying.js";
 import { centredOrThrow, formatValues, illPosedAt } from "./verdicts.js";
-import { inTimeOrder, varyingOf } from "./walks.js";
 
 /** `maxStep` is the most that each parameter changes from one sample to the next. */
 export type Variation = "constant" | "arbitrary" | "dynamic" | { maxStep: number[] };
@@ -117,7 +117,7 @@ async function forVarying(lft: Lft, maxSteps: readonly number[], goal: Goal, job
     output: walk.row - system.family.states,
     parameters: inTimeOrder(system, walk.sequence),
   };
-  return { lower: lower * (1 - 1e-12), upper, worstCase };
+  return { lower: Math.min(upper, lower * (1 - 1e-12)), upper, worstCase };
 }
 
 async function forDynamic(lft: Lft, goal: Goal, job: Job): Promise<Found> {

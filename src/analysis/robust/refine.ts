@@ -1,7 +1,8 @@
 // What to learn from a path of vertices that beats the level: an admissible sequence near it, and the cells to halve.
 import { build, type Matrix, range } from "../../linalg/matrix.js";
 import { type Cell, type Graph, halved, widthOf } from "./cells.js";
-import { massesOf, type Varying, walkOf } from "./walks.js";
+import type { Varying } from "./family.js";
+import { massesOf, walkOf } from "./walks.js";
 
 /** The newest vertex first. `sum` is the peak that the vertices give to this row of [A B; C D]. */
 export interface Path {

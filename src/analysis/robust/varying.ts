@@ -1,79 +1,90 @@
 // The worst gain over parameters that vary in time: sequences from below, and proofs of ever lower levels from above.
-import { at, blocks, build, identity, range, zeros } from "../../linalg/matrix.js";
-import { channelSize, type Lft } from "../../model/uncertain.js";
+import { PeakgainError } from "../../errors.js";
+import type { Lft } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
-import { type Cell, cellOf, graphOf, halved, verticesPerCell, widthOf } from "./cells.js";
+import { firstCells, graphOf, withVertices } from "./cells.js";
 import type { ConstantSearch } from "./constant.js";
+import { refuteByCycle, type Varying } from "./family.js";
 import { type Goal, isMet, levelFor } from "./goal.js";
 import { proveLevel, type StateBox } from "./level-proof.js";
 import { pointsOf, refined, slowed } from "./refine.js";
-import { entryNorms, loopPeaks, modelOfRealization, rowTotals } from "./small-gain.js";
-import { climb, refuteByCycle, type Varying, type Walk, walkOf } from "./walks.js";
+import { firstBounds, firstWalk, ROOM } from "./start.js";
+import { climb, isShort, ROUGH, type Walk, walkOf } from "./walks.js";
 
 export interface VaryingSearch {
-  readonly lower: number;
+  lower: number;
   /** Infinity if stability is not proved. */
-  readonly upper: number;
-  readonly walk: Walk;
+  upper: number;
+  box: StateBox;
+  walk: Walk;
 }
 
-const MAX_VERTICES_PER_CELL = 4096;
-/** The most numbers in the vertices of all cells. */
-const MAX_NUMBERS = 4e6;
-/** How much larger than the states' estimated reach a box is taken, when it has to be guessed. */
-const ROOM = 1e3;
+/** A proof with fewer claims than this was cheap, and the next may go for a much lower level. */
+const FEW_CLAIMS = 400;
 
-/** The small-gain test gives a first bound and a box for the states. If it fails, the box is a guess. */
-function firstBounds(normalized: Lft, job: Job): { upper: number; box: StateBox } {
-  const { A, B, C, D } = normalized.system;
-  const [n, m] = [A.rows, channelSize(normalized.parameters)];
-  const watched = { A, B, C: blocks([C], [identity(n)]), D: blocks([D], [zeros(n, D.cols)]) };
-  const M = entryNorms(modelOfRealization(watched, 1), 1e-9, job.deadline).upper;
-  const peaks = loopPeaks(M, m);
-  const direct = rowTotals(M, m).data;
-  const guess = (i: number): number => ROOM * range(m).reduce((sum, j) => sum + at(M, i, j) * direct[j], direct[i]);
-  const reach = Float64Array.from(range(n, D.rows), (i) => peaks?.data[i] ?? guess(i));
-  const floor = (peaks ? 1e-9 : 1e-4) * Math.max(...reach) || 1;
-  return {
-    upper: peaks ? Math.max(...peaks.data.subarray(m, D.rows)) : Infinity,
-    box: { widths: reach.map((width) => Math.max(width, floor)), proved: peaks !== null },
-  };
+/** Improves a walk as far as the gap makes worth while, and keeps it if it is the best. */
+async function tryWalk(system: Varying, search: VaryingSearch, start: Walk, goal: Goal, job: Job): Promise<void> {
+  const gap = 1 - search.lower / search.upper || 0;
+  const accuracy = isShort(start) ? goal.tolerance / 100 : Math.max(goal.tolerance / 20, ROUGH * gap);
+  const walk = await climb(system, start, accuracy, job.part(0.5));
+  if (walk.peak > search.walk.peak) search.walk = walk;
+  search.lower = Math.max(search.lower, walk.peak);
 }
 
-/** The best of a few rough climbs, from the worst constant parameters among others, and then a fine one. */
-async function firstWalk(system: Varying, constant: ConstantSearch, tolerance: number, job: Job): Promise<Walk> {
-  const { family, ranges } = system;
-  const worst = ranges.map(({ min, max }, i) => (min < max ? (2 * (constant.values[i] - min)) / (max - min) - 1 : 0));
-  const held = (factor: number, row: number): Walk =>
-    walkOf(
-      system,
-      build(2 * family.states + 12, worst.length, (_, i) => factor * worst[i]),
-      row,
-    );
-  const outputs = range(family.X.rows - family.states, family.states).map((row) => held(1, row));
-  let best = outputs[0];
-  for (const { row } of outputs.sort((a, b) => b.peak - a.peak).slice(0, 4)) {
-    for (const factor of [1, -1, 0]) {
-      const walk = await climb(system, held(factor, row), 0.1, job);
-      if (walk.peak > best.peak) best = walk;
+/** Each round proves a lower level, finds a worse sequence, or halves the cells that let a false one through. */
+async function narrow(system: Varying, search: VaryingSearch, goal: Goal, job: Job, reports: boolean): Promise<void> {
+  let cells = firstCells(system);
+  let [failures, enlarged, share, climbedAt] = [0, 0, 0.5, Infinity];
+  await tryWalk(system, search, search.walk, goal, job);
+  while (!job.expired) {
+    if (search.upper - search.lower < climbedAt / 4 && !isShort(search.walk)) {
+      await tryWalk(system, search, search.walk, goal, job);
+      climbedAt = search.upper - search.lower;
     }
+    const { lower, upper, box } = search;
+    if (!cells || isMet(lower, upper, goal)) return;
+    if (reports && upper < Infinity) job.report({ lower, upper });
+    const gap = upper < Infinity ? share * (upper - lower) : (lower || goal.scale || 1) * 2 ** Math.min(10, failures);
+    const level = Math.max(lower + gap, levelFor(lower, goal));
+    const outcome = await proveLevel(
+      system,
+      graphOf(system, cells),
+      box,
+      { level, alarm: level - (level - lower) / 4 },
+      job,
+    );
+    if (outcome === "exhausted") return;
+    if ("claims" in outcome) {
+      Object.assign(search, { upper: level, box: { ...box, proved: true } });
+      [failures, share] = [0, cells.length === 1 && outcome.claims < FEW_CLAIMS ? 0.25 : 0.5];
+      continue;
+    }
+    failures++;
+    const nearby = walkOf(system, slowed(system, pointsOf(outcome)), outcome.row);
+    if (!box.proved) refuteByCycle(system, nearby.sequence);
+    const finer = refined(system, cells, outcome);
+    const isOutput = outcome.row >= system.family.states;
+    // Climbing costs more than a failed proof, so while the cells are at fault it is tried ever less often.
+    const isDue = !finer || Number.isInteger(Math.log2(failures) / (isShort(nearby) ? 1 : 3));
+    if (isOutput && (isDue || nearby.peak > lower)) await tryWalk(system, search, nearby, goal, job);
+    else if (isDue) await climb(system, nearby, ROUGH, job.part(0.5));
+    if (finer) cells = withVertices(system, finer);
+    else if (!isOutput && enlarged++ < 3) search.box = { ...box, widths: box.widths.map((width) => ROOM * width) };
+    else if (search.lower === lower) return;
+    await job.breathe();
   }
-  return climb(system, best, tolerance, job);
 }
 
-/** Halves the cells until each has vertices. Null if that takes too many. */
-function withVertices(system: Varying, given: readonly Cell[]): Cell[] | null {
-  const { degrees, family } = system;
-  const limit = MAX_NUMBERS / (verticesPerCell(system) * family.X.data.length);
-  const widest = (cell: Cell): number =>
-    range(degrees.length).sort((i, j) => degrees[j] * widthOf(cell, j) - degrees[i] * widthOf(cell, i))[0];
-  const cells = given.filter(({ vertices }) => vertices);
-  const pending = given.filter(({ vertices }) => !vertices);
-  for (let cell = pending.pop(); cell && cells.length <= limit; cell = pending.pop()) {
-    if (widthOf(cell, widest(cell)) < 1e-6) return null;
-    for (const half of halved(system, cell, widest(cell))) (half.vertices ? cells : pending).push(half);
+/** A rough bound for parameters that jump also holds for slower ones, and needs only one region. */
+async function boundByJumps(system: Varying, search: VaryingSearch, goal: Goal, job: Job): Promise<void> {
+  const free = { ...search };
+  const jumping = { ...system, maxSteps: system.maxSteps.map(() => Infinity) };
+  try {
+    await narrow(jumping, free, { ...goal, tolerance: Math.max(goal.tolerance, 0.03) }, job, false);
+  } catch (error) {
+    if (!(error instanceof PeakgainError && error.code === "unstable")) throw error;
   }
-  return cells.length <= limit ? cells : null;
+  if (free.upper < search.upper) Object.assign(search, { upper: free.upper, box: free.box });
 }
 
 /** `normalized` is the LFT of `system`, and `constant` a search that met no unstable parameters. */
@@ -84,36 +95,10 @@ export async function searchVarying(
   goal: Goal,
   job: Job,
 ): Promise<VaryingSearch> {
-  let { upper, box } = firstBounds(normalized, job);
-  let walk = await firstWalk(system, constant, goal.tolerance, job.part(0.5));
-  const lower = (): number => Math.max(walk.peak, constant.lower);
-  const whole = system.ranges.map(() => [-1, 1] as const);
-  let cells = verticesPerCell(system) > MAX_VERTICES_PER_CELL ? null : withVertices(system, [cellOf(system, whole)]);
-  for (let [failures, enlarged] = [0, 0]; cells && !isMet(lower(), upper, goal) && !job.expired; ) {
-    if (upper < Infinity) job.report({ lower: lower(), upper });
-    const gap = upper < Infinity ? (upper - lower()) / (cells.length > 1 ? 2 : 4) : lower() || goal.scale || 1;
-    const level = Math.max(lower() + gap, levelFor(lower(), goal));
-    const alarm = level - 0.25 * (level - lower());
-    const outcome = await proveLevel(system, graphOf(system, cells), box, { level, alarm }, job);
-    if (outcome === "exhausted") break;
-    if (outcome === "proved") {
-      [upper, box, failures] = [level, { ...box, proved: true }, 0];
-      continue;
-    }
-    const nearby = walkOf(system, slowed(system, pointsOf(outcome)), outcome.row);
-    if (!box.proved) refuteByCycle(system, nearby.sequence);
-    const finer = refined(system, cells, outcome);
-    const isOutput = outcome.row >= system.family.states;
-    const before = lower();
-    // Climbing costs more than a failed proof, so while the cells are at fault it is tried ever less often.
-    if (!finer || Number.isInteger(Math.log2(++failures)) || (isOutput && nearby.peak > before)) {
-      const climbed = await climb(system, nearby, isOutput ? goal.tolerance : 0.1, job);
-      if (isOutput && climbed.peak > walk.peak) walk = climbed;
-    }
-    if (finer) cells = withVertices(system, finer);
-    else if (!isOutput && enlarged++ < 3) box = { ...box, widths: box.widths.map((width) => ROOM * width) };
-    else if (lower() === before) break;
-    await job.breathe();
-  }
-  return { lower: lower(), upper: Math.max(upper, lower()), walk };
+  const bounds = firstBounds(normalized, job);
+  const walk = await firstWalk(system, constant.values, job.part(0.3));
+  const search = { ...bounds, walk, lower: Math.max(walk.peak, constant.lower) };
+  if (system.maxSteps.some(Number.isFinite)) await boundByJumps(system, search, goal, job.part(0.4));
+  await narrow(system, search, goal, job, true);
+  return search;
 }

@@ -1,23 +1,9 @@
 // Lower bounds for varying parameters: admissible sequences, improved until no local change helps.
-import { type Family, growingCycle, improveSequence, type Move, sequenceResponse } from "../../engine/robust.js";
-import { components } from "../../linalg/graph.js";
-import { at, block, blocks, build, type Matrix, range, rowVector, toRows } from "../../linalg/matrix.js";
-import { type Lft, lftBlocks, type ParameterRange } from "../../model/uncertain.js";
+import { improveSequence, type Move, sequenceResponse } from "../../engine/robust.js";
+import { at, build, type Matrix, range } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
-import { ownersOf } from "./box-bound.js";
-import { rowTotals } from "./small-gain.js";
-import { unstableCycle, withinRanges } from "./verdicts.js";
 
-/** A discrete LFT with its parameters in [-1, 1]. */
-export interface Varying {
-  readonly family: Family;
-  /** The ranges that [-1, 1] stands for. */
-  readonly ranges: readonly ParameterRange[];
-  /** Infinity where there is no limit. */
-  readonly maxSteps: readonly number[];
-  /** The degree of the system's matrices in each parameter, as a ratio of polynomials. Up to 1, the ends are worst. */
-  readonly degrees: readonly number[];
-}
+import { refuteByCycle, type Varying } from "./family.js";
 
 /** One row of parameters for each time, the newest first, and the peak to which they let a row of [A B; C D] be driven. */
 export interface Walk {
@@ -29,55 +15,26 @@ export interface Walk {
 /** The most numbers in the system's matrices along a sequence. */
 const MAX_NUMBERS = 2e6;
 const MAX_ROUNDS = 40;
+/** The accuracy of a climb that only looks around. */
+export const ROUGH = 0.01;
 
-/** A parameter whose signals do not come back to it enters affinely, however often it is repeated. */
-function degreesOf(normalized: Lft, ranges: readonly ParameterRange[]): number[] {
-  const [{ D00 }, owners] = [lftBlocks(normalized), ownersOf(normalized)];
-  const links = build(ranges.length, ranges.length, () => 0);
-  D00.data.forEach((x, k) => {
-    if (x !== 0) links.data[owners[Math.floor(k / D00.cols)] * ranges.length + owners[k % D00.cols]] = 1;
-  });
-  const looped = components(links).flatMap((group) => (group.length > 1 || at(links, group[0], group[0]) ? group : []));
-  return ranges.map(({ min, max, repeat }, i) => (min === max ? 0 : looped.includes(i) ? repeat : 1));
-}
-
-export function varyingOf(normalized: Lft, ranges: readonly ParameterRange[], maxSteps: readonly number[]): Varying {
-  const { A, B0, B1, C0, C1, D00, D01, D10, D11 } = lftBlocks(normalized);
-  const [X, L, R] = [blocks([A, B1], [C1, D11]), blocks([B0], [D10]), blocks([C0, D01])];
-  return {
-    family: { X, L, N: D00, R, owners: rowVector(Float64Array.from(ownersOf(normalized))), states: A.rows },
-    ranges,
-    maxSteps: ranges.map(({ min, max }, i) => (maxSteps[i] >= max - min ? Infinity : (2 * maxSteps[i]) / (max - min))),
-    degrees: degreesOf(normalized, ranges),
-  };
+/** Whether the walk takes so little time to improve that it may as well be made exact. */
+export function isShort({ sequence }: Walk): boolean {
+  return sequence.rows < 200;
 }
 
 /** What each time adds to the peak. */
 export function massesOf({ family }: Varying, sequence: Matrix, row: number): Float64Array {
-  const response = sequenceResponse(family, sequence, row);
-  return rowTotals({ ...response, data: response.data.map(Math.abs) }, 0).data;
+  const { rows, cols, data } = sequenceResponse(family, sequence, row);
+  const masses = new Float64Array(rows);
+  for (let k = 0; k < data.length; k++) masses[Math.floor(k / cols)] += Math.abs(data[k]);
+  return masses;
 }
 
 const total = (masses: Float64Array): number => masses.reduceRight((sum, mass) => sum + mass, 0);
 
 export function walkOf(system: Varying, sequence: Matrix, row: number): Walk {
   return { sequence, row, peak: total(massesOf(system, sequence, row)) };
-}
-
-/** The parameters as the user has them, the oldest first. */
-export function inTimeOrder({ ranges }: Varying, sequence: Matrix): number[][] {
-  return toRows(sequence)
-    .map((values) => withinRanges(ranges, values))
-    .reverse();
-}
-
-/** Throws `unstable` if repeating a part of this admissible sequence makes the state grow. */
-export function refuteByCycle(system: Varying, sequence: Matrix): void {
-  const { family, maxSteps } = system;
-  const longest = Math.ceil(Math.min(2000, 2e6 / family.states ** 3) + 8);
-  const cycle = growingCycle(family, sequence, rowVector(Float64Array.from(maxSteps)), longest);
-  if (!cycle) return;
-  throw unstableCycle(inTimeOrder(system, block(sequence, cycle.first, 0, cycle.length, sequence.cols)), cycle.growth);
 }
 
 /** From coarse to fine. The spacings are the largest step times powers of 4, so that a move can use that step up. */
@@ -88,22 +45,21 @@ function movesOf({ maxSteps, degrees }: Varying, finest: number): Move[] {
     const unit = maxStep > 0 && maxStep < Infinity ? Math.max(maxStep, 1e-6) : 0.5;
     const spacings = range(24).map((k) => unit * 4 ** (10 - k));
     const kept = spacings.filter((spacing) => spacing < 2 && spacing >= Math.min(unit, finest));
-    return kept.map((spacing) => ({ axis, spacing, reach: spacing >= unit ? 4 : 2, maxStep }));
+    return kept.map((spacing) => ({ axis, spacing, reach: spacing > maxStep ? 1 : spacing >= unit ? 4 : 2, maxStep }));
   });
   return moves.sort((a, b) => b.spacing - a.spacing);
 }
 
 /** The walk with its oldest parameters held for longer, if its oldest inputs still count. */
-function lengthened(system: Varying, walk: Walk, tolerance: number): Walk {
+function lengthened(system: Varying, walk: Walk, accuracy: number): Walk {
   const { sequence, row } = walk;
   const { X, states } = system.family;
   const oldest = total(massesOf(system, sequence, row).subarray(Math.floor(0.75 * sequence.rows)));
   const length = Math.min(
     Math.max(2 * states + 12, Math.ceil(1.5 * sequence.rows)),
-    Math.ceil(MAX_NUMBERS / X.data.length),
+    Math.ceil(MAX_NUMBERS / Math.max(20, X.data.length)),
   );
-  if (length <= sequence.rows || (sequence.rows >= 2 * states + 12 && oldest <= 0.01 * tolerance * walk.peak))
-    return walk;
+  if (length <= sequence.rows || (sequence.rows >= 2 * states + 12 && oldest <= accuracy * walk.peak)) return walk;
   const longer = walkOf(
     system,
     build(length, sequence.cols, (k, i) => at(sequence, Math.min(k, sequence.rows - 1), i)),
@@ -112,13 +68,13 @@ function lengthened(system: Varying, walk: Walk, tolerance: number): Walk {
   return longer.peak < Infinity ? longer : walk;
 }
 
-/** A local optimum to about `tolerance`, from an admissible start. Throws `unstable` if the sequence runs away. */
-export async function climb(system: Varying, start: Walk, tolerance: number, job: Job): Promise<Walk> {
-  const moves = movesOf(system, tolerance);
+/** A local optimum to about `accuracy`, from an admissible start. Throws `unstable` if the sequence runs away. */
+export async function climb(system: Varying, start: Walk, accuracy: number, job: Job): Promise<Walk> {
+  const moves = movesOf(system, 30 * accuracy);
   let walk = start;
   for (let round = 0; round < MAX_ROUNDS && !job.expired; round++) {
     const before = walk;
-    walk = lengthened(system, walk, tolerance);
+    walk = lengthened(system, walk, accuracy);
     let { sequence } = walk;
     for (const move of moves) {
       if (!job.expired) sequence = improveSequence(system.family, sequence, walk.row, move);
@@ -128,7 +84,7 @@ export async function climb(system: Varying, start: Walk, tolerance: number, job
     const grows = sequence.rows > before.sequence.rows;
     if (grows && !(improved.peak < 1.3 * before.peak)) refuteByCycle(system, sequence);
     if (improved.peak > walk.peak && improved.peak < Infinity) walk = improved;
-    if (!grows && walk.peak <= before.peak * (1 + 0.01 * tolerance)) break;
+    if (!grows && walk.peak <= before.peak * (1 + accuracy)) break;
   }
   return walk;
 }

@@ -163,6 +163,10 @@ describe("instability", () => {
     expect(growthUnder(system, error.cause.parameters)).toBeGreaterThan(1e6);
   });
 
+  test("on the very edge", async () => {
+    await expectRejection(robustPeakGain(switching(1), { variation: "arbitrary" }), "unstable", /by about 1\./);
+  });
+
   test("is prevented by a rate limit", async () => {
     const gain = await robustPeakGain(switching(1.2), { variation: { maxStep: [0.25] }, tolerance: 0.01 });
     expect(gain.converged).toBe(true);
