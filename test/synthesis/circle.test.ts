@@ -4,6 +4,7 @@ import { discretize, synthesizeL1 } from "../../src/index.js";
 import plants from "../fixtures/budget-plants.json";
 import { expectAchieved } from "../support/designs.js";
 import { expectEncloses, expectTight } from "../support/expect.js";
+import { fiveMasses } from "../support/hybrid.js";
 import { continuousSystem, seeded } from "../support/random.js";
 
 /** y = w + u / (z - pole), and z is y, or y without w. */
@@ -98,6 +99,13 @@ test("the suspension, with double zeros at 1 and -1, beats the published 1.276",
   const design = await synthesizeL1(plant, { tolerance: 0.05 });
   expect(design.converged).toBe(true);
   expect(design.upper).toBeLessThan(1.25);
+  expectAchieved(plant, design, 1e5);
+});
+
+test("where z holds only velocities, the sum that each response must keep is paid for by both bounds", async () => {
+  const plant = discretize(fiveMasses().plant, 0.5);
+  const design = await synthesizeL1(plant, { tolerance: 5e-3 });
+  expect(design.converged).toBe(true);
   expectAchieved(plant, design, 1e5);
 });
 

@@ -17,6 +17,7 @@ import {
   toRows,
   transpose,
   withRows,
+  zeros,
 } from "../../linalg/matrix.js";
 import { dual } from "../../linalg/realization.js";
 import { transferAt } from "../../linalg/steady.js";
@@ -41,6 +42,8 @@ const MAX_WORK = 3e9;
 const MAX_TAPS = 1000;
 /** The most coefficients of the program that sees the zeros at 1 and -1. */
 const MAX_COEFFICIENTS = 150_000;
+/** The shares of the taps after which multipliers start to fade. */
+const ONSETS = [0.1, 0.5];
 /** A direction with less than this share of a factor's gain counts as a zero. */
 const VANISHED = 1e-11;
 
@@ -68,6 +71,27 @@ function reachAt(factor: Realization, point: number): Matrix {
   return block(U, 0, 0, U.rows, values.data.filter((value) => value > VANISHED * size).length);
 }
 
+function unreachable(guess: Matrix, free: Matrix): Matrix {
+  return add(guess, product(guess, free, transpose(free)), -1);
+}
+
+/** The certificate of a steady part that no Q can reach, and a guess at the rest for the damped problem. */
+function withSteady(H: Realization, damped: Damped, [even, odd]: Matrix[], guess: Matrix): Certificate {
+  const outputs = H.D.rows;
+  const weighted = certify(damped, guess);
+  const { G, value, allowance, weight } = undamped(damped, weighted);
+  const leak = weight - budgetedDualNorm(weighted.G, outputs, null);
+  const padded = withRows(G, G.rows + 2);
+  const whole = build(padded.rows, G.cols, (k, e) => at(padded, k, e) + even.data[e] + (-1) ** k * odd.data[e]);
+  return {
+    G,
+    steady: [even, odd],
+    value: value + steadyValue([even, odd], H),
+    allowance,
+    weight: budgetedDualNorm(whole, outputs, null) + leak,
+  };
+}
+
 /**
  * The head of the closed loop, with two more samples that stand for all the later even and odd ones. With them it must
  * take the values that no Q can change at z = 1 and z = -1, where `free` spans those that it can.
@@ -80,7 +104,7 @@ async function steadyCertificate(
   job: Job,
 ): Promise<Certificate | null> {
   const { T, unit, radius } = damped;
-  const [outputs, inputs, entries] = [H.D.rows, H.D.cols, T.D.rows];
+  const [inputs, entries] = [H.D.cols, T.D.rows];
   const lp = new LinearModel();
   const box = tapLimit(damped, taps);
   const q = lp.matrix("q", taps, T.D.cols, { min: -box, max: box });
@@ -104,56 +128,79 @@ async function steadyCertificate(
   const result = await lp.minimize(lp.max(summedRows(sizes, inputs)), job);
   if (result.status !== "optimal") return null;
 
-  const [even, odd] = totals.map((row, side) => {
-    const guess = rowVector(Float64Array.from(row, (total) => result.dual(total)));
-    return add(guess, product(guess, free[side], transpose(free[side])), -1);
-  });
-  const weighted = certify(
+  const steady = totals.map((row, side) =>
+    unreachable(rowVector(Float64Array.from(row, (total) => result.dual(total))), free[side]),
+  );
+  return withSteady(
+    H,
     damped,
+    steady,
     build(taps, entries, (k, e) => result.dual(equations[k][e])),
   );
-  const { G, value, allowance, weight } = undamped(damped, weighted);
-  const leak = weight - budgetedDualNorm(weighted.G, outputs, null);
-  const padded = withRows(G, G.rows + 2);
-  const whole = build(padded.rows, entries, (k, e) => at(padded, k, e) + even.data[e] + (-1) ** k * odd.data[e]);
-  return {
-    G,
-    steady: [even, odd],
-    value: value + steadyValue([even, odd], H),
-    allowance,
-    weight: budgetedDualNorm(whole, outputs, null) + leak,
-  };
 }
 
-/** Ever better certificates: for the damped plant, and then for that together with the zeros at 1 and -1. */
-export async function* circleCertificates(
-  { youla, budget }: Matching,
-  tolerance: number,
-  job: Job,
-): AsyncGenerator<Certificate, void> {
-  const damped = await job.attempt(() => dampedProblem(youla, budget));
-  if (!damped) return;
-  const goal = Math.max(tolerance / 10, 1 - damped.radius);
-  for await (const { q, estimate, certificate } of rounds(damped, goal, job)) {
-    if (certificate) yield undamped(damped, certificate);
-    const isClosed = certificate && estimate - lowerBound(certificate) <= goal * estimate + 1e-9 * damped.unit;
-    if (isClosed || q.rows >= MAX_TAPS || q.rows * damped.T.A.rows ** 3 > MAX_WORK / 10) break;
-  }
+/** The same from the multipliers of an upper program: their mean over the later taps stays for ever, and the rest fades. */
+function fadedCertificate({ H }: Youla, damped: Damped, free: Matrix[], G: Matrix, onset: number): Certificate {
+  const kept = (k: number): number => Math.cos((Math.PI / 2) * Math.max(0, (k / G.rows - onset) / (1 - onset))) ** 2;
+  const [even, odd] = [1, -1].map((point, side) => {
+    const shares = build(1, G.rows, (_, k) => point ** k * (kept(k) - kept(k + 1)));
+    return free[side].cols < damped.T.D.cols ? unreachable(product(shares, G), free[side]) : zeros(1, G.cols);
+  });
+  const rest = (k: number, e: number): number => at(G, k, e) - even.data[e] - (-1) ** k * odd.data[e];
+  return withSteady(
+    H,
+    damped,
+    [even, odd],
+    build(G.rows, G.cols, (k, e) => (kept(k) * rest(k, e)) / damped.radius ** k),
+  );
+}
+
+export interface CircleBounds {
+  /** Ever better certificates: for the damped plant, and then for that together with the zeros at 1 and -1. */
+  search(tolerance: number, job: Job): AsyncGenerator<Certificate, void>;
+  /** More of them, from the multipliers of an upper program. */
+  from(G: Matrix): Certificate[];
+}
+
+/** Null if no damping gives inner factors. */
+export function circleBounds({ youla, budget }: Matching): CircleBounds | null {
+  const damped = dampedProblem(youla, budget);
+  if (!damped) return null;
   const free = [1, -1].map((point) => kronecker(reachAt(youla.U, point), reachAt(dual(youla.V), point)));
   const { rows, cols } = damped.T.D;
   // A budgeted input cannot follow a sequence that never dies out.
-  if (budget || cols === 0 || free.every((X) => X.cols >= cols)) return;
-  let last = 0;
-  for (
-    let taps = 16;
+  const isSteady = !budget && free.some((X) => X.cols < cols);
+  const fits = (taps: number): boolean =>
     (taps * Math.min(taps / 2, damped.tail) + 20 * taps) * rows * cols <= MAX_COEFFICIENTS;
-    taps *= 2
-  ) {
-    const certificate = job.expired ? null : await steadyCertificate(youla, damped, free, taps, job);
-    if (!certificate) return;
-    yield certificate;
-    const bound = lowerBound(certificate);
-    if (taps >= damped.H.rows && bound <= last * (1 + tolerance / 10)) return;
-    last = bound;
-  }
+  return {
+    async *search(tolerance, job) {
+      const goal = Math.max(tolerance / 10, 1 - damped.radius);
+      for await (const { q, estimate, certificate } of rounds(damped, goal, job)) {
+        if (certificate) yield undamped(damped, certificate);
+        const isClosed = certificate && estimate - lowerBound(certificate) <= goal * estimate + 1e-9 * damped.unit;
+        if (isClosed || q.rows >= MAX_TAPS || q.rows * damped.T.A.rows ** 3 > MAX_WORK / 10) break;
+      }
+      for (let taps = 16, last = 0; isSteady && fits(taps) && !job.expired; taps *= 2) {
+        const certificate = await steadyCertificate(youla, damped, free, taps, job);
+        if (!certificate) return;
+        yield certificate;
+        const bound = lowerBound(certificate);
+        if (taps >= damped.H.rows && bound <= last * (1 + tolerance / 10)) return;
+        last = bound;
+      }
+    },
+    from: (G) =>
+      isSteady && damped.radius ** G.rows > 0.1
+        ? ONSETS.map((onset) => fadedCertificate(youla, damped, free, G, onset))
+        : [],
+  };
+}
+
+/** The search alone, for a caller that solves no upper program. */
+export async function* circleCertificates(
+  problem: Matching,
+  tolerance: number,
+  job: Job,
+): AsyncGenerator<Certificate, void> {
+  yield* (await job.attempt(() => circleBounds(problem)))?.search(tolerance, job) ?? [];
 }

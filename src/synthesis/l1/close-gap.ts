@@ -1,7 +1,7 @@
 import type { Tolerances } from "../../analysis/bounds.js";
 import type { Job } from "../../solvers/job.js";
 import { type Certificate, crossChecked, lowerBound } from "./certificate.js";
-import { circleCertificates } from "./circle.js";
+import { circleBounds } from "./circle.js";
 import type { Incumbent } from "./incumbent.js";
 import type { Matching } from "./matching.js";
 import { type Round, rounds } from "./rounds.js";
@@ -43,11 +43,11 @@ export async function closeGap(
   const report = (): void => {
     if (incumbent.best()) job.report({ lower: Math.min(lower, incumbent.upper), upper: incumbent.upper });
   };
-  if (!youla.inner && !job.expired) {
-    for await (const found of circleCertificates(problem, tolerance, job.part(0.5))) {
-      raise(found);
-      report();
-    }
+  const half = job.part(0.5);
+  const circle = youla.inner || job.expired ? null : await half.attempt(() => circleBounds(problem));
+  for await (const found of circle?.search(tolerance, half) ?? []) {
+    raise(found);
+    report();
   }
   let best: Round | null = null;
   let tried: Round | null = null;
@@ -62,7 +62,7 @@ export async function closeGap(
   const hasStagnated = stagnation(problem);
   let started = performance.now();
   for await (const round of rounds(problem, tolerance, job)) {
-    raise(round.certificate);
+    for (const found of circle?.from(round.G) ?? [round.certificate]) raise(found);
     if (!best || round.estimate < best.estimate) best = round;
     const closes = best.estimate - lower <= 0.8 * (goal() - lower);
     // Without inner factors the gap may close like 1 / taps, and only as far as a controller can be realized.

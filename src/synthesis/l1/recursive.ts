@@ -11,23 +11,31 @@ import type { Matching, Solution } from "./matching.js";
  */
 const TAIL_WEIGHT = 0.15;
 
+/** Without inner factors the weight rises from this share of the decay on, by at most this factor. */
+const RISE = { from: 0.02, most: 1e4 };
+
+/**
+ * With a zero on the unit circle the samples must keep a fixed sum, and a light charge would let the program put that off
+ * into a long, faint tail. So the charge rises as soon as the taps are long enough to end the response.
+ */
+function tailWeightFor({ youla, H, tail }: Matching, taps: number): number {
+  const rise = youla.inner ? 1 : Math.min(RISE.most, (taps / (RISE.from * H.rows)) ** 3);
+  return Math.max(1, TAIL_WEIGHT * tail) * Math.max(1, rise);
+}
+
 /**
  * One program for both bounds, on the states of T. Charging the closed loop's energy after the taps keeps its tail
  * small and lets G end there too. At the deadline the iterate reached is returned.
  */
-export async function solveRecursive(
-  { youla, T, H, tail }: Matching,
-  taps: number,
-  gap: number,
-  job: Job,
-): Promise<Solution | null> {
+export async function solveRecursive(problem: Matching, taps: number, gap: number, job: Job): Promise<Solution | null> {
+  const { youla, T, H } = problem;
   const Z = T.A.rows > 0 ? observabilityFactor(T) : zeros(0, 0);
   if (!Z) return null;
   const settings = {
     taps,
     outputs: youla.H.D.rows,
     gap,
-    tailWeight: Math.max(1, TAIL_WEIGHT * tail),
+    tailWeight: tailWeightFor(problem, taps),
     ridge: youla.inner ? 0 : 1e-7,
   };
   const response = withRows(H, Math.max(H.rows, taps));

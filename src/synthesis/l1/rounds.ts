@@ -9,6 +9,8 @@ import { ToeplitzPair } from "./toeplitz.js";
 
 export interface Round {
   readonly q: Matrix;
+  /** The solver's multipliers of the first samples. */
+  readonly G: Matrix;
   /** The cost of q, not yet verified. */
   readonly estimate: number;
   /** Only inner factors give one. */
@@ -37,7 +39,7 @@ function isOneBlock({ youla, T, budget }: Matching): boolean {
 }
 
 function judged(problem: Matching, { q, G }: Pick<Solution, "q" | "G">): Round {
-  return { q, estimate: estimateCost(problem, q), certificate: problem.youla.inner ? certify(problem, G) : null };
+  return { q, G, estimate: estimateCost(problem, q), certificate: problem.youla.inner ? certify(problem, G) : null };
 }
 
 function gapOf({ estimate, certificate }: Round): number {
