@@ -122,7 +122,13 @@ export function continuousGain(system: WideRealization, settings: IntegralSettin
     maxFlops,
     deadline,
   ]);
-  const integrals = callForRecord("continuousGain", INTEGRAL_FIELDS, ...partsOf(system), settings.units ?? null, packed);
+  const integrals = callForRecord(
+    "continuousGain",
+    INTEGRAL_FIELDS,
+    ...partsOf(system),
+    settings.units ?? null,
+    packed,
+  );
   if (!integrals) return null;
   const facts = integrals.facts.data;
   if (facts[0] !== 0) return "unstable";

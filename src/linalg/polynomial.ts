@@ -199,3 +199,9 @@ export function solveDiophantine(a: Polynomial, b: Polynomial, c: Polynomial): R
   const residual = polynomialSum(polynomialSum(polynomialProduct(a, x), polynomialProduct(b, y)), c, -1);
   return oneNorm(residual) <= DIOPHANTINE_TOLERANCE * oneNorm(c) ? { x, y } : null;
 }
+
+export function binomial(n: number, k: number): number {
+  let result = 1;
+  for (let i = 1; i <= k; i++) result = (result * (n - k + i)) / i;
+  return k > n ? 0 : result;
+}

@@ -25,6 +25,8 @@ export interface ScaledPlant extends Partitioned {
   /** The user's u is this times the scaled one, and the scaled y is `measurements` times the user's. */
   readonly controls: Matrix;
   readonly measurements: Matrix;
+  /** The user's states are these multiples of the scaled ones. */
+  readonly states: readonly number[];
   /** The size of what the controller has to cancel. */
   readonly size: number;
 }
@@ -186,6 +188,7 @@ export function scalePlant(plant: Partitioned, poles: readonly Complex[]): Scale
     D12: mixed(D12, right),
     D21: mixed(left, D21),
     D22: mixed(left, mixed(weighted(plant.D22, y, u), right)),
+    states,
     controls: weighted(right, u, null),
     measurements: weighted(left, null, y),
     size: [openLoopSize(plant, powers), floor].reduce((sum, size) => (size < Infinity ? sum + size : sum), 0),

@@ -1,10 +1,14 @@
 // Plants with zeros on the unit circle.
 import { expect, test } from "vitest";
-import { discretize, synthesizeL1 } from "../../src/index.js";
+import { closeLoop, discretize, synthesizeL1 } from "../../src/index.js";
+import { absolute, add, largest } from "../../src/linalg/matrix.js";
+import { realize } from "../../src/model/model.js";
+import { parseSystem } from "../../src/model/parse.js";
 import plants from "../fixtures/budget-plants.json";
 import { expectAchieved } from "../support/designs.js";
 import { expectEncloses, expectTight } from "../support/expect.js";
 import { fiveMasses } from "../support/hybrid.js";
+import { plainAbsoluteSums } from "../support/plain.js";
 import { continuousSystem, seeded } from "../support/random.js";
 
 /** y = w + u / (z - pole), and z is y, or y without w. */
@@ -99,8 +103,10 @@ test("the suspension, with double zeros at 1 and -1, beats the published 1.276",
   const design = await synthesizeL1(plant, { tolerance: 0.05 });
   expect(design.converged).toBe(true);
   expect(design.upper).toBeLessThan(1.25);
-  // The loop keeps a pole within 2e-6 of those zeros.
-  expectAchieved(plant, design, 3e6);
+  // The loop keeps a pole within 2e-6 of those zeros, which is too slow for a simulation on arrays of rows.
+  const loop = realize(parseSystem(closeLoop(plant, design.controller)));
+  const peak = largest(add(absolute(loop.D), plainAbsoluteSums(loop, 4e6)));
+  expect(Math.abs(peak - design.upper)).toBeLessThan(1e-7 * design.upper);
 });
 
 test("where z holds only velocities, the sum that each response must keep is paid for by both bounds", async () => {

@@ -3,15 +3,10 @@
 import { present } from "../../engine/call.js";
 import { cholesky } from "../../engine/linalg.js";
 import { build, type Matrix, product, scaled, transpose, zeros } from "../../linalg/matrix.js";
+import { binomial } from "../../linalg/polynomial.js";
 
 /** The degree of the kernels' panels. */
 export const DEGREE = 20;
-
-function binomial(n: number, k: number): number {
-  let result = 1;
-  for (let i = 1; i <= k; i++) result = (result * (n - k + i)) / i;
-  return result;
-}
 
 /** The basis polynomials at x, as one row. */
 export function basisAt(degree: number, x: number): Matrix {

@@ -1,4 +1,5 @@
 // The polynomials that stand for h exp(A h x) B on 0 <= x <= 1, as lists of Bernstein coefficients.
+
 import type { Realization } from "../../engine/response.js";
 import {
   add,
@@ -12,12 +13,9 @@ import {
   setBlock,
   zeros,
 } from "../../linalg/matrix.js";
+import { binomial } from "../../linalg/polynomial.js";
 import { factorial, legendre } from "./constants.js";
 import { transition } from "./grid.js";
-
-function binomial(n: number, k: number): number {
-  return k > n ? 0 : factorial(n) / (factorial(k) * factorial(n - k));
-}
 
 function combination(terms: readonly Matrix[], weight: (index: number) => number): Matrix {
   return terms.reduce((sum, term, k) => add(sum, term, weight(k)), zeros(terms[0].rows, terms[0].cols));

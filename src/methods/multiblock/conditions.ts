@@ -1,4 +1,5 @@
 // The interpolation conditions of Theorem 3.1 as linear functionals on the closed loop (section 4).
+
 import type { Realization } from "../../engine/response.js";
 import { range } from "../../linalg/matrix.js";
 import { inSeries } from "../../linalg/realization.js";
@@ -7,12 +8,13 @@ import { requireWithin } from "../../model/limits.js";
 import type { Plant } from "../../model/types.js";
 import { integer, parseOptions } from "../../options.js";
 import type { Matching } from "../../synthesis/l1/matching.js";
+import { parseDiscretePlant } from "../../synthesis/l1/synthesize.js";
 import { Functionals, twoSided } from "../../synthesis/one-block/functionals.js";
 import { exportSequence } from "../youla/taps.js";
 import { clustered, type RepeatedZero } from "./clusters.js";
 import { type LeadingOptions, leadingChecks, requestedBlock } from "./leading-block.js";
 import { ownZeros, rankEquations } from "./relaxation.js";
-import { PRECISION, parseDiscretePlant, requireInner, settingOf } from "./setting.js";
+import { PRECISION, requireInner, settingOf } from "./setting.js";
 
 export interface InterpolationOptions extends LeadingOptions {
   /** How many of the infinitely many rank equations to give; none by default. */

@@ -4,11 +4,12 @@ import type { Plant } from "../../model/types.js";
 import { type Check, fraction, integer, isRecord, oneOf, parseOptions } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../../synthesis/design.js";
+import { parseDiscretePlant } from "../../synthesis/l1/synthesize.js";
 import { type AugmentedDesign, augment, augmentAndReorder, type ReorderedDesign } from "./delay-augmentation.js";
 import { type LeadingOptions, leadingChecks } from "./leading-block.js";
 import type { FiniteOptimum } from "./relaxation.js";
 import { SCALED_Q_PRECISION, type ScaledQDesign, scaledQ } from "./scaled-q.js";
-import { type DiscretePlant, parseDiscretePlant, requireInner, type Setting, settingOf } from "./setting.js";
+import { type DiscretePlant, requireInner, type Setting, settingOf } from "./setting.js";
 import { type FmeBound, type FmvDesign, finitelyManyEquations, finitelyManyVariables } from "./truncation.js";
 
 export interface OneBlockDesign extends Design, Bounds, FiniteOptimum {

@@ -2,8 +2,9 @@ import type { Realization } from "../../engine/response.js";
 import { modulus } from "../../linalg/spectrum.js";
 import { invariantZeros } from "../../linalg/zeros.js";
 import type { Plant } from "../../model/types.js";
+import { parseDiscretePlant } from "../../synthesis/l1/synthesize.js";
 import { clustered, type RepeatedZero } from "./clusters.js";
-import { balancedFactors, parseDiscretePlant } from "./setting.js";
+import { balancedFactors } from "./setting.js";
 
 export interface Existence {
   /** True if some stabilising controller attains the optimum. False leaves it open. */

@@ -1,6 +1,8 @@
 // One-block partitions (Definition 7.1): as many outputs as Q has rows, and as many disturbances as it has columns.
+
 import { invalid } from "../../errors.js";
 import { range, select } from "../../linalg/matrix.js";
+import { binomial } from "../../linalg/polynomial.js";
 import { requireWithin } from "../../model/limits.js";
 import { parseList } from "../../model/parse-numbers.js";
 import type { Partitioned } from "../../model/plant.js";
@@ -55,10 +57,6 @@ function subsets(items: readonly number[], count: number): number[][] {
   if (count === 0) return [[]];
   const heads = items.slice(0, Math.max(0, items.length - count + 1));
   return heads.flatMap((head, k) => subsets(items.slice(k + 1), count - 1).map((tail) => [head, ...tail]));
-}
-
-function binomial(n: number, k: number): number {
-  return Math.round(range(k).reduce((value, i) => (value * (n - i)) / (i + 1), 1));
 }
 
 /** All blocks of this shape within these rows and columns, the first indices first. */

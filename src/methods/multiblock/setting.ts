@@ -4,8 +4,7 @@ import { PeakgainError } from "../../errors.js";
 import type { Matrix } from "../../linalg/matrix.js";
 import { spectrum } from "../../linalg/spectrum.js";
 import { exportRealization } from "../../model/convert.js";
-import { requireWithin } from "../../model/limits.js";
-import { type Partitioned, parsePlant } from "../../model/plant.js";
+import type { Partitioned } from "../../model/plant.js";
 import type { Job } from "../../solvers/job.js";
 import type { Design, Verified } from "../../synthesis/design.js";
 import { certify, crossChecked } from "../../synthesis/l1/certificate.js";
@@ -26,20 +25,8 @@ export interface Setting {
 export const PRECISION = 1e-12;
 /** The most variables of a one-block program, whose matrix is dense. */
 export const MAX_CONDITIONS = 600;
-const MAX_LIFTED_STATES = 1000;
 /** A gain below this share of the plant's size may be nothing but rounding. */
 const NOISE = 1e-12;
-
-export function parseDiscretePlant(input: unknown): DiscretePlant {
-  const plant = parsePlant(input);
-  if (plant.dt === 0) {
-    throw new PeakgainError("unsupported", "The plant is continuous. Sample it first: discretize(plant, dt).");
-  }
-  const { A, D11, D22 } = plant;
-  const channels = Math.min(D11.cols + D22.cols, D11.rows + D22.rows);
-  requireWithin(A.rows * channels, MAX_LIFTED_STATES, "The number of states times that of the inputs or outputs");
-  return plant;
-}
 
 export function balancedFactors(plant: Partitioned): { units: ScaledPlant; youla: Youla } {
   const poles = spectrum(plant.A);

@@ -1,4 +1,5 @@
 // The design for a generalized plant through polynomial matrices (Hurak 2004, section 3.8).
+
 import type { Realization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
 import { frobenius, scaled, zeros } from "../../linalg/matrix.js";
@@ -13,7 +14,7 @@ import {
 import { dual, staticGain } from "../../linalg/realization.js";
 import { exportRealization } from "../../model/convert.js";
 import { requireWithin } from "../../model/limits.js";
-import { type Partitioned, parsePlant } from "../../model/plant.js";
+import type { Partitioned } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
 import { fraction, integer, parseOptions } from "../../options.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
@@ -24,6 +25,7 @@ import {
   type Parametrized,
   parametrize,
 } from "../../synthesis/finite-parameter.js";
+import { parseDiscretePlant } from "../../synthesis/l1/synthesize.js";
 import { trimmed } from "../../synthesis/one-block/functionals.js";
 import { unverified } from "../../synthesis/quantized/scalar-loop.js";
 import { rightFraction } from "./numerator.js";
@@ -60,16 +62,6 @@ function numeratorsOf({ youla, H }: Parametrized): Numerators {
     left: fromSequence(control.D, U.D.cols),
     right: transposeEntries(fromSequence(estimation.D, V.D.rows)),
   };
-}
-
-function parseDiscretePlant(input: Plant): Partitioned & { readonly dt: number } {
-  const plant = parsePlant(input);
-  requireWithin(plant.A.rows, MAX_PLANT_ORDER, "The number of states");
-  if (plant.dt > 0) return plant;
-  throw new PeakgainError(
-    "unsupported",
-    "The plant is continuous, and the design is for discrete time. Sample it first: discretize(plant, dt).",
-  );
 }
 
 /** A Youla parameter, with the norm that the linear program expects of it. */
@@ -157,6 +149,7 @@ export async function polynomialMatrixDesign(
   options?: PolynomialDesignOptions,
 ): Promise<PolynomialDesign> {
   const plant = parseDiscretePlant(input);
+  requireWithin(plant.A.rows, MAX_PLANT_ORDER, "The number of states");
   const highest = Math.floor(MAX_PARAMETER_ORDER / Math.min(plant.D22.rows, plant.D22.cols));
   const settings = parseOptions(options, { ...JOB_CHECKS, degree: integer(0, highest), tolerance: fraction });
   const { degree, tolerance = 1e-6 } = settings;

@@ -1,8 +1,8 @@
 // Balanced truncation of a controller, weighted by its effect on the closed loop (Ceton, Wortelboer and Bosgra 1993).
 import { solve, svd } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
-import { add, at, block, blocks, build, identity, type Matrix, product, transpose } from "../../linalg/matrix.js";
-import { dual, observabilityFactor } from "../../linalg/realization.js";
+import { add, block, blocks, identity, product, transpose } from "../../linalg/matrix.js";
+import { dual, observabilityFactor, truncated } from "../../linalg/realization.js";
 import { growthOf, type Loop } from "./loop.js";
 
 export interface Balanced {
@@ -23,12 +23,10 @@ export function balancedInLoop({ controller, closed }: Loop): Balanced | null {
     return Z && block(Z, 0, Z.cols - order, Z.rows, order);
   });
   if (!observed || !reached) return null;
-  const { U, values, V } = svd(product(observed, transpose(reached)));
-  const effects = values.data.slice(0, order).filter((value) => value > NOISE * values.data[0]);
-  const weighted = (X: Matrix): Matrix => build(effects.length, X.rows, (k, i) => at(X, i, k) / Math.sqrt(effects[k]));
-  const [left, right] = [product(weighted(U), observed), transpose(product(weighted(V), reached))];
-  const { A, B, C, D } = controller;
-  return { controller: { A: product(left, A, right), B: product(left, B), C: product(C, right), D }, effects };
+  const hankel = svd(product(observed, transpose(reached)));
+  const { data } = hankel.values;
+  const effects = data.slice(0, order).filter((value) => value > NOISE * data[0]);
+  return { controller: truncated(controller, { observed, reached }, hankel, effects.length), effects };
 }
 
 /** The controller in a basis in which the loop's gain is quick to prove. A copy of a plant in a poor basis is not. */

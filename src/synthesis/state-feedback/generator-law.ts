@@ -2,19 +2,7 @@
 // responses add up to, which one linear program traces back to a history of disturbances.
 import { stabilizingGain } from "../../engine/linalg.js";
 import { absoluteRowSums, inUnits } from "../../geometry/polytope.js";
-import {
-  add,
-  block,
-  blocks,
-  identity,
-  type Matrix,
-  product,
-  scaled,
-  setBlock,
-  toRows,
-  transpose,
-  zeros,
-} from "../../linalg/matrix.js";
+import { add, block, blocks, identity, type Matrix, product, scaled, toRows, transpose } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import { type CertifiedLaw, checkGenerators } from "./certificate.js";
 import { type GeneratorLaw, parseLaw } from "./law.js";
@@ -42,19 +30,6 @@ function braked({ gain, A }: Brake, X: Matrix, size: number): Chain | null {
   return chain;
 }
 
-function sideBySide(chain: Chain): Matrix {
-  const result = zeros(
-    chain[0].rows,
-    chain.reduce((sum, { cols }) => sum + cols, 0),
-  );
-  let left = 0;
-  for (const part of chain) {
-    setBlock(result, 0, left, part);
-    left += part.cols;
-  }
-  return result;
-}
-
 /** The largest size of the small box whose chain costs an eighth of the tolerance, in the peak and in the state box. */
 function boxSize(problem: Problem, unitChain: Matrix, tolerance: number): number {
   const { plant, box, linearPeak } = problem;
@@ -65,7 +40,7 @@ function boxSize(problem: Problem, unitChain: Matrix, tolerance: number): number
 
 function certified(problem: Problem, main: Chain, small: Matrix, rate: number): CertifiedLaw | null {
   const { states, controls } = problem.units;
-  const pairs = inUnits(transpose(sideBySide([...main, small])), null, [...states, ...controls]);
+  const pairs = inUnits(transpose(blocks([...main, small])), null, [...states, ...controls]);
   const law: GeneratorLaw = {
     kind: "implicit",
     ...problem.timing,
@@ -96,8 +71,8 @@ export function* generatorLaws(
   const brake = gain && { gain, A: add(A, product(B2, gain)) };
   const unitChain = brake && braked(brake, identity(A.rows), 1);
   if (!brake || !unitChain) return;
-  const size = boxSize(problem, sideBySide(unitChain), tolerance);
-  const small = scaled(sideBySide(unitChain), size);
+  const size = boxSize(problem, blocks([...unitChain]), tolerance);
+  const small = scaled(blocks([...unitChain]), size);
 
   const toPlant = plantStates(plant, loop);
   const [toPairs, step] = [blocks([toPlant], [loop.U]), scaled(loop.A, 1 / rate)];
