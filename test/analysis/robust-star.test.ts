@@ -87,6 +87,15 @@ test.each([0, 1])("it bounds each frozen system, and units do not matter (dt %i)
   expectSameNumbers((await robustStarNorm(rescaleStates(random, system, 5))).upper, upper, 1e-5);
 });
 
+test.each([
+  [1e100, 1e160],
+  [1e-200, 1],
+  [1e200, 1e-200],
+])("an input of size %d and an output of size %d", async (b, c) => {
+  const lag = { A: [[0]], B: [[b]], C: [[c]], dt: 1, parameters: [{ min: -0.75, max: 0.5, A: [[1]] }] };
+  expectSameNumbers((await robustStarNorm(lag)).upper, 4 * b * c, 2e-6);
+});
+
 test("a repeated parameter whose worst value is inside its range", async () => {
   // 1 - delta^2, which is 0 at both corners.
   const bump = {

@@ -164,5 +164,11 @@ test("refusals", async () => {
     /D21/,
   );
   await expectRejection(design(OSCILLATOR, { maxOrder: 1 }), "unsupported", /maxOrder is 1/);
-  await expectRejection(design(OSCILLATOR, { timeLimit: 1e-9 }), "inconclusive", /time limit/);
+});
+
+test("at the time limit there is still a stabilising controller", async () => {
+  const design = await synthesizeSampledData(OSCILLATOR, 0.6, { norm: "energy-to-peak", timeLimit: 1e-9 });
+  expect(design).toMatchObject({ converged: false, reason: expect.stringMatching(/time limit/) });
+  expectEncloses(design, 0.779741);
+  expect(sampledDataStability(OSCILLATOR, design.controller).stable).toBe(true);
 });

@@ -1,7 +1,8 @@
 // An uncertain system at the corners of its box, and what they settle before any matrix inequality is solved.
 import type { Realization } from "../../engine/response.js";
-import { largest } from "../../linalg/matrix.js";
+import { exponentNear, largest, range, shifted } from "../../linalg/matrix.js";
 import { excess, modulus, spectrum } from "../../linalg/spectrum.js";
+import { inUnits } from "../../linalg/state-scaling.js";
 import { frozen, type Lft, lftBlocks } from "../../model/uncertain.js";
 import {
   centredOrThrow,
@@ -12,6 +13,20 @@ import {
   withinRanges,
 } from "../robust/verdicts.js";
 import { sequenceVertices } from "./vertices.js";
+
+/** The system with w1 and z1 in units that keep squares in range, and what its gains are to be multiplied by. */
+export function inUnitSignals(lft: Lft): { lft: Lft; unit: number } {
+  const { A, B1, C1, D00, D01, D10, D11 } = lftBlocks(lft);
+  const w = exponentNear(Math.max(largest(B1), largest(D01)));
+  const z = exponentNear(Math.max(largest(C1), largest(D10), shifted(largest(D11), -w)));
+  const units = (count: number, exponent: number): number[] => [
+    ...range(D00.rows).fill(0),
+    ...range(count).fill(exponent),
+  ];
+  const states = range(A.rows).fill(0);
+  const system = inUnits(lft.system, { states, inputs: units(D11.cols, -w), outputs: units(D11.rows, z) });
+  return { lft: { ...lft, system }, unit: Math.max(shifted(1, w + z), Number.MIN_VALUE) };
+}
 
 /** The corners, with every range made [-1, 1]. */
 export function unitCorners(lft: Lft): number[][] {

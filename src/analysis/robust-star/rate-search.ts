@@ -1,11 +1,19 @@
 // The search for the rate lambda of the best ellipsoid, where each value is a semidefinite program.
 import { PeakgainError } from "../../errors.js";
 import type { Job } from "../../solvers/job.js";
+import { overflow } from "../peak-gain.js";
 import type { StarProgram } from "./inequalities.js";
 
 export interface Ellipsoid {
   readonly upper: number;
   readonly lambda: number;
+}
+
+interface Search {
+  readonly discrete: boolean;
+  /** The bound is this times the root of a program's level. */
+  readonly unit: number;
+  readonly tolerance: number;
 }
 
 /** The logarithm of the bound at a place t, or Infinity. */
@@ -53,8 +61,7 @@ function nextPlace(points: readonly Point[], tolerance: number): number | null {
 export async function bestEllipsoid(
   programAt: (lambda: number) => StarProgram,
   ends: readonly [number, number],
-  discrete: boolean,
-  tolerance: number,
+  { discrete, unit, tolerance }: Search,
   job: Job,
 ): Promise<Ellipsoid> {
   const [poles, safe] = discrete ? ends : [ends[1], ends[0]];
@@ -65,7 +72,10 @@ export async function bestEllipsoid(
     const lambda = poles + (safe - poles) / (1 + Math.exp(-t));
     const { sdp, level } = await job.prepare(() => programAt(lambda));
     const result = await sdp.minimize(level, { tolerance: Math.max(1e-10, tolerance) }, job);
-    const upper = result.verified ? Math.sqrt(result.objective) * (1 + Number.EPSILON) : Infinity;
+    const upper = result.verified
+      ? unit * Math.sqrt(result.objective) * (1 + 2 * Number.EPSILON) + Number.MIN_VALUE
+      : Infinity;
+    if (result.verified && !(upper < Infinity)) throw overflow();
     refuted &&= result.status === "infeasible";
     if (upper < best.upper) {
       best = { upper, lambda };

@@ -5,7 +5,7 @@ import { type Lft, lftBlocks, parseUncertain, perChannel } from "../../model/unc
 import { type Check, fraction, integer, isRecord, oneOf, parseOptions } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { centredOrThrow } from "../robust/verdicts.js";
-import { cornerSystems, cornersSuffice, possibleRates, unitCorners } from "./frozen.js";
+import { cornerSystems, cornersSuffice, inUnitSignals, possibleRates, unitCorners } from "./frozen.js";
 import { atCorners, type StarProgram, withMultipliers, withPolynomial } from "./inequalities.js";
 import { bestEllipsoid, type Ellipsoid } from "./rate-search.js";
 import { type ParameterVariation, sequenceVertices, stepsCheck } from "./vertices.js";
@@ -68,7 +68,7 @@ export function needsMultipliers(what: string): PeakgainError {
  * (await robustStarNorm(lag)).upper.toFixed(4); // => "4.0000"
  */
 export async function robustStarNorm(system: Uncertain<System>, options?: RobustStarOptions): Promise<RobustStarNorm> {
-  const lft = parseUncertain(system);
+  const { lft, unit } = inUnitSignals(parseUncertain(system));
   const {
     variation,
     multipliers,
@@ -107,5 +107,5 @@ export async function robustStarNorm(system: Uncertain<System>, options?: Robust
     ];
     programAt = (lambda) => withMultipliers(centred, vertices, lambda);
   }
-  return withGainBound(lft, await bestEllipsoid(programAt, rates, discrete, tolerance, job));
+  return withGainBound(lft, await bestEllipsoid(programAt, rates, { discrete, unit, tolerance }, job));
 }

@@ -1,5 +1,5 @@
 import { centredOrThrow } from "../../analysis/robust/verdicts.js";
-import { possibleRates } from "../../analysis/robust-star/frozen.js";
+import { cornerSystems, inUnitSignals, possibleRates } from "../../analysis/robust-star/frozen.js";
 import { atCorners, type StarProgram, withMultipliers } from "../../analysis/robust-star/inequalities.js";
 import { requireMultiplier } from "../../analysis/robust-star/multiplier.js";
 import { bestEllipsoid } from "../../analysis/robust-star/rate-search.js";
@@ -54,7 +54,9 @@ function tailCorners(corners: readonly Realization[], last: number): Realization
  */
 export async function robustTailBound(system: Uncertain<System>, options: RobustTailOptions): Promise<RobustTail> {
   const split = parseSplit(system, options, []);
-  const { lft, corners, last, multipliers, tolerance, job } = split;
+  const { last, multipliers, tolerance, job } = split;
+  const { lft, unit } = inUnitSignals(split.lft);
+  const corners = cornerSystems(lft);
   const rates = possibleRates(lft, corners);
   const vertices = channelVertices(split, last + 2);
   let programAt: (lambda: number) => StarProgram;
@@ -66,6 +68,9 @@ export async function robustTailBound(system: Uncertain<System>, options: Robust
     const tail = tailLft(centredOrThrow(lft), last);
     programAt = (lambda) => withMultipliers(tail, vertices, lambda);
   }
-  const { gainBound, lambda } = withGainBound(lft, await bestEllipsoid(programAt, rates, true, tolerance, job));
+  const { gainBound, lambda } = withGainBound(
+    lft,
+    await bestEllipsoid(programAt, rates, { discrete: true, unit, tolerance }, job),
+  );
   return { upper: gainBound, lambda };
 }

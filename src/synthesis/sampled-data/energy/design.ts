@@ -6,13 +6,13 @@ import { type SampledDataGain, sampledDataGain } from "../../../analysis/sampled
 import { type HeldPlant, requireEnergyPlant } from "../../../analysis/sampled-data/loop.js";
 import type { Realization } from "../../../engine/response.js";
 import { PeakgainError, plural } from "../../../errors.js";
-import { blocks, largest, transpose, zeros } from "../../../linalg/matrix.js";
+import { blocks, largest, zeros } from "../../../linalg/matrix.js";
 import { staticGain } from "../../../linalg/realization.js";
 import { exportRealization } from "../../../model/convert.js";
 import { requireWithin } from "../../../model/limits.js";
 import type { ExplicitStateSpace, Plant } from "../../../model/types.js";
 import { GRACE, type Job } from "../../../solvers/job.js";
-import { designOnPhases, type EnergyMethod } from "./on-phases.js";
+import { designOnPhases, type EnergyMethod, meanDesign } from "./on-phases.js";
 
 export interface EnergyRequest {
   readonly spatial: Spatial;
@@ -65,13 +65,59 @@ function withPhase(phases: readonly number[], t: number): number[] {
   return [...new Set([...phases, t, t + (before - t) / 4, t + (after - t) / 4])].sort((a, b) => a - b);
 }
 
+/** The best bounds so far, and the controller of the upper one. */
+class Search {
+  best: Judged | null = null;
+  lower = 0;
+  scale = 0;
+
+  constructor(
+    readonly plant: Plant,
+    readonly held: HeldPlant,
+    readonly request: EnergyRequest,
+    readonly job: Job,
+  ) {}
+
+  get converged(): boolean {
+    const tolerances = { tolerance: this.request.tolerance, absoluteTolerance: NEGLIGIBLE * this.scale };
+    return this.best !== null && hasConverged(this.lower, this.best.gain.upper, tolerances);
+  }
+
+  offer(K: Realization | null): Judged | null {
+    const found = K && judge(this.plant, K, this.held.h, this.request, this.job);
+    if (found && found.gain.upper < (this.best?.gain.upper ?? Infinity)) this.best = found;
+    if (this.best) this.job.report({ lower: Math.min(this.lower, this.best.gain.upper), upper: this.best.gain.upper });
+    return found;
+  }
+
+  /** Adds phases for as long as it is they that keep the bounds apart. Returns the last grid. */
+  async refine(method: EnergyMethod, start: number[]): Promise<number[]> {
+    const { held, job } = this;
+    const { spatial, tolerance } = this.request;
+    const request = { spatial, method, tolerance: Math.max(1e-10, tolerance / 20) };
+    let phases = start;
+    for (let round = 0; round < MAX_ROUNDS && !this.converged && !job.expired; round++) {
+      const design = await designOnPhases(held, phases, request, job).catch((error) => {
+        if (job.expired && error.code === "inconclusive") return null;
+        throw error;
+      });
+      if (!design) break;
+      [this.lower, this.scale] = [Math.max(this.lower, design.lower), design.scale];
+      const gain = this.offer(design.controller)?.gain;
+      if (!gain || gain.lower <= design.level * (1 + tolerance / 10) || phases.includes(gain.phase)) break;
+      phases = withPhase(phases, gain.phase);
+    }
+    return phases;
+  }
+}
+
 export async function designEnergyToPeak(
   plant: Plant,
   held: HeldPlant,
   request: EnergyRequest,
   job: Job,
 ): Promise<FoundDesign> {
-  const { spatial, tolerance, maxOrder = Infinity } = request;
+  const { maxOrder = Infinity } = request;
   const { h, A, A2, D22 } = held;
   requireEnergyPlant(held);
   requireWithin(A2.rows, MAX_SIZE.kalman, "The number of the plant's states and controls");
@@ -79,34 +125,17 @@ export async function designEnergyToPeak(
     const message = `The energy-to-peak design has the plant's ${plural(A.rows, "state")}, but maxOrder is ${maxOrder}.`;
     throw new PeakgainError("unsupported", `${message} Reduce the plant first.`);
   }
-  let best = judge(plant, staticGain(transpose(zeros(D22.rows, D22.cols))), h, request, job);
-  let [lower, scale] = [0, 0];
-  let phases = [...evenPhases(h, FIRST_PHASES), h];
-  const converged = (): boolean =>
-    best !== null && hasConverged(lower, best.gain.upper, { tolerance, absoluteTolerance: NEGLIGIBLE * scale });
-  for (const method of ["kalman", "lmi"] as const) {
-    for (let round = 0; round < MAX_ROUNDS && A2.rows <= MAX_SIZE[method] && !converged() && !job.expired; round++) {
-      const design = await designOnPhases(
-        held,
-        phases,
-        { spatial, method, tolerance: Math.max(1e-10, tolerance / 20) },
-        job,
-      ).catch((error) => {
-        if (best && job.expired && error.code === "inconclusive") return null;
-        throw error;
-      });
-      if (!design) break;
-      [lower, scale] = [Math.max(lower, design.lower), design.scale];
-      const found = design.controller && judge(plant, design.controller, h, request, job);
-      if (found && found.gain.upper < (best?.gain.upper ?? Infinity)) best = found;
-      if (best) job.report({ lower: Math.min(lower, best.gain.upper), upper: best.gain.upper });
-      if (!found || found.gain.lower <= design.level * (1 + tolerance / 10) || phases.includes(found.gain.phase)) break;
-      phases = withPhase(phases, found.gain.phase);
-    }
-  }
+  const search = new Search(plant, held, request, job);
+  const even = [...evenPhases(h, FIRST_PHASES), h];
+  // These two are at hand if the time runs out.
+  search.offer(staticGain(zeros(D22.cols, D22.rows)));
+  if (!search.converged) search.offer(await job.prepare(() => meanDesign(held, even)));
+  const phases = await search.refine("kalman", even);
+  if (A2.rows <= MAX_SIZE.lmi) await search.refine("lmi", phases);
+  const { best, lower, converged } = search;
   const reason = job.expired
     ? "The time limit was reached."
-    : "The semidefinite program is too ill-conditioned for this tolerance.";
+    : "The plant is too ill-conditioned for this tolerance, or has a mode on the imaginary axis that w does not reach.";
   if (!best) throw new PeakgainError("inconclusive", `No stabilising controller was found. ${reason}`);
-  return { ...best, lower: Math.min(lower, best.gain.upper), converged: converged(), reason };
+  return { ...best, lower: Math.min(lower, best.gain.upper), converged, reason };
 }

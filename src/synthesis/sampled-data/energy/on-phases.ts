@@ -3,14 +3,25 @@ import type { Spatial } from "../../../analysis/sampled-data/energy.js";
 import { equivalentSystem } from "../../../analysis/sampled-data/equivalent.js";
 import type { HeldPlant } from "../../../analysis/sampled-data/loop.js";
 import type { Realization } from "../../../engine/response.js";
-import { block, blocks, frobenius, largest, product, scaled, transpose } from "../../../linalg/matrix.js";
+import {
+  block,
+  blocks,
+  frobenius,
+  largest,
+  type Matrix,
+  product,
+  scaled,
+  transpose,
+  zeros,
+} from "../../../linalg/matrix.js";
+import { staticGain } from "../../../linalg/realization.js";
 import { spectrum } from "../../../linalg/spectrum.js";
 import { partition } from "../../../model/plant.js";
 import type { Job } from "../../../solvers/job.js";
 import { SemidefiniteModel } from "../../../solvers/sdp/model.js";
-import { scalePlant } from "../../plant-scaling.js";
+import { type ScaledPlant, scalePlant } from "../../plant-scaling.js";
 import { stabilizingGains } from "../../stabilize.js";
-import { allowingForFeedthrough } from "../../youla.js";
+import { allowingForFeedthrough, observerController, youlaFactors } from "../../youla.js";
 import { byKalmanFilter } from "./kalman.js";
 import { byChangeOfVariables } from "./linearized.js";
 
@@ -36,6 +47,28 @@ export interface PhaseDesign {
 /** A dual bound is believed only this near to a verified point. */
 const TRUSTED_GAP = 1e-2;
 
+/** The equivalent discrete plant, with gains that stabilise it. Throws if there are none. */
+function scaledOnPhases(held: HeldPlant, phases: readonly number[]): { plant: ScaledPlant; F: Matrix; L: Matrix } {
+  const given = partition(equivalentSystem(held, phases), held.D22.rows, held.D22.cols);
+  const poles = spectrum(given.A);
+  const plant = scalePlant(given, poles);
+  return { plant, ...stabilizingGains(plant, poles) };
+}
+
+function forUser(found: Realization | null, { D22, controls, measurements }: ScaledPlant): Realization | null {
+  const K = found && allowingForFeedthrough(found, D22);
+  return (
+    K && { A: K.A, B: product(K.B, measurements), C: product(controls, K.C), D: product(controls, K.D, measurements) }
+  );
+}
+
+/** A controller that keeps the mean variance over the phases small. It takes only Riccati equations. */
+export function meanDesign(held: HeldPlant, phases: readonly number[]): Realization | null {
+  const { plant, ...gains } = scaledOnPhases(held, phases);
+  const youla = youlaFactors(plant, gains);
+  return forUser(observerController(youla, staticGain(zeros(youla.Wu.cols, youla.Wy.rows))), plant);
+}
+
 /** Null if the method does not apply. Throws for a plant that no controller stabilises. */
 export async function designOnPhases(
   held: HeldPlant,
@@ -45,10 +78,7 @@ export async function designOnPhases(
 ): Promise<PhaseDesign | null> {
   const sdp = new SemidefiniteModel();
   const { plant, formulation } = await job.prepare(() => {
-    const given = partition(equivalentSystem(held, phases), held.D22.rows, held.D22.cols);
-    const poles = spectrum(given.A);
-    const plant = scalePlant(given, poles);
-    const { L } = stabilizingGains(plant, poles);
+    const { plant, L } = scaledOnPhases(held, phases);
     // A unit of w is a unit of the gain. This one puts the states near 1, like the identities in the inequalities.
     const sized = { ...plant, B1: scaled(plant.B1, 1 / (frobenius(plant.B1) || 1)) };
     return { plant, formulation: method === "lmi" ? byChangeOfVariables(sdp, sized) : byKalmanFilter(sdp, sized, L) };
@@ -65,18 +95,11 @@ export async function designOnPhases(
   }
   const result = await sdp.minimize(level, { tolerance }, job);
   const found = formulation.controller((expression) => result.unverifiedMatrix(expression));
-  const K = found && allowingForFeedthrough(found, plant.D22);
   const [reached, bound] = [result.unverifiedMatrix(level).data[0], result.bound ?? 0];
   const lower =
     Math.abs(reached - bound) <= TRUSTED_GAP * reached ? Math.min(reached, bound) - Math.abs(reached - bound) : 0;
-  const { controls, measurements } = plant;
   return {
-    controller: K && {
-      A: K.A,
-      B: product(K.B, measurements),
-      C: product(controls, K.C),
-      D: product(controls, K.D, measurements),
-    },
+    controller: forUser(found, plant),
     lower: input * output * Math.sqrt(lower),
     level: input * output * Math.sqrt(Math.max(0, reached)),
     scale: frobenius(plant.B1) * largest(outputs),
