@@ -6,7 +6,7 @@ import { nominal, uncertain } from "../fixtures/robust.json";
 import cases from "../fixtures/robust-sdp.json";
 import { expectRejection, expectSameNumbers } from "../support/expect.js";
 import { continuousSystem, rescaleStates, seeded } from "../support/random.js";
-import { randomLft } from "../support/uncertain-random.js";
+import { randomLft, SWITCHING } from "../support/uncertain-random.js";
 
 const times = (M, x) => M.map((row) => row.reduce((sum, entry, j) => sum + entry * x[j], 0));
 const transposed = (M) => M[0].map((_, j) => M.map((row) => row[j]));
@@ -112,26 +112,7 @@ test("a repeated parameter whose worst value is inside its range", async () => {
 });
 
 test("a system that only switching makes unstable has a bound only for slow parameters", async () => {
-  const parameters = [
-    {
-      min: 0,
-      max: 1,
-      A: [
-        [0, -1.2],
-        [1.2, 0],
-      ],
-    },
-  ];
-  const system = {
-    A: [
-      [0, 1.2],
-      [0, 0],
-    ],
-    B: [[1], [1]],
-    C: [[1, 1]],
-    dt: 1,
-    parameters,
-  };
+  const system = SWITCHING;
   await expectRejection(robustStarNorm(system), "inconclusive", /may be unstable when its parameters vary/);
   const { upper } = await robustStarNorm(system, { variation: { maxStep: [0.1] }, tolerance: 1e-3 });
   expect(upper).toBeGreaterThan(starNorm(atParameters(system, [0.5])).lower);

@@ -7,7 +7,7 @@ import { uncertain } from "../fixtures/robust.json";
 import cases from "../fixtures/robust-sdp.json";
 import { expectRejection, expectSameNumbers } from "../support/expect.js";
 import { continuousSystem, discreteSystem, seeded } from "../support/random.js";
-import { randomLft } from "../support/uncertain-random.js";
+import { randomLft, SWITCHING } from "../support/uncertain-random.js";
 
 const head = async (last, options = {}) => (await robustHeadBound(uncertain, { last, ...options })).upper;
 const tail = async (last, options = {}) => (await robustTailBound(uncertain, { last, ...options })).upper;
@@ -103,26 +103,7 @@ describe("quadraticTest", () => {
   });
 
   test("a system that switching makes unstable is not certified", async () => {
-    const parameters = [
-      {
-        min: 0,
-        max: 1,
-        A: [
-          [0, -1.2],
-          [1.2, 0],
-        ],
-      },
-    ];
-    const system = {
-      A: [
-        [0, 1.2],
-        [0, 0],
-      ],
-      B: [[1], [1]],
-      C: [[1, 1]],
-      dt: 1,
-      parameters,
-    };
+    const system = SWITCHING;
     for (const multipliers of ["auto", "full"])
       expect(await quadraticTest(system, { multipliers })).toEqual({ certified: false });
   });

@@ -11,6 +11,31 @@ import type { Random } from "./random.js";
 type Rows = number[][];
 export type FullPlant = Plant & ExplicitStateSpace;
 
+/** An unstable oscillator whose position is measured. z is the position and the control. */
+export const OSCILLATOR: FullPlant = {
+  A: [
+    [0, 1],
+    [-2, 0.4],
+  ],
+  B: [
+    [0.3, 0, 0],
+    [0, 1, 1],
+  ],
+  C: [
+    [1, 0],
+    [0, 0],
+    [1, 0],
+  ],
+  D: [
+    [0, 0, 0],
+    [0, 0, 0.4],
+    [0, 0, 0],
+  ],
+  dt: 0,
+  nmeas: 1,
+  ncon: 1,
+};
+
 export function staticController(D: Rows, dt: number): ExplicitStateSpace {
   return { A: [], B: [], C: D.map(() => []), D, dt };
 }

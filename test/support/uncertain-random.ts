@@ -1,5 +1,5 @@
 import { hinfNorm, type Uncertain } from "../../src/index.js";
-import type { ExplicitStateSpace } from "../../src/model/types.js";
+import type { ExplicitStateSpace, StateSpace } from "../../src/model/types.js";
 import { continuousSystem, discreteSystem, type Random } from "./random.js";
 
 /** A random LFT with two disturbances and two outputs, whose channel has an energy gain of 1/2 or less. */
@@ -9,3 +9,24 @@ export function randomLft(random: Random, n: number, repeats: number[], dt: numb
   const reach = 0.5 / hinfNorm(system).upper;
   return { ...system, parameters: repeats.map((repeat) => ({ min: -reach * random.uniform(), max: reach, repeat })) };
 }
+
+/** Stable at every constant parameter, and unstable when it alternates between its ends. */
+export const SWITCHING: Uncertain<StateSpace> = {
+  A: [
+    [0, 1.2],
+    [0, 0],
+  ],
+  B: [[1], [1]],
+  C: [[1, 1]],
+  dt: 1,
+  parameters: [
+    {
+      min: 0,
+      max: 1,
+      A: [
+        [0, -1.2],
+        [1.2, 0],
+      ],
+    },
+  ],
+};

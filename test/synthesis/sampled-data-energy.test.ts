@@ -2,32 +2,9 @@ import { expect, test } from "vitest";
 import { synthesizeSampledData } from "../../src/index.js";
 import { griddedEnergyDesign, griddedEnergyGain, sampledDataStability } from "../../src/methods/index.js";
 import { expectEncloses, expectRejection, expectSameNumbers } from "../support/expect.js";
-import { fiveMasses } from "../support/hybrid.js";
+import { fiveMasses, OSCILLATOR } from "../support/hybrid.js";
 import { continuousSystem, rescaleStates, seeded } from "../support/random.js";
 
-const OSCILLATOR = {
-  A: [
-    [0, 1],
-    [-2, 0.4],
-  ],
-  B: [
-    [0.3, 0, 0],
-    [0, 1, 1],
-  ],
-  C: [
-    [1, 0],
-    [0, 0],
-    [1, 0],
-  ],
-  D: [
-    [0, 0, 0],
-    [0, 0, 0.4],
-    [0, 0, 0],
-  ],
-  dt: 0,
-  nmeas: 1,
-  ncon: 1,
-};
 const scalar = (a, B, C) => ({ A: [[a]], B: [B], C: C.map((c) => [c]), dt: 0, nmeas: 1, ncon: 1 });
 
 /** The design, after its upper bound has been found again on a grid of phases. */

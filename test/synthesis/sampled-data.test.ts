@@ -9,34 +9,11 @@ import {
 } from "../../src/index.js";
 import { fastSampledPlant } from "../../src/methods/index.js";
 import { expectEncloses, expectRejection } from "../support/expect.js";
-import { randomPlant, rotated, rotationPlant, simulateToEnd } from "../support/hybrid.js";
+import { OSCILLATOR, randomPlant, rotated, rotationPlant, simulateToEnd } from "../support/hybrid.js";
 import { hasModel, loadModel } from "../support/models.js";
 import { continuousSystem, seeded } from "../support/random.js";
 
 const INTEGRATOR = { A: [[0]], B: [[1, 1]], C: [[1], [1]], dt: 0, nmeas: 1, ncon: 1 };
-const OSCILLATOR = {
-  A: [
-    [0, 1],
-    [-2, 0.4],
-  ],
-  B: [
-    [0.3, 0, 0],
-    [0, 1, 1],
-  ],
-  C: [
-    [1, 0],
-    [0, 0],
-    [1, 0],
-  ],
-  D: [
-    [0, 0, 0],
-    [0, 0, 0.4],
-    [0, 0, 0],
-  ],
-  dt: 0,
-  nmeas: 1,
-  ncon: 1,
-};
 
 /** Designs, and confirms the cost by simulating the loop. */
 async function designed(plant, dt, options = {}) {
