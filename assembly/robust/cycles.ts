@@ -1,7 +1,9 @@
 import { mark, release } from "../arena";
+import { Wide, wide, wideAssign } from "../linalg/double-double";
 import { assign, block, copy, frobenius, identity, Matrix, zeros } from "../linalg/matrix";
 import { multiply } from "../linalg/product";
 import { eigenvalues } from "../linalg/schur";
+import { wideProduct } from "../linalg/wide-product";
 import { Family } from "./family";
 import { OVERSTEP } from "./sequences";
 
@@ -49,4 +51,16 @@ export function growingCycle(family: Family, n: i32, sequence: Matrix, maxSteps:
     }
   }
   return best.item(1) > 0 ? best : null;
+}
+
+/** The product of the matrices A along a sequence, in double-double. */
+export function transitionOf(family: Family, n: i32, sequence: Matrix): Wide {
+  const S = copy(family.X);
+  const transition = wide(identity(n), null);
+  for (let k = 0; k < sequence.rows; k++) {
+    const start = mark();
+    wideAssign(transition, wideProduct(transition, wide(block(family.member(sequence.row(k), S), 0, 0, n, n), null)));
+    release(start);
+  }
+  return transition;
 }

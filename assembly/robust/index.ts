@@ -1,5 +1,5 @@
 export { extendProof } from "./closure";
-export { growingCycle } from "./cycles";
+export { growingCycle, transitionOf } from "./cycles";
 export { discountedGramian } from "./discounted-gramian";
 export { expansion } from "./expansion";
 export { members } from "./family";

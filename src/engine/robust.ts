@@ -57,3 +57,7 @@ export function extendProof(
     callForRecord("extendProof", ["accepted", "waiting", "refuted"], system, level, alarm, accepted, waiting, pause),
   );
 }
+
+export function transitionOf(family: Family, sequence: Matrix): Record<"hi" | "lo", Matrix> {
+  return present(callForRecord("transitionOf", ["hi", "lo"], fieldsOf(family), family.states, sequence));
+}

@@ -1,6 +1,6 @@
 // Systems with real parameters that are known only to a range, as linear fractional transformations (LFTs).
 import { closeFeedback } from "../engine/linalg.js";
-import type { Realization } from "../engine/response.js";
+import type { Realization, WideRealization } from "../engine/response.js";
 import { describe, invalid, plural } from "../errors.js";
 import { at, block, blocks, build, type Matrix, range, select } from "../linalg/matrix.js";
 import { fromSystemMatrix } from "../linalg/realization.js";
@@ -118,13 +118,13 @@ export function corners(parameters: readonly ParameterRange[]): number[][] {
 }
 
 /** The system under w0 = diag(gains) z0 + v0, where v0 takes the place of w0. Null if that is not well posed. */
-function withLoop({ A, B, C, D }: Realization, gains: readonly number[]): Realization | null {
+export function withLoop({ A, B, C, D }: Realization, gains: readonly number[]): WideRealization | null {
   const [n, m] = [A.rows, gains.length];
   const S = blocks([A, B], [C, D]);
   if (m === 0) return { A, B, C, D };
   const fed = build(m, S.cols, (i, j) => gains[i] * at(S, n + i, j));
   const closed = closeFeedback(S, block(S, 0, n, S.rows, m), block(fed, 0, n, m, m), fed);
-  return closed && fromSystemMatrix(closed.hi, n);
+  return closed && { ...fromSystemMatrix(closed.hi, n), low: fromSystemMatrix(closed.lo, n) };
 }
 
 /** The system from w1 to z1 at one value for each parameter. Null if it is not well posed there. */
@@ -144,14 +144,14 @@ export function frozen({ system, parameters }: Lft, values: readonly number[]): 
 export function centred<T extends Lft>(lft: T): T | null {
   const { system, parameters } = lft;
   const centres = parameters.map(({ min, max }) => min / 2 + max / 2);
-  const radii = parameters.map(({ min, max }) => max / 2 - min / 2);
+  const radii = parameters.map(({ min, max }, i) => Math.max(max - centres[i], centres[i] - min));
   const closed = withLoop(system, perChannel(parameters, centres));
   if (!closed) return null;
   const factors = perChannel(parameters, radii);
   const widened = (X: Matrix): Matrix => build(X.rows, X.cols, (i, j) => at(X, i, j) * (factors[j] ?? 1));
   return {
     ...lft,
-    system: { ...closed, B: widened(closed.B), D: widened(closed.D) },
+    system: { A: closed.A, B: widened(closed.B), C: closed.C, D: widened(closed.D) },
     parameters: parameters.map(({ repeat }) => ({ min: -1, max: 1, repeat })),
   };
 }

@@ -1,11 +1,12 @@
 // The worst gain over constant parameters, by branch and bound on their box.
 import { PeakgainError } from "../../errors.js";
 import { largest, range } from "../../linalg/matrix.js";
-import { corners, frozen, type Lft, lftBlocks, type ParameterRange } from "../../model/uncertain.js";
+import { corners, type Lft, lftBlocks, type ParameterRange } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
+import { normalize, type Prepared, systemAt } from "./basis.js";
 import { type BoxBound, boxBound } from "./box-bound.js";
 import { type Goal, isMet, levelFor } from "./goal.js";
-import { centredOrThrow, centreOf, illPosedAt, requirePosedAlong, unstableAt, withinRanges } from "./verdicts.js";
+import { centreOf, requirePosedAlong, unstableAt, withinRanges } from "./verdicts.js";
 
 export interface ConstantSearch {
   lower: number;
@@ -40,12 +41,12 @@ function halves({ ranges, blame }: Box, given: readonly ParameterRange[]): Param
 
 class Search {
   readonly best: ConstantSearch;
-  readonly #lft: Lft;
+  readonly #lft: Prepared;
   readonly #goal: Goal;
   readonly #job: Job;
   readonly #tried = new Set<string>();
 
-  constructor(lft: Lft, goal: Goal, job: Job) {
+  constructor(lft: Prepared, goal: Goal, job: Job) {
     [this.#lft, this.#goal, this.#job] = [lft, goal, job];
     this.best = { lower: 0, upper: Infinity, values: centreOf(lft.parameters) };
   }
@@ -68,14 +69,13 @@ class Search {
   tryPoint(values: number[]): void {
     if (this.#tried.has(String(values))) return;
     this.#tried.add(String(values));
-    const system = frozen(this.#lft, values);
-    if (!system) throw illPosedAt(values);
+    const system = systemAt(this.#lft, values);
     this.#measure({ system, parameters: [], dt: this.#lft.dt }, values);
   }
 
   /** `inherited` is a bound on a box around this one. */
   bound(ranges: readonly ParameterRange[], inherited: number): Box {
-    const lft = centredOrThrow({ ...this.#lft, parameters: ranges });
+    const lft = normalize({ ...this.#lft, parameters: ranges });
     const found = this.#measure(lft, centreOf(ranges));
     const upper = Math.min(inherited, found?.upper ?? Infinity);
     if (!found) return { ranges, upper, radius: 1, blame: ranges.map(() => 1) };
@@ -88,9 +88,9 @@ class Search {
 }
 
 /** The corners decide whether an LFT without repeated parameters is well posed, and most often hold its worst case. */
-async function screen(search: Search, lft: Lft, job: Job): Promise<void> {
+async function screen(search: Search, lft: Prepared, job: Job): Promise<void> {
   if (lft.parameters.length > MAX_SCREENED) return;
-  const normalized = centredOrThrow(lft);
+  const normalized = normalize(lft);
   const hasLoop = largest(lftBlocks(normalized).D00) > 0;
   for (const corner of hasLoop ? corners(normalized.parameters) : [])
     requirePosedAlong(lft.parameters, normalized, corner);
@@ -101,7 +101,7 @@ async function screen(search: Search, lft: Lft, job: Job): Promise<void> {
 }
 
 /** Throws `unstable` as soon as it meets such parameters. It ends after about `budget` boxes. */
-export async function searchConstant(lft: Lft, goal: Goal, job: Job, budget = Infinity): Promise<ConstantSearch> {
+export async function searchConstant(lft: Prepared, goal: Goal, job: Job, budget = Infinity): Promise<ConstantSearch> {
   const search = new Search(lft, goal, job);
   const { best } = search;
   let boxes = [search.bound(lft.parameters, Infinity)];

@@ -1,20 +1,11 @@
 // A discrete LFT whose parameters vary in time, and the sequences of them that make it unstable.
-import { type Family, growingCycle, members } from "../../engine/robust.js";
+
+import { provesGrowth, type Realization } from "../../engine/response.js";
+import { type Family, growingCycle, transitionOf } from "../../engine/robust.js";
 import { isExactlyStable } from "../../linalg/exact-stability.js";
 import { components } from "../../linalg/graph.js";
-import {
-  at,
-  block,
-  blocks,
-  build,
-  identity,
-  type Matrix,
-  product,
-  range,
-  rowVector,
-  toRows,
-} from "../../linalg/matrix.js";
-import { exactly } from "../../linalg/rational.js";
+import { at, block, blocks, build, type Matrix, rowVector, toRows, zeros } from "../../linalg/matrix.js";
+import { exactRealization } from "../../model/exact-realization.js";
 import { type Lft, lftBlocks, type ParameterRange } from "../../model/uncertain.js";
 import { deadlineAfter } from "../../options.js";
 import { ownersOf } from "./box-bound.js";
@@ -30,9 +21,6 @@ export interface Varying {
   /** The degree of the system's matrices in each parameter, as a ratio of polynomials. Up to 1, the ends are worst. */
   readonly degrees: readonly number[];
 }
-
-/** A growth above this is not the rounding of an eigenvalue near 1. */
-const SURELY_GROWING = 1 + 1e-7;
 
 /** A parameter whose signals do not come back to it enters affinely, however often it is repeated. */
 function degreesOf(normalized: Lft, ranges: readonly ParameterRange[]): number[] {
@@ -63,13 +51,12 @@ export function inTimeOrder({ ranges }: Varying, sequence: Matrix): number[][] {
     .reverse();
 }
 
-/** For a round that is too close to the edge for eigenvalues, the exact test on its matrix. */
+/** Eigenvalues only find a cycle. The verdict is that of a proof on its matrix, formed in double-double. */
 function neverDecays(family: Family, cycle: Matrix): boolean {
-  const { X, states: n } = family;
-  const all = members(family, cycle);
-  const steps = range(cycle.rows).map((k) => build(n, n, (i, j) => at(all, k, i * X.cols + j)));
-  const round = toRows(product(identity(n), ...steps)).map((row) => row.map(exactly));
-  return isExactlyStable(round, true, deadlineAfter(0.1)) === false;
+  const { hi, lo } = transitionOf(family, cycle);
+  const sized = (A: Matrix): Realization => ({ A, B: zeros(A.rows, 0), C: zeros(0, A.rows), D: zeros(0, 0) });
+  const [round, deadline] = [{ ...sized(hi), low: sized(lo) }, deadlineAfter(1)];
+  return provesGrowth(round, deadline) || isExactlyStable(exactRealization(round).A, true, deadline) === false;
 }
 
 /** Throws `unstable` if repeating a part of this admissible sequence makes the state grow. */
@@ -79,6 +66,5 @@ export function refuteByCycle(system: Varying, sequence: Matrix): void {
   const cycle = growingCycle(family, sequence, rowVector(Float64Array.from(maxSteps)), longest);
   if (!cycle) return;
   const stretch = block(sequence, cycle.first, 0, cycle.length, sequence.cols);
-  if (cycle.growth > SURELY_GROWING || neverDecays(family, stretch))
-    throw unstableCycle(inTimeOrder(system, stretch), cycle.growth);
+  if (neverDecays(family, stretch)) throw unstableCycle(inTimeOrder(system, stretch), cycle.growth);
 }

@@ -1,21 +1,21 @@
 import { sequenceResponse } from "../../engine/robust.js";
 import { describe, invalid, PeakgainError } from "../../errors.js";
-import { block, largest, toRows } from "../../linalg/matrix.js";
-import { inUnits, naturalUnits, stateUnits } from "../../linalg/state-scaling.js";
+import { block, toRows } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
 import { parseValues } from "../../model/parameters.js";
 import type { System, Uncertain } from "../../model/types.js";
-import { channelSize, frozen, type Lft, lftBlocks, parseUncertain } from "../../model/uncertain.js";
+import { channelSize, type Lft, parseUncertain } from "../../model/uncertain.js";
 import { type Check, fraction, isRecord, nonnegative, parseOptions } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { type Bounds, hasConverged, normTolerances } from "../bounds.js";
 import { type WorstCase, worstCaseInput } from "../worst-case.js";
+import { normalize, type Prepared, prepare, systemAt } from "./basis.js";
 import { searchConstant } from "./constant.js";
 import { inTimeOrder, varyingOf } from "./family.js";
 import type { Goal } from "./goal.js";
 import { entryNorms, loopPeaks, modelOfRealization, spectralRadius } from "./small-gain.js";
 import { searchVarying } from "./varying.js";
-import { centredOrThrow, formatValues, illPosedAt } from "./verdicts.js";
+import { formatValues } from "./verdicts.js";
 
 /** `maxStep` is the most that each parameter changes from one sample to the next. */
 export type Variation = "constant" | "arbitrary" | "dynamic" | { maxStep: number[] };
@@ -59,24 +59,14 @@ function variationCheck(lft: Lft): Check<Variation> {
   };
 }
 
-/** The same LFT with the states in units of similar weight, and the size of its gain if nothing cancels. */
-function balanced(lft: Lft): { lft: Lft; scale: number } {
-  const { states } = naturalUnits(centredOrThrow(lft).system);
-  const moved = { ...lft, system: inUnits(lft.system, stateUnits(lft.system, states)) };
-  const { A, B1, C1, D11 } = lftBlocks(centredOrThrow(moved));
-  const scale = largest(D11) + (largest(B1) * largest(C1)) / (lft.dt > 0 ? 1 : largest(A) || 1);
-  return { lft: moved, scale: scale < Infinity ? scale : 0 };
-}
-
 function notProved(job: Job, where: string): PeakgainError {
   const cure = job.expired ? "Raise timeLimit, or narrow the ranges." : "It may be on the edge of stability.";
   return new PeakgainError("inconclusive", `The system could be proved neither stable nor unstable ${where}. ${cure}`);
 }
 
 /** The worst input at the worst constant parameters, unless it is too long to return. */
-function heldWorstCase(lft: Lft, values: number[], tolerance: number): RobustWorstCase | undefined {
-  const system = frozen(lft, values);
-  if (!system) throw illPosedAt(values);
+function heldWorstCase(lft: Prepared, values: number[], tolerance: number): RobustWorstCase | undefined {
+  const system = systemAt(lft, values);
   try {
     const options = { tolerance: Math.max(1e-12, tolerance / 1e3), timeLimit: 2 };
     const { converged, ...worst } = worstCaseInput(exportRealization(system, lft.dt), options);
@@ -87,7 +77,7 @@ function heldWorstCase(lft: Lft, values: number[], tolerance: number): RobustWor
   }
 }
 
-async function forConstant(lft: Lft, goal: Goal, job: Job): Promise<Found> {
+async function forConstant(lft: Prepared, goal: Goal, job: Job): Promise<Found> {
   const { lower, upper, values, doubtful } = await searchConstant(lft, goal, job);
   if (upper === Infinity) throw notProved(job, `near the parameters ${formatValues(doubtful ?? values)}`);
   const worstCase = heldWorstCase(lft, values, goal.tolerance);
@@ -95,7 +85,7 @@ async function forConstant(lft: Lft, goal: Goal, job: Job): Promise<Found> {
   return { lower: reached, upper, parameters: values, ...(worstCase && { worstCase }) };
 }
 
-async function forVarying(lft: Lft, maxSteps: readonly number[], goal: Goal, job: Job): Promise<Found> {
+async function forVarying(lft: Prepared, maxSteps: readonly number[], goal: Goal, job: Job): Promise<Found> {
   const moves = lft.parameters.some(({ min, max }, i) => min < max && maxSteps[i] > 0);
   if (!moves || lft.system.A.rows === 0) return forConstant(lft, goal, job);
   if (lft.dt === 0) {
@@ -106,7 +96,7 @@ async function forVarying(lft: Lft, maxSteps: readonly number[], goal: Goal, job
   }
   const rough = { ...goal, tolerance: Math.max(goal.tolerance, 1e-3) };
   const constant = await searchConstant(lft, rough, job.part(0.25), SCREENING_BOXES);
-  const normalized = centredOrThrow(lft);
+  const normalized = normalize(lft);
   const system = varyingOf(normalized, lft.parameters, maxSteps);
   const { lower, upper, walk } = await searchVarying(system, normalized, constant, goal, job);
   if (upper === Infinity) throw notProved(job, "while its parameters vary");
@@ -120,10 +110,10 @@ async function forVarying(lft: Lft, maxSteps: readonly number[], goal: Goal, job
   return { lower: Math.min(upper, lower * (1 - 1e-12)), upper, worstCase };
 }
 
-async function forDynamic(lft: Lft, goal: Goal, job: Job): Promise<Found> {
+async function forDynamic(lft: Prepared, goal: Goal, job: Job): Promise<Found> {
   await searchConstant(lft, { ...goal, tolerance: 0.5 }, job.part(0.5), -1);
   const m = channelSize(lft.parameters);
-  const model = modelOfRealization(centredOrThrow(lft).system, lft.dt);
+  const model = modelOfRealization(normalize(lft).system, lft.dt);
   const norms = entryNorms(model, Math.max(1e-13, 1e-6 * goal.tolerance), job.deadline);
   const radius = spectralRadius(block(norms.upper, 0, 0, m, m));
   const [lower, upper] = [norms.lower, norms.upper].map((M) => loopPeaks(M, m)?.data.subarray(m));
@@ -158,7 +148,7 @@ export async function robustPeakGain(system: Uncertain<System>, options?: Robust
   const checks = { ...JOB_CHECKS, variation: variationCheck(given), tolerance: fraction };
   const { variation = "constant", tolerance = 1e-4, timeLimit = 20, ...rest } = parseOptions(options, checks);
   const job = new Job({ ...rest, timeLimit });
-  const { lft, scale } = balanced(given);
+  const { lft, scale } = prepare(given, job.deadline);
   const goal = { tolerance, scale };
   const steps = typeof variation === "object" ? variation.maxStep : lft.parameters.map(() => Infinity);
   const search = variation === "constant" ? forConstant : variation === "dynamic" ? forDynamic : undefined;

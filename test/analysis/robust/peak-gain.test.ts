@@ -1,5 +1,5 @@
 import { describe, expect, test } from "vitest";
-import { atParameters, peakGain, robustPeakGain, simulate } from "../../../src/index.js";
+import { atParameters, peakGain, robustPeakGain, simulate, toStateSpace } from "../../../src/index.js";
 import cases from "../../fixtures/robust.json";
 import { expectEncloses, expectRejection, expectTight } from "../../support/expect.js";
 import { continuousSystem, rescaleStates, seeded } from "../../support/random.js";
@@ -218,6 +218,20 @@ describe("special systems", () => {
     expectTight(await robustPeakGain(matrix, { variation }), 6);
     expectTight(await robustPeakGain(lag(0.5, 0.5), { variation }), 2);
     expectTight(await robustPeakGain({ ...lag(0, 0.5), C: [[0]] }, { variation }), 0);
+  });
+
+  // The denominator is (1 - p q)^6 - delta q^6. For delta >= 0 the response is positive, so the gain is 1 over its sum.
+  test.each([0, 1])("a narrow filter in companion form, with %i of its coefficient in the parameter", async (share) => {
+    const p = 1 - 2 ** -5;
+    const a = [1, -6 * p, 15 * p ** 2, -20 * p ** 3, 15 * p ** 4, -6 * p ** 5, p ** 6];
+    const filter = toStateSpace({ b: [0, 1], a });
+    const last = filter.A.map((row, i) => row.map((_, j) => Number(i === 5 && j === 0)));
+    const nominal = share * filter.A[5][0];
+    filter.A[5][0] -= nominal;
+    const system = { ...filter, parameters: [{ min: nominal - 2 ** -33, max: nominal + 2 ** -32, A: last }] };
+    for (const variation of ["constant", "arbitrary", "dynamic"]) {
+      expectTight(await robustPeakGain(system, { variation }), 2 ** 32 / 3, 1e-12);
+    }
   });
 
   test("no parameters", async () => {
