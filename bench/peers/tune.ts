@@ -21,9 +21,9 @@ interface Problem {
 }
 
 function processLoop(name: string, num: number[], den: number[], start: number[], horizon: number): Problem {
-  const plant = mixedSensitivity({ num, den, dt: 0 }, { w1: { num: [0.5, 0.4], den: [1, 0.004], dt: 0 }, w2: 0.05 });
-  // With a smaller ki the peer wins by moving the error past the end of its grid.
-  const parameterBounds = start.map((_, k): [number, number] => (k < 3 ? [0.3, 20] : [0.01, 1]));
+  const plant = mixedSensitivity({ num, den, dt: 0 }, { w1: { num: [0.5, 0.4], den: [1, 0.1], dt: 0 }, w2: 0.05 });
+  // With a smaller ki, or a slower weight, the peer wins by moving the error past the end of its grid.
+  const parameterBounds = start.map((_, k): [number, number] => (k < 3 ? [0.2, 20] : [0.01, 1]));
   return { name, plant, structure: "pid", start, parameterBounds, horizon };
 }
 
@@ -53,8 +53,8 @@ const PROBLEMS: Problem[] = [
     ],
     horizon: 500,
   },
-  processLoop("three lags, PID", [1], [1, 3, 3, 1], [1, 0.4, 0.5, 0.2], 60),
-  processLoop("unstable lag, PID", [1], [0.2, 0.8, -1], [3, 1, 0.4, 0.1], 40),
+  processLoop("three lags, PID", [1], [1, 3, 3, 1], [1, 0.4, 0.5, 0.2], 100),
+  processLoop("unstable lag, PID", [1], [0.2, 0.8, -1], [3, 1, 0.4, 0.1], 100),
 ];
 
 async function row({

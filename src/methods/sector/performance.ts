@@ -51,7 +51,8 @@ export async function performanceOf(
       plant,
       shift,
       start,
-      starts: settings.starts ?? (start && !settings.start ? 8 : start === settings.start ? undefined : 2),
+      // Another task's optimum is only a hint, so random starts go with it.
+      starts: settings.starts ?? (start === settings.start ? undefined : settings.start ? 2 : 8),
       terms: [
         { norm, outputs: range(channels), inputs: range(channels), weight: 1, bound: Infinity, centred: true },
         ...(exists ? [{ ...energy, weight: 0, bound }] : []),

@@ -40,10 +40,11 @@ export function notesOn(task: Task, { family, minDecay }: Problem, { point, sett
   const isOpen = (j: number, side: 0 | 1): boolean => !Number.isFinite(task.ranges?.[j][side]);
   const isFar = (x: number, j: number): boolean =>
     Math.abs(x) * Math.sqrt(RUNAWAY) > family.upper[j] && isOpen(j, x > 0 ? 1 : 0);
-  const far = family.names.filter((_, j) => isFar(point.x[j], j));
+  const far = family.names.filter((name, j) => name !== "tf" && isFar(point.x[j], j));
   const filter = family.names.indexOf("tf");
   const isUnfiltered =
     filter >= 0 && task.plant.dt === 0 && isOpen(filter, 0) && point.x[filter] < 1.01 * family.lower[filter];
+  const isLag = filter >= 0 && isOpen(filter, 1) && point.x[filter] > 0.99 * family.upper[filter];
   return [
     ...(settled
       ? []
@@ -56,6 +57,9 @@ export function notesOn(task: Task, { family, minDecay }: Problem, { point, sett
       ? [`The optimum may be at infinity, as ${far.join(", ")} grew very large. Weigh the control, or give ranges.`]
       : []),
     ...(isUnfiltered ? ["The filter's tf is at its default least value. Weigh the control, or give it a range."] : []),
+    ...(isLag
+      ? ["The filter's tf is at its default largest value, where kd acts as a lag and not as a derivative."]
+      : []),
     ...(point.decay < 1.001 * minDecay
       ? ["The slowest mode is held at minDecay. A higher one settles faster, and costs more."]
       : []),

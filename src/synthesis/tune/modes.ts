@@ -42,7 +42,7 @@ export function movablePart({ A, B2, C2, D22 }: Partitioned, discrete: boolean, 
   throw new PeakgainError(
     unreached ? "not-stabilizable" : "not-detectable",
     `The ${name} is not ${cause} its mode at ${formatPole(unreached ?? stuck)}, which does not decay. ` +
-      `If it is a pole of a weight, move it ${discrete ? "inside the unit circle" : "left of the imaginary axis"}.`,
+      `If it is a pole of a weight, move it ${discrete ? "inside the unit circle" : "left of the imaginary axis, as in 1 / (s + 0.001)"}.`,
   );
 }
 

@@ -60,7 +60,9 @@ export function pidFamily(type: PidType, entries: [number, number][], plant: Cro
       slots.map(({ action, j, i }) => frequency ** POWERS[action] / (measurements[i] * controls[j])),
       1 / frequency,
     );
-  const limits = largestSizes(band.map(sizesAt));
+  const limits = largestSizes(band.map(sizesAt))
+    .slice(0, slots.length)
+    .map((size) => RUNAWAY * size);
   const units = range(slots.length).map((k) => slots.map((_, l) => Number(k === l)));
   const none = slots.map(() => 0);
   const label = ({ action, j, i }: (typeof slots)[number]): string =>
@@ -72,10 +74,11 @@ export function pidFamily(type: PidType, entries: [number, number][], plant: Cro
     origin: withFilter(none, -dt),
     sizes: sizesAt(band[1]),
     lower: withFilter(
-      slots.map((_, k) => -RUNAWAY * limits[k]),
+      limits.map((limit) => -limit),
       dt > 0 ? 0 : 1 / (FASTEST_FILTER * band[2].frequency),
     ),
-    upper: limits.map((size) => RUNAWAY * size),
+    // A slower filter would be a second integrator, made of huge gains that nearly cancel.
+    upper: withFilter(limits, 1 / band[0].frequency),
     gain(x) {
       const rate = filtered ? 1 / (x[slots.length] + dt) : 0;
       const [K, base] = [build(x, rate), build(none, rate)];

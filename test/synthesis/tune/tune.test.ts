@@ -130,6 +130,13 @@ describe("a PID on process plants", () => {
     expect([parameters[0], parameters[3]]).toEqual([1, 0.1]);
   });
 
+  test("the filter does not turn into a second integrator of huge gains", async () => {
+    const plant = mixedSensitivity(tf([1], [1, 1]), { w1: tf([1], [1, 0.002, 1e-6]), w2: 0.1 });
+    const { parameters, notes } = await tune(plant, { structure: "pid", starts: 4 });
+    expect(parameters[3]).toBeCloseTo(5, 9);
+    expect(notes.join()).toMatch(/tf is at its default largest/);
+  });
+
   test("an optimum at infinite gain is said to be so", async () => {
     const { notes } = await tune(mixedSensitivity(tf([1], [1, 1]), { w1: tf([1], [1, 0.01]) }), {
       structure: "pi",
