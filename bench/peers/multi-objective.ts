@@ -46,7 +46,6 @@ printHeader(
 );
 const designs: [string, number, () => Promise<{ upper: number }>][] = [
   [`scaledQDesign, ${TAPS} taps, by cuts`, 1e-5, () => scaledQDesign(factors, { terms, taps: TAPS })],
-  [`scaledQDesign, ${TAPS} taps, by the SDP`, 1e-5, () => scaledQDesign(factors, { terms, taps: TAPS, form: "sdp" })],
   [
     "synthesizeMultiObjective to 1e-3, with its lower bound",
     1e-2,

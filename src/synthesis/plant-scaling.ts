@@ -159,14 +159,23 @@ function mixed(X: Matrix, Y: Matrix): Matrix {
   return closeFeedback(zeros(X.rows, Y.cols), X, zeros(X.cols, X.cols), Y)?.hi ?? product(X, Y);
 }
 
+function gainsFrom(plant: Partitioned, reached: Matrix): Matrix {
+  const D = blocks([plant.D11, plant.D12], [plant.D21, plant.D22]);
+  return add(squares(D), product(squares(blocks([plant.C1], [plant.C2])), reached));
+}
+
+/** About the energy that each output gets from each input, with growth and cancellation ignored. */
+export function channelEnergies(plant: Partitioned, poles: readonly Complex[]): Matrix {
+  return gainsFrom(plant, energies(powersOf(plant.A, poles), blocks([plant.B1, plant.B2])));
+}
+
 export function scalePlant(plant: Partitioned, poles: readonly Complex[]): ScaledPlant {
   const { A, D11 } = plant;
   const C = blocks([plant.C1], [plant.C2]);
   const powers = powersOf(A, poles);
   const reached = energies(powers, blocks([plant.B1, plant.B2]));
   const seen = energies(powers.map(transpose), transpose(C));
-  const gains = add(squares(blocks([D11, plant.D12], [plant.D21, plant.D22])), product(squares(C), reached));
-  const { inputs, outputs, floor } = channelUnits(gains, D11.rows, D11.cols);
+  const { inputs, outputs, floor } = channelUnits(gainsFrom(plant, reached), D11.rows, D11.cols);
   const states = stateUnits(
     A,
     range(A.rows).map((k) => rowSize(reached, k, inputs)),

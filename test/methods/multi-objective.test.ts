@@ -81,6 +81,25 @@ describe("the thesis' l1/H-infinity example", () => {
   });
 });
 
+test("both forms agree on a 2x2 plant whose deadbeat factors leave rounding for zeros", async () => {
+  // biome-ignore format: one row of a matrix is not worth a line
+  const [A, B, C, D, F, L] = [
+    [[0, 0, 1, 0], [0, 0, 0, 1], [-0.9, 0.3, 1.2, 0.5], [0.2, -0.4, -0.6, 0.7]],
+    [[0, 0, 0, 0], [0, 0, 0, 0], [0, 0, 1, 0], [0, 0, 0, 1]],
+    [[0, 0, 0, 0], [0, 0, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]],
+    [[0, 0, 1, 0], [0, 0, 0, 1], [1, 0, 0, 0], [0, 1, 0, 0], [1, 0, 0, 0], [0, 1, 0, 0]],
+    [[0.9, -0.3, -1.2, -0.5], [-0.2, 0.4, 0.6, -0.7]],
+    [[-1.2, -0.5], [0.6, -0.7], [-0.24, -1.25], [0.94, 0.21]],
+  ];
+  const factors = youlaFactors({ A, B, C, D, dt: 1, nmeas: 2, ncon: 2 }, { F, L });
+  const terms = [
+    { norm: "peak", outputs: [0, 1] },
+    { norm: "hinf", outputs: [2, 3], bound: 3 },
+  ];
+  for (const form of ["cuts", "sdp"])
+    expectNear((await scaledQDesign(factors, { terms, taps: 3, form })).upper, 2.487752, 1e-6);
+});
+
 describe("scaled-Q with a bound on Q", () => {
   const factors = youlaFactors(frozen.plant, frozen.youla);
   const terms = [{ norm: "peak" }];

@@ -167,6 +167,45 @@ test("the units of z and of the weights do not matter", async () => {
   ]);
 });
 
+test.each([1, 2, 3])("channels that are 1e15 apart keep their bounds: plant %i", async (seed) => {
+  const plant = { ...discreteSystem(seeded(seed), 2, 4, 3, 0.7), nmeas: 1, ncon: 1 };
+  const terms = [
+    { norm: "h2", outputs: [0], inputs: [0] },
+    { norm: "peak", outputs: [1], inputs: [1] },
+  ];
+  const [z, w] = [
+    [1e-8, 1e7, 1e12, 1],
+    [1e8, 1e-7, 1],
+  ];
+  const times = (X, rows, cols) => X.map((row, i) => row.map((x, j) => x * (rows[i] ?? 1) * (cols[j] ?? 1)));
+  const rescaled = { ...plant, B: times(plant.B, [], w), C: times(plant.C, z, []), D: times(plant.D, z, w) };
+  const plain = await checkedDesign(plant, { terms, tolerance: 1e-3 });
+  const { lower, upper, converged } = await synthesizeMultiObjective(rescaled, { terms, tolerance: 1e-3 });
+  expect([lower <= plain.upper, upper >= plain.lower, converged]).toEqual([true, true, true]);
+});
+
+test("an optimum of zero is not overstated by rounding, and no tiny bound on it is refuted", async () => {
+  // y gives w exactly, and u cancels it.
+  const plant = {
+    A: [[0.6]],
+    B: [[0.7, 0.7]],
+    C: [[1.3], [0.1]],
+    D: [
+      [0.3, 0.3],
+      [0.9, 0],
+    ],
+    dt: 1,
+    nmeas: 1,
+    ncon: 1,
+  };
+  const design = await synthesizeMultiObjective(plant, { terms: [{ norm: "hinf" }, { norm: "peak" }] });
+  expect(design).toMatchObject({ lower: 0, converged: true });
+  const code = await synthesizeMultiObjective(plant, { terms: [{ norm: "h2", bound: 1e-19 }], timeLimit: 0.5 }).catch(
+    (error) => error.code,
+  );
+  expect(code).not.toBe("infeasible");
+});
+
 describe("templates", () => {
   const step = { output: 2, input: 0 };
 
@@ -180,6 +219,8 @@ describe("templates", () => {
       { norm: "h2", outputs: [1] },
       { excitation: [2, 2, 0], lower: [null, null, null, 1, -0.5, -0.1], upper: after(6, 3, 0.1) },
     ],
+    ["a late step", 0.8, effort, { excitation: [0, 0, 1], lower: after(10, 0, 0.95), upper: [1.05] }],
+    ["a huge number for no limit", 0.8, effort, { lower: after(8, -1e9, 0.95), upper: after(3, 1e9, 1.05) }],
   ])("%s", async (_, pole, term, corridor) => {
     const design = await checkedDesign(servo(pole), {
       terms: [term],
@@ -187,6 +228,32 @@ describe("templates", () => {
       tolerance: 1e-3,
     });
     expect([design.converged, design.lower > 0.1]).toEqual([true, true]);
+  });
+
+  test("zero as the only limit holds in small units too", async () => {
+    const { C, D } = servo(0.8);
+    const small = (X) => X.map((row, i) => row.map((x) => (i === 0 ? 1e-12 * x : x)));
+    const options = {
+      terms: [{ norm: "h2", outputs: [1] }],
+      templates: [{ output: 0, input: 0, excitation: after(7, 1, 0), upper: after(6, null, 0) }],
+      tolerance: 1e-2,
+    };
+    const plain = await checkedDesign(servo(0.8), options);
+    const design = await synthesizeMultiObjective({ ...servo(0.8), C: small(C), D: small(D) }, options);
+    expect([plain.lower > 0.01, design.upper >= plain.lower, design.lower <= plain.upper]).toEqual([true, true, true]);
+  });
+
+  test("a corridor that a spare control can meet leaves the lower bound tight", async () => {
+    const plant = { ...discreteSystem(seeded(4), 2, 3, 3, 0.6), nmeas: 1, ncon: 2 };
+    // The first sample of z0 is 1 whatever is done, and y shows w.
+    [plant.D[0], plant.D[2], plant.C[2]] = [
+      [1, 0, 0],
+      [1, 0, 0],
+      [0, 0],
+    ];
+    const templates = [{ output: 1, input: 0, excitation: [1, 0], lower: [0.5, -0.1] }];
+    const design = await checkedDesign(plant, { terms: [{ norm: "h2", outputs: [0] }], templates, tolerance: 1e-2 });
+    expect([design.converged, design.lower > 0.99]).toEqual([true, true]);
   });
 
   test("with no cost, any controller that meets them will do", async () => {

@@ -7,12 +7,20 @@ import { GRACE, Job } from "../../solvers/job.js";
 import { type Design, verify } from "../../synthesis/design.js";
 import type { Problem } from "../../synthesis/multi-objective/problem.js";
 import { solveUpper } from "../../synthesis/multi-objective/search.js";
-import { type Achieved, achievedBy, costOf, specificationOf } from "../../synthesis/multi-objective/specification.js";
+import { type Achieved, achievedBy, costOf } from "../../synthesis/multi-objective/specification.js";
 import { youlaController } from "../../synthesis/youla.js";
 import { parseDiscreteFactors, type YoulaFactors } from "../youla/factors.js";
 import { delayLine, exportSequence } from "../youla/taps.js";
 import { solveByInequalities } from "./inequalities.js";
-import { ACCURACY, fixedProblem, noSolution, required, type ScaledQOptions, settingChecks } from "./setting.js";
+import {
+  ACCURACY,
+  fixedProblem,
+  noSolution,
+  required,
+  type ScaledQOptions,
+  settingChecks,
+  specificationFor,
+} from "./setting.js";
 
 export interface ScaledQDesign extends Design, Achieved {
   /** As `[tap][row][column]`. */
@@ -46,7 +54,7 @@ export async function scaledQDesign(
 ): Promise<ScaledQDesign> {
   const youla = parseDiscreteFactors(factors);
   const settings = parseOptions(options, { ...settingChecks(youla), form: oneOf("cuts", "sdp") });
-  const [specification, taps] = [specificationOf(settings), required(settings.taps, "taps")];
+  const [specification, taps] = [specificationFor(youla, settings), required(settings.taps, "taps")];
   const job = new Job(settings);
   const problem = await job.prepare(() => fixedProblem(youla, specification, settings.qBound));
   const q = await (settings.form === "sdp"

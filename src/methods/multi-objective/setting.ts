@@ -7,8 +7,12 @@ import { dual } from "../../linalg/realization.js";
 import { type Check, integer, positive } from "../../options.js";
 import { JOB_CHECKS, type JobOptions } from "../../solvers/job.js";
 import { tapSystem } from "../../synthesis/l1/matching.js";
-import { centralCost, type Problem, problemOf } from "../../synthesis/multi-objective/problem.js";
-import { type Specification, specificationChecks } from "../../synthesis/multi-objective/specification.js";
+import { centralCost, type Problem, problemOf, withScales } from "../../synthesis/multi-objective/problem.js";
+import {
+  type Specification,
+  specificationChecks,
+  specificationOf,
+} from "../../synthesis/multi-objective/specification.js";
 import type { Template } from "../../synthesis/multi-objective/templates.js";
 import type { Term } from "../../synthesis/terms.js";
 import type { Youla } from "../../synthesis/youla.js";
@@ -30,6 +34,10 @@ export const ACCURACY = 1e-8;
 export function settingChecks({ plant }: Youla): { [K in keyof Setting]: Check<Setting[K]> } {
   const { signal, timeLimit } = JOB_CHECKS;
   return { ...specificationChecks(plant), taps: integer(1, 1000), qBound: positive, signal, timeLimit };
+}
+
+export function specificationFor({ H, U, V }: Youla, settings: Partial<Specification>): Specification {
+  return withScales(specificationOf(settings), { H, T: tapSystem(U, V) });
 }
 
 export function required(value: number | undefined, name: string): number {

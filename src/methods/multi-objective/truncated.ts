@@ -9,9 +9,16 @@ import type { Cut } from "../../synthesis/multi-objective/cuts.js";
 import { cuttingPlanes } from "../../synthesis/multi-objective/cutting-planes.js";
 import { Layout } from "../../synthesis/multi-objective/layout.js";
 import type { GainSeparator } from "../../synthesis/multi-objective/separation.js";
-import { specificationOf } from "../../synthesis/multi-objective/specification.js";
 import { parseDiscreteFactors, type YoulaFactors } from "../youla/factors.js";
-import { ACCURACY, fixedProblem, noSolution, required, type ScaledQOptions, settingChecks } from "./setting.js";
+import {
+  ACCURACY,
+  fixedProblem,
+  noSolution,
+  required,
+  type ScaledQOptions,
+  settingChecks,
+  specificationFor,
+} from "./setting.js";
 
 /** The H-infinity norm is at least the largest singular value of the block Toeplitz matrix of the first samples. */
 const byToeplitz: GainSeparator = (X, rows, of, level) => {
@@ -50,7 +57,7 @@ export async function scaledQLowerBound(
   const settings = parseOptions(options, settingChecks(youla));
   const [taps, qBound] = [required(settings.taps, "taps"), required(settings.qBound, "qBound")];
   const job = new Job(settings);
-  const problem = await job.prepare(() => fixedProblem(youla, specificationOf(settings), qBound));
+  const problem = await job.prepare(() => fixedProblem(youla, specificationFor(youla, settings), qBound));
   const layout = new Layout(problem, { taps, samples: taps, openEnded: true, elastic: false });
   const program = { accuracy: ACCURACY, margin: 0, box: qBound, fixedBox: true, gains: byToeplitz, cuts: [] };
   const outcome = await cuttingPlanes(layout, program, job);

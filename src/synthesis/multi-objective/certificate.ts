@@ -16,12 +16,12 @@ import {
 import { markovParameters, overRows } from "../../linalg/sequence.js";
 import { transferOnCircle } from "../../linalg/steady.js";
 import { steadyValue } from "../l1/certificate.js";
-import { sequenceOf, wallLimit } from "./cuts.js";
+import { sequenceOf, unitWeights, wallLimit } from "./cuts.js";
 import type { Dual } from "./duals.js";
 import type { Atom } from "./gain-peaks.js";
 import { addSpread, type Problem, type View, type Wall } from "./problem.js";
 import { type Projection, projectionOnto } from "./projection.js";
-import { held } from "./templates.js";
+import { held, weightsFor } from "./templates.js";
 
 /** Every closed loop has the same inner product with the sum of G, `steady` and `tones`. It is at most the sum of `sizes` times its norms. */
 export interface Certificate {
@@ -47,7 +47,13 @@ const ROUNDING = 1e-12;
 /** A demand without a multiplier still takes this share, so that the others need not determine every entry. */
 const RELUCTANCE = 1e-3;
 
-const isStep = ({ excitation }: Wall): boolean => excitation.length === 1;
+/** A wall this many scales away is as good as missing. Rounding is charged for responses up to this size. */
+const FAR = 1e3;
+
+/** Whether the corridor's weights can stand for any sequence without growing much larger than it. */
+function canCarry(wall: Wall): boolean {
+  return weightsFor(wall, unitWeights(2000, 1)).every((weight) => Math.abs(weight) < 1e6);
+}
 
 /** Each entry goes to the demand with the largest multiplier on it. Corridors take part only where the norms cannot. */
 export function carriersFor({ T, norms, walls }: Problem, { prices }: Dual): Carriers | null {
@@ -56,7 +62,7 @@ export function carriersFor({ T, norms, walls }: Problem, { prices }: Dual): Car
   const [owners, weights] = [range(T.D.rows).fill(-1), range(T.D.rows).fill(0)];
   for (const group of [range(norms.length), range(walls.length, norms.length)]) {
     const taken = owners.map((owner) => owner >= 0);
-    for (const t of group.filter((index) => index < norms.length || isStep(walls[index - norms.length]))) {
+    for (const t of group.filter((index) => index < norms.length || canCarry(walls[index - norms.length]))) {
       for (const [j, entry] of views[t].entries.entries()) {
         const weight = views[t].factors[j] * Math.max(RELUCTANCE, prices[t][j] / most);
         if (!taken[entry] && weight > weights[entry]) [owners[entry], weights[entry]] = [t, weight];
@@ -96,13 +102,13 @@ function peakSizes({ norms }: Problem, { steady, prices }: Dual, summed: Matrix)
 
 /** A corridor's weights, with its part of the correction. A weight on a missing wall counts only if it is rounding. */
 function wallWeights(wall: Wall, of: number, { cuts }: Dual, part: Matrix): Float64Array {
-  const weights = part.data.map((x, k) => (x - (part.data[k + 1] ?? 0)) / wall.excitation[0]);
+  const weights = weightsFor(wall, part.data);
   for (const { cut, weight } of cuts) {
     if (cut.kind === "weights" && cut.of === of) for (const [k, w] of cut.weights.entries()) weights[k] += weight * w;
   }
   const noise = ROUNDING * weights.reduce((sum, w) => sum + Math.abs(w), 0);
   return weights.map((w, k) =>
-    Math.abs(w) < noise && !Number.isFinite(held(w > 0 ? wall.upper : wall.lower, k)) ? 0 : w,
+    Math.abs(w) < noise && Math.abs(held(w > 0 ? wall.upper : wall.lower, k)) > FAR ? 0 : w,
   );
 }
 
@@ -125,9 +131,9 @@ export function certify(problem: Problem, dual: Dual, carriers: Carriers, width:
   const G = add(withRows(guess, change.rows), change);
   const leak = carriers.leak(G) + ROUNDING * frobenius(G);
   const owned = (view: View, t: number): Matrix => partOf(change, view, (entry) => carriers.owners[entry] === t);
-  /** The weighted entries of a demand have at most this times its own size as their 2-norm. */
-  const reach = ({ entries, factors }: View): number =>
-    Math.hypot(...entries.map((e, j) => carriers.weights[e] / factors[j]));
+  /** The weighted entries that a demand owns have at most this times its own size as their 2-norm. */
+  const reach = ({ entries, factors }: View, t: number): number =>
+    Math.hypot(...entries.map((e, j) => (carriers.owners[e] === t ? carriers.weights[e] / factors[j] : 0)));
 
   const isSummed = (entry: number): boolean => norms[carriers.owners[entry]]?.norm === "peak";
   const summed = add(
@@ -145,10 +151,13 @@ export function certify(problem: Problem, dual: Dual, carriers: Carriers, width:
     return masses.reduce((sum, mass) => sum + mass, Math.sqrt(rank) * frobenius(owned(norms[t], t)));
   };
   const sizes = peakSizes(problem, dual, summed).map(
-    (size, t) => (norms[t].norm === "peak" ? size : sizeOf(t)) + leak * reach(norms[t]),
+    (size, t) => (norms[t].norm === "peak" ? size : sizeOf(t)) + leak * reach(norms[t], t),
   );
   const used = walls.map((wall, of) => wallWeights(wall, of, dual, owned(wall, norms.length + of)));
-  const limits = used.map((w, of) => wallLimit(problem, of, w) + 2 * leak * Math.sqrt(G.rows) * reach(walls[of]));
+  const limits = walls.map((wall, of) => {
+    const height = Math.min(FAR, Math.max(...[...wall.lower, ...wall.upper].map(Math.abs)));
+    return wallLimit(problem, of, used[of]) + 2 * height * leak * Math.sqrt(G.rows) * reach(wall, norms.length + of);
+  });
   const masses = used.map((w) => w.reduce((sum, x) => sum + Math.abs(x), 0));
   const unweighted = (X: Matrix): Matrix => {
     const result = zeros(X.rows, width);
@@ -166,7 +175,7 @@ export function certify(problem: Problem, dual: Dual, carriers: Carriers, width:
       im: unweighted(scaled(im, weight)),
     })),
     sizes,
-    allowance: limits.reduce((sum, limit) => sum + limit, leak * frobenius(H)),
+    allowance: limits.reduce((sum, limit) => sum + limit, leak * problem.origin),
     walls: walls.filter((_, of) => masses[of] > 1e-6 * Math.max(...masses, ...sizes)),
   };
 }
@@ -187,6 +196,7 @@ export function lowerBound(certificate: Certificate, closedLoops: readonly WideR
   const { problem, sizes, allowance } = certificate;
   const values = closedLoops.map((loop) => innerProduct(certificate, loop));
   let needed = 2 * Math.min(...values) - Math.max(...values) - allowance;
+  if (!sizes.every(Number.isFinite)) return 0;
   let cost = 0;
   const useful = problem.norms.map((norm, t) => ({ ...norm, size: sizes[t] })).filter(({ size }) => size > 0);
   for (const { weight, bound, size } of useful.sort((a, b) => a.weight / a.size - b.weight / b.size)) {

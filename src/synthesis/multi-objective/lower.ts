@@ -1,14 +1,16 @@
 // From the upper program's cuts to certificates: by windows, and by a second program that sees only the first samples.
 import { svd } from "../../engine/linalg.js";
+import type { Realization } from "../../engine/response.js";
 import { at, blocks, frobenius, largest, product, range, select, transpose, zeros } from "../../linalg/matrix.js";
 import { transferAt } from "../../linalg/steady.js";
 import type { Job } from "../../solvers/job.js";
+import { normalRank } from "../youla.js";
 import { type Certificate, carriersFor, certify } from "./certificate.js";
 import { type Cut, type Finite, sequenceOf, unitWeights, wallLimit } from "./cuts.js";
 import { cuttingPlanes, type Outcome } from "./cutting-planes.js";
 import { type Dual, dualOf } from "./duals.js";
 import { Layout } from "./layout.js";
-import { type Loops, type Problem, peakEntries } from "./problem.js";
+import { type Loops, type Problem, peakEntries, weightedOutputs } from "./problem.js";
 import { projectionOnto } from "./projection.js";
 import { activeAtoms, splitTones, type WeightedAtom } from "./tones.js";
 import { earlierWeights, flatWindow, positiveWindow, windowedAtom, windowedDual } from "./windows.js";
@@ -64,8 +66,44 @@ function longCuts(problem: Problem, taps: number, { prices }: Dual, atoms: Weigh
   ].map((cut) => ({ ...cut, balance: projection.correction(sequenceOf(problem, cut)) }));
 }
 
+/**
+ * The same outcome without the corridors that Q can move while the norms' entries stay as they are. Those would have to
+ * take a part of every correction, which an open side cannot. Null if there are none.
+ */
+function withoutFreeWalls(upper: Outcome): Outcome | null {
+  const { problem, shape } = upper.layout;
+  const all = range(problem.T.D.rows);
+  const on = (entries: number[]): Realization =>
+    weightedOutputs(
+      problem.T,
+      all,
+      all.map((e) => Number(entries.includes(e))),
+    );
+  const normed = problem.norms.flatMap(({ entries }) => entries);
+  const rank = normalRank(on(normed));
+  const walls = problem.walls.filter(({ entries }) => normalRank(on([...normed, ...entries])) === rank);
+  if (normed.length === 0 || walls.length === problem.walls.length) return null;
+  const cuts = upper.cuts.flatMap(({ cut, weight }) => {
+    const of = cut.kind === "wall" ? walls.indexOf(problem.walls[cut.of]) : cut.of;
+    return of < 0 ? [] : [{ cut: { ...cut, of }, weight }];
+  });
+  const T = on([...normed, ...walls.flatMap(({ entries }) => entries)]);
+  return { ...upper, layout: new Layout({ ...problem, T, walls, inner: false }, shape), cuts };
+}
+
 /** Ever costlier certificates for the problem that `upper` has solved. The last is from a program of these `taps`. */
 export async function* certificates(
+  upper: Outcome,
+  taps: number,
+  loops: Loops,
+  accuracy: number,
+  job: Job,
+): AsyncGenerator<Certificate, void> {
+  for (const outcome of [withoutFreeWalls(upper), upper])
+    if (outcome) yield* certificatesOf(outcome, taps, loops, accuracy, job);
+}
+
+async function* certificatesOf(
   upper: Outcome,
   taps: number,
   loops: Loops,

@@ -1,4 +1,5 @@
 // Controllers of low order for a specification: by truncation, and under a limit by leaving more room in the bounds.
+import { range } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import type { Incumbent } from "../l1/incumbent.js";
 import type { ScaledPlant } from "../plant-scaling.js";
@@ -9,8 +10,9 @@ import { offerOutcome, type Search, solveUpper } from "./search.js";
 
 /** Margins at which the bounds survive a harder truncation. */
 const MARGINS = [1e-3, 3e-3, 1e-2, 3e-2, 0.1, 0.3];
+const FEW = 4;
 
-/** Offers the truncations of `source`'s best controller to each order up to `maxOrder`, or the last few of them. */
+/** Offers the truncations of `source`'s best controller to the highest and the lowest few orders within `maxOrder`. */
 async function offerTruncations(
   units: ScaledPlant,
   source: Incumbent,
@@ -24,7 +26,10 @@ async function offerTruncations(
   const balanced = loop && balancedInLoop(loop);
   if (!balanced) return;
   const highest = Math.min(maxOrder, balanced.effects.length);
-  for (let order = highest; order >= Math.max(0, highest - 3) && !job.expired; order--) {
+  for (const order of range(highest + 1)
+    .filter((k) => k < FEW || k > highest - FEW)
+    .reverse()) {
+    if (job.expired) return;
     for (const truncated of shortened(balanced.controller, order))
       if (stableLoop(units, truncated)) target.offer(truncated);
     await job.breathe();

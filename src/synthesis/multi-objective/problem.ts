@@ -19,12 +19,14 @@ import type { FullTerm } from "../terms.js";
 import { factor, innerSide } from "../youla.js";
 import { gainPeaks } from "./gain-peaks.js";
 import type { Specification } from "./specification.js";
-import type { Corridor } from "./templates.js";
+import { type Corridor, scaleOf } from "./templates.js";
 
 /** Every closed loop, as H + T q: T maps the entries of Q to those of the loop, both row by row. */
 export interface Loops {
   readonly H: Realization;
   readonly T: Realization;
+  /** For each entry, about the size of the terms that it is summed from, if that is known. */
+  readonly sizes?: readonly number[];
 }
 
 /** What a demand looks at: a matrix of `rows` rows, whose entries are `factors` times these `entries` of the problem. */
@@ -48,6 +50,8 @@ export interface Problem {
   /** The place of each entry in the closed loop, row by row. */
   readonly places: readonly number[];
   readonly weights: readonly number[];
+  /** The 2-norm of those entries for Q = 0, and a share of the terms that cancel in them. */
+  readonly origin: number;
   /** The samples after which a program may ignore T's response, and H. */
   readonly tail: number;
   readonly length: number;
@@ -62,6 +66,8 @@ export interface Problem {
 /** A corridor can tell a final value to this share, so responses are followed this far. */
 const FAINT = 1e-12;
 const MAX_VALUES = 1_000_000;
+/** An entry of the closed loop counts as at least this share of its terms, for the rounding that they leave. */
+const UNCANCELLED = 1e-3;
 
 export function viewOf({ entries, factors }: View, X: Matrix): Matrix {
   return build(X.rows, entries.length, (k, j) => factors[j] * X.data[k * X.cols + entries[j]]);
@@ -100,12 +106,34 @@ function placesOf({ outputs, inputs }: Pick<FullTerm, "outputs" | "inputs">, wid
   return outputs.flatMap((i) => inputs.map((j) => i * width + j));
 }
 
+function leastSize({ sizes }: Loops, place: number): number {
+  return UNCANCELLED * (sizes?.[place] ?? 0);
+}
+
+/** The larger part of the response for Q = 0 at these places, and the size below which it is rounding. */
+function centralResponse(loops: Loops, places: number[]): { X: Matrix; least: number } {
+  const { H } = loops;
+  const samples = decayLength(H, 1e-3 * frobenius(markovParameters(H, 2 * H.A.rows + 1)), 2000) + 1;
+  const least = Math.max(...places.map((place) => leastSize(loops, place)));
+  return { X: select(markovParameters(H, samples), range(samples), places), least };
+}
+
 /** The cost of the loop for Q = 0, roughly. */
-export function centralCost({ H }: Loops, { terms }: Specification): number {
-  const X = markovParameters(H, decayLength(H, 1e-3 * frobenius(markovParameters(H, 2 * H.A.rows + 1)), 2000) + 1);
-  const size = (term: FullTerm): number =>
-    estimateNorm({ ...term, rows: term.outputs.length }, select(X, range(X.rows), placesOf(term, H.D.cols)));
+export function centralCost(loops: Loops, { terms }: Specification): number {
+  const size = (term: FullTerm): number => {
+    const { X, least } = centralResponse(loops, placesOf(term, loops.H.D.cols));
+    return Math.max(least, estimateNorm({ ...term, rows: term.outputs.length }, X));
+  };
   return terms.reduce((sum, term) => (term.weight > 0 ? sum + term.weight * size(term) : sum), 0);
+}
+
+/** With each corridor's scale fitted to its channel. */
+export function withScales({ terms, templates }: Specification, loops: Loops): Specification {
+  const fitted = templates.map((template) => {
+    const { X, least } = centralResponse(loops, [template.output * loops.H.D.cols + template.input]);
+    return { ...template, scale: scaleOf(template, Math.max(least, sequenceNorm(X, 1))) };
+  });
+  return { terms, templates: fitted };
 }
 
 /** A demand on these `places` of the closed loop, whose samples it measures in this `unit`. */
@@ -180,6 +208,7 @@ export function problemOf(
     H: withRows(H, Math.max(significantLength(H, faint), fading)),
     places,
     weights,
+    origin: Math.hypot(frobenius(central), ...places.map((place, e) => weights[e] * leastSize(loops, place))),
     tail: decayLength(T, precision, limit),
     length: significantLength(H, precision),
     costUnit,

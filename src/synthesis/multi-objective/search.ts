@@ -8,11 +8,11 @@ import { lowerFractional } from "../../model/close-loop.js";
 import type { Job } from "../../solvers/job.js";
 import type { Incumbent } from "../l1/incumbent.js";
 import { tapSystem } from "../l1/matching.js";
-import type { ScaledPlant } from "../plant-scaling.js";
 import { type Youla, youlaController } from "../youla.js";
+import { type Channels, rescaled } from "./channels.js";
 import { cuttingPlanes, type Outcome, type Settings } from "./cutting-planes.js";
 import { Layout } from "./layout.js";
-import { centralCost, type Loops, type Problem } from "./problem.js";
+import { centralCost, type Loops, type Problem, withScales } from "./problem.js";
 import { byFrequency } from "./separation.js";
 import type { Specification } from "./specification.js";
 
@@ -23,6 +23,8 @@ export interface Search {
   readonly tolerances: Tolerances;
   /** A first guess at the size of the cost. */
   readonly costUnit: number;
+  /** At each place, the user's closed loop over that of `youla`. */
+  readonly units: readonly number[];
   /** Closed loops on which every certificate must agree. All but the first are formed from the plant, not from T. */
   readonly witnesses: readonly WideRealization[];
 }
@@ -31,23 +33,31 @@ export interface Search {
 const NEGLIGIBLE_STATE = 1e-13;
 
 export function searchOf(
-  units: ScaledPlant,
+  { outputs, inputs, sizes }: Channels,
   youla: Youla,
-  specification: Specification,
+  asked: Specification,
   { tolerance, absoluteTolerance }: Pick<Tolerances, "tolerance"> & Partial<Tolerances>,
 ): Search {
-  const { H } = youla;
   const [U, V] = [youla.U, youla.V].map((system) => balancedTruncation(system, NEGLIGIBLE_STATE));
-  const loops = { H, T: tapSystem(U, V) };
-  const costUnit = centralCost(loops, specification) || units.size;
-  const size = frobenius(markovParameters(H, H.A.rows + 1));
+  const H = rescaled(youla.H, outputs, inputs);
+  const loops = { H, T: tapSystem(rescaled(U, outputs, []), rescaled(V, [], inputs)), sizes };
+  const specification = withScales(asked, loops);
+  const costUnit = centralCost(loops, specification) || 1;
+  const size = frobenius(markovParameters(youla.H, H.A.rows + 1));
   const K = youlaController(
     youla,
     staticGain(build(U.D.cols, V.D.rows, (i, j) => 0.1 * size * Math.cos(1 + i + 2.3 * j))),
   );
-  const other = K && lowerFractional(units, K);
-  const tolerances = { tolerance, absoluteTolerance: absoluteTolerance ?? 1e-9 * costUnit };
-  return { youla, loops, specification, tolerances, costUnit, witnesses: other ? [H, other] : [H] };
+  const other = K && lowerFractional(youla.plant, K);
+  return {
+    youla,
+    loops,
+    specification,
+    tolerances: { tolerance, absoluteTolerance: absoluteTolerance ?? 1e-9 * costUnit },
+    costUnit,
+    units: outputs.flatMap((output) => inputs.map((input) => output * input)),
+    witnesses: other ? [H, rescaled(other, outputs, inputs)] : [H],
+  };
 }
 
 /** The whole response counts, for a q of these taps. */
@@ -64,14 +74,14 @@ export function solveUpper(
 
 /** Offers realizations of the outcome's taps that are off by about `slack`, on the scale of the demands. */
 export function offerOutcome(
-  { youla }: Search,
+  { youla, units }: Search,
   incumbent: Incumbent,
   { layout: { problem }, q, vertex }: Outcome,
   slack: number,
   goal: number,
   exhaustive: boolean,
 ): Promise<void> {
-  const unit = 1 / Math.max(...problem.weights);
+  const unit = 1 / Math.max(...problem.places.map((place, e) => problem.weights[e] * units[place]));
   const scale = { youla, unit, offset: zeros(youla.U.D.cols, youla.V.D.rows) };
   return incumbent.offerTaps(
     scale,

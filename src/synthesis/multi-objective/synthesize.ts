@@ -20,6 +20,7 @@ import { truncateOrder } from "../reduction/search.js";
 import { stabilizingGains } from "../stabilize.js";
 import type { FullTerm, Term } from "../terms.js";
 import { youlaFactors } from "../youla.js";
+import { channelsOf } from "./channels.js";
 import { Gap } from "./close-gap.js";
 import { confineOrder } from "./order.js";
 import { searchOf } from "./search.js";
@@ -127,17 +128,18 @@ export async function synthesizeMultiObjective(
     absoluteTolerance: nonnegative,
     maxOrder: integer(0),
   });
-  const specification = specificationOf(settings);
+  const asked = specificationOf(settings);
   const { tolerance = 1e-4, absoluteTolerance, maxOrder = Infinity } = settings;
   const job = new Job(settings);
-  const peak = singlePeak(specification);
-  if (peak) return asL1(plant, specification, peak, { ...options, tolerance }, job);
+  const peak = singlePeak(asked);
+  if (peak) return asL1(plant, asked, peak, { ...options, tolerance }, job);
   const poles = spectrum(plant.A, job.deadline + GRACE);
-  const units = scalePlant(plant, poles);
+  const channels = channelsOf(plant, poles, asked);
+  const units = scalePlant(channels.plant, poles);
   const youla = await job.prepare(() => youlaFactors(units, stabilizingGains(units, poles)));
-  const search = await job.prepare(() => searchOf(units, youla, specification, { tolerance, absoluteTolerance }));
+  const search = await job.prepare(() => searchOf(channels, youla, asked, { tolerance, absoluteTolerance }));
   const achievements = new WeakMap<WideRealization, Achieved>();
-  const pricing = pricingFor(specification, Math.min(1e-9, tolerance / 100), achievements);
+  const pricing = pricingFor(search.specification, Math.min(1e-9, tolerance / 100), achievements);
   const fresh = (): Incumbent => new Incumbent(plant, units, pricing, COARSE, job);
   const incumbent = fresh();
   incumbent.offerStart({ youla, unit: 1, offset: zeros(youla.U.D.cols, youla.V.D.rows) });
@@ -157,7 +159,8 @@ export async function synthesizeMultiObjective(
   const converged = hasConverged(lower, best.cost, search.tolerances);
   return {
     controller: exportRealization(best.controller, plant.dt),
-    lower,
+    // A response that is outside its corridor by rounding can cost that little less than any inside.
+    lower: Math.min(lower, best.cost),
     upper: best.cost,
     converged,
     rigorous: false,

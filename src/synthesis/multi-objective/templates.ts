@@ -32,7 +32,7 @@ export interface Corridor {
 export interface FullTemplate extends Corridor {
   readonly output: number;
   readonly input: number;
-  /** The size of the corridor's largest limit. */
+  /** The size against which a response counts as touching a wall. */
   readonly scale: number;
 }
 
@@ -56,6 +56,17 @@ function sequence(none?: number): Check<number[]> {
   };
 }
 
+/**
+ * The largest limit, unless that is zero or stands for no limit at all: it counts only up to what the corridor demands
+ * of the response, or up to a few times what a channel of this peak `gain` gives. A gain of 0 is an unknown one.
+ */
+export function scaleOf({ lower, upper, excitation }: Corridor, gain: number): number {
+  const input = Math.max(...excitation.map(Math.abs));
+  const widest = Math.max(...[...lower, ...upper].filter(Number.isFinite).map(Math.abs));
+  const demanded = Math.max(...lower, ...upper.map((x) => -x));
+  return gain > 0 ? Math.min(widest || Infinity, Math.max(demanded, 4 * gain * input)) : widest || input;
+}
+
 export function parseTemplates(value: unknown, outputs: number, inputs: number): FullTemplate[] {
   if (!Array.isArray(value)) throw invalid(`templates must be a list, but it is ${describe(value)}.`);
   const [output, input] = [integer(0, outputs - 1), integer(0, inputs - 1)];
@@ -67,8 +78,7 @@ export function parseTemplates(value: unknown, outputs: number, inputs: number):
     const times = range(Math.max(lower.length, upper.length, excitation.length));
     const crossing = times.find((k) => held(lower, k) > held(upper, k));
     if (crossing !== undefined) throw invalid(`${name}.lower is above its upper limit at sample ${crossing}.`);
-    const limits = [...lower, ...upper].filter(Number.isFinite).map(Math.abs);
-    if (limits.length === 0) throw invalid(`${name} limits nothing: give it lower or upper.`);
+    if (![...lower, ...upper].some(Number.isFinite)) throw invalid(`${name} limits nothing: give it lower or upper.`);
     if (excitation.every((x) => x === 0)) throw invalid(`${name}.excitation is zero.`);
     return {
       output: output(fields.output, `${name}.output`),
@@ -76,15 +86,18 @@ export function parseTemplates(value: unknown, outputs: number, inputs: number):
       lower: times.map((k) => held(lower, k)),
       upper: times.map((k) => held(upper, k)),
       excitation,
-      scale: Math.max(...limits) || Math.max(...excitation.map(Math.abs)),
+      scale: scaleOf({ lower, upper, excitation }, 0),
     };
   });
 }
 
+function stepsOf({ excitation }: Corridor): Float64Array {
+  return Float64Array.from(excitation, (x, k) => x - (excitation[k - 1] ?? 0));
+}
+
 /** The response to the excitation, for as many samples as the impulse response is given. */
-export function excited({ excitation }: Corridor, impulse: Float64Array): Float64Array {
-  const steps = Float64Array.from(excitation, (x, k) => x - (excitation[k - 1] ?? 0));
-  const { data } = convolve(rowVector(steps), rowVector(impulse));
+export function excited(corridor: Corridor, impulse: Float64Array): Float64Array {
+  const { data } = convolve(rowVector(stepsOf(corridor)), rowVector(impulse));
   for (let k = 1; k < data.length; k++) data[k] += data[k - 1];
   return data;
 }
@@ -92,6 +105,23 @@ export function excited({ excitation }: Corridor, impulse: Float64Array): Float6
 /** The sequence whose inner product with an impulse response is that of `weights` with its `excited` response. */
 export function excitedAdjoint(corridor: Corridor, weights: Float64Array): Matrix {
   return reshape(rowVector(excited(corridor, weights.slice().reverse()).reverse()), weights.length, 1);
+}
+
+/** The samples by which the excitation starts late. */
+function delayOf({ excitation }: Corridor): number {
+  return excitation.findIndex((x) => x !== 0);
+}
+
+/** The weights whose `excitedAdjoint` is G. They can grow without bound if the excitation has no stable inverse. */
+export function weightsFor(corridor: Corridor, G: Float64Array): Float64Array {
+  const delay = delayOf(corridor);
+  const [first, ...later] = stepsOf(corridor).subarray(delay);
+  const weights = new Float64Array(G.length + delay);
+  for (let k = G.length - 1; k >= 0; k--) {
+    const known = later.reduce((sum, step, lag) => sum + step * (weights[k + delay + lag + 1] ?? 0), 0);
+    weights[k + delay] = (G[k] - (G[k + 1] ?? 0) - known) / first;
+  }
+  return weights;
 }
 
 /** A lower bound on the distance from the response to the corridor's walls, over all time. Negative if it leaves it. */
