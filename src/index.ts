@@ -1,5 +1,6 @@
 export type { Bounds } from "./analysis/bounds.js";
 export { budgetedGain } from "./analysis/budgeted-gain.js";
+export * from "./analysis/limits/public.js";
 export * from "./analysis/norms/public.js";
 export { type NormOptions, type PeakGain, type PeakGainOptions, peakGain } from "./analysis/peak-gain.js";
 export type { Structure } from "./analysis/ranges/cascade-datapath.js";
@@ -38,6 +39,7 @@ export type { Progress } from "./solvers/job.js";
 export type { Design } from "./synthesis/design.js";
 export * from "./synthesis/fixed-structure/public.js";
 export { type L1Design, type L1Options, synthesizeL1 } from "./synthesis/l1/synthesize.js";
+export * from "./synthesis/limits/public.js";
 export * from "./synthesis/multi-objective/public.js";
 export * from "./synthesis/quantized/public.js";
 export * from "./synthesis/sampled-data/public.js";

@@ -22,24 +22,31 @@ async function loadController(file: string, dt: number | undefined): Promise<Sys
   }
 }
 
-/** --sample is the sample time of the controller, which is discretised if it is continuous. The plant stays as it is. */
+/** The controller for a plant with this `dt`. --sample is its sample time, and discretises it if it is continuous. */
+export async function loadControllerFor(
+  dt: number,
+  file: string,
+  { sample }: CommonFlags,
+): Promise<{ controller: ExplicitStateSpace; given: System }> {
+  if (dt > 0 && sample !== undefined) throw invalid(`--sample needs a continuous plant, but this one has dt = ${dt}.`);
+  const given = await loadController(file, sample ?? (dt || undefined));
+  const controller = toStateSpace(given);
+  if (sample === undefined || Math.abs(controller.dt - sample) < 1e-12 * sample) return { controller, given };
+  if (controller.dt > 0)
+    throw invalid(`The controller has dt = ${controller.dt}, which contradicts --sample ${sample}.`);
+  return { controller: discretize(controller, sample), given };
+}
+
+/** The plant stays as it is, whatever --sample says. */
 export async function loadLoop(
   plantFile: string,
   controllerFile: string,
   flags: CommonFlags,
 ): Promise<{ plant: Plant; controller: ExplicitStateSpace; given: System }> {
-  const { sample } = flags;
   if (plantFile === "-" && controllerFile === "-") throw invalid("Only one of the two files can be standard input.");
   const plant = (await loadUnsampled(plantFile, flags, true)) as Plant;
   const { dt } = parsePlant(plant);
-  if (dt > 0 && sample !== undefined) throw invalid(`--sample needs a continuous plant, but this one has dt = ${dt}.`);
-  const given = await loadController(controllerFile, sample ?? (dt || undefined));
-  const controller = toStateSpace(given);
-  if (sample === undefined || Math.abs(controller.dt - sample) < 1e-12 * sample)
-    return { plant: { ...plant, dt }, controller, given };
-  if (controller.dt > 0)
-    throw invalid(`The controller has dt = ${controller.dt}, which contradicts --sample ${sample}.`);
-  return { plant, controller: discretize(controller, sample), given };
+  return { plant: { ...plant, dt }, ...(await loadControllerFor(dt, controllerFile, flags)) };
 }
 
 export function describePhase(phase: number, dt: number): string {

@@ -3,8 +3,10 @@ import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
 import { PeakgainError } from "../errors.js";
 import { bullwhipCommand } from "./bullwhip.js";
+import { checkCommand } from "./check.js";
 import { EXIT } from "./common.js";
 import { convertCommand } from "./convert.js";
+import { limitsCommand } from "./limits.js";
 import { normCommand } from "./norm.js";
 import { rangesCommand } from "./ranges.js";
 import { robustCommand } from "./robust.js";
@@ -28,6 +30,8 @@ function program(): Command {
     .exitOverride();
   for (const command of [
     normCommand(),
+    limitsCommand(),
+    checkCommand(),
     rangesCommand(),
     synthCommand(),
     trackCommand(),

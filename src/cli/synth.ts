@@ -5,6 +5,7 @@ import { betweenSamplesDesigns } from "./designs/between-samples.js";
 import { fixedStructureDesigns } from "./designs/fixed-structure.js";
 import type { DesignKind, SynthFlags } from "./designs/kind.js";
 import { l1Design } from "./designs/l1.js";
+import { limitsDesigns } from "./designs/limits.js";
 import { multiObjectiveDesign, specificationIn } from "./designs/multi-objective.js";
 import { quantizedDesigns } from "./designs/quantized.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
@@ -13,6 +14,7 @@ import { withProgress } from "./progress.js";
 import { weighted, withWeights } from "./weights.js";
 
 const KINDS: DesignKind[] = [
+  ...limitsDesigns,
   ...betweenSamplesDesigns,
   ...quantizedDesigns,
   ...fixedStructureDesigns,
@@ -55,9 +57,12 @@ export function synthCommand(): Command {
     const given = await loadUnsampled(file, flags);
     const kind = specificationIn(given) ? kindForTerms(flags) : flagged;
     const { system, sample, lines: about } = await weighted(given, file, flags);
-    const { result, lines, save } = await withProgress(flags, (job) => kind.design(system, { ...flags, sample }, job));
+    const { result, lines, save, status } = await withProgress(flags, (job) =>
+      kind.design(system, { ...flags, sample }, job),
+    );
     // The design is reported first, so that a file that cannot be saved does not lose it.
     report(result, flags, () => [...lines, ...about]);
+    if (status !== undefined) process.exitCode = status;
     const saved = save();
     if (!flags.json && saved.length > 0) console.log(saved.join("\n"));
   });

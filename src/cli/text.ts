@@ -24,12 +24,12 @@ export function interval(lower: number, upper: number): string {
   return `${directed(lower, digits, -1)} to ${directed(upper, digits, 1)}`;
 }
 
-/** Aligned columns: the first to the left, the others to the right. */
-export function table(rows: string[][]): string[] {
+/** Aligned columns. Those in `right`, by default all but the first, are aligned to the right. */
+export function table(rows: string[][], right?: readonly number[]): string[] {
   const widths = rows[0].map((_, j) => rows.reduce((width, row) => Math.max(width, row[j].length), 0));
   return rows.map((row) =>
     row
-      .map((cell, j) => (j === 0 ? cell.padEnd(widths[j]) : cell.padStart(widths[j])))
+      .map((cell, j) => ((right?.includes(j) ?? j > 0) ? cell.padStart(widths[j]) : cell.padEnd(widths[j])))
       .join("  ")
       .trimEnd(),
   );

@@ -16,6 +16,8 @@ export interface Outcome {
   /** The library's result, which --json prints. */
   readonly result: object;
   readonly lines: string[];
+  /** The exit status, if it is not that of the bounds. */
+  readonly status?: number;
   /** Writes the file that --out names, and returns what to tell the user about it. */
   readonly save: () => string[];
 }

@@ -32,6 +32,9 @@ export interface SampledDataDesign extends Design, Bounds {
   reason?: string;
 }
 
+/** Designs for a discrete plant, within a class of controllers for which its `lower` holds. */
+export type Designer = (plant: Plant, options: L1Options) => Promise<L1Design>;
+
 /** The shares of the tolerance for the discrete optimum, and for what the grid hides. */
 const DISCRETE_SHARE = 0.3;
 const GRID_SHARE = 0.5;
@@ -52,8 +55,10 @@ class Search {
   readonly #plant: Plant;
   readonly #tolerance: number;
   readonly #job: Job;
+  readonly #designer: Designer;
 
-  constructor(plant: Plant, tolerance: number, job: Job) {
+  constructor(plant: Plant, tolerance: number, job: Job, designer: Designer) {
+    this.#designer = designer;
     this.#plant = plant;
     this.#tolerance = tolerance;
     this.#job = job;
@@ -76,7 +81,7 @@ class Search {
   /** Designs for a discrete plant that hides part of the gain. Null unless the controller's true gain was found. */
   async designFor(discrete: Plant, options: L1Options, timeShare: number): Promise<L1Design | null> {
     const design = await this.#attempt(() =>
-      synthesizeL1(discrete, { ...options, timeLimit: this.#seconds(timeShare) }),
+      this.#designer(discrete, { ...options, timeLimit: this.#seconds(timeShare) }),
     );
     if (!design) return null;
     this.lower = Math.max(this.lower, design.lower);
@@ -161,10 +166,19 @@ async function closeGap(
  * const plant = { A: [[0]], B: [[1, 1]], C: [[1], [1]], dt: 0, nmeas: 1, ncon: 1 };
  * (await synthesizeSampledData(plant, 0.5)).upper.toFixed(2); // => "0.50"
  */
-export async function synthesizeSampledData(
+export function synthesizeSampledData(
   plant: Plant,
   dt: number,
   options?: SampledDataOptions,
+): Promise<SampledDataDesign> {
+  return designBetweenSamples(plant, dt, options, synthesizeL1);
+}
+
+export async function designBetweenSamples(
+  plant: Plant,
+  dt: number,
+  options: SampledDataOptions | undefined,
+  designer: Designer,
 ): Promise<SampledDataDesign> {
   const continuous = parseContinuousPlant(plant);
   positive(dt, "The sample time dt");
@@ -191,7 +205,7 @@ export async function synthesizeSampledData(
     outputs: expandOutputs(held, job.deadline + GRACE),
   };
 
-  const search = new Search(plant, tolerance, job);
+  const search = new Search(plant, tolerance, job, designer);
   await search
     .designFor(discretize(plant, dt), { maxOrder, signal }, TIME_SHARE.plain)
     .catch((error) => rethrowWithSampling(error, dt));

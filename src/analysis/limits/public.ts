@@ -1,0 +1,2 @@
+export { type CheckLimitsOptions, checkLimits } from "./check.js";
+export type { Limits, LimitsReport } from "./types.js";

@@ -1,0 +1,90 @@
+// What a user says about a loop in physical units, and what is said back.
+import type { System } from "../../model/types.js";
+import type { Bounds } from "../bounds.js";
+
+interface Label {
+  name?: string;
+  unit?: string;
+}
+
+/** The plant is linear around the operating point, where its own signals are zero. */
+interface Span {
+  max: number;
+  /** `-max` by default. */
+  min?: number;
+  /** 0 by default. */
+  operatingPoint?: number;
+}
+
+interface BoundedInput extends Label, Span {
+  /** The most that it changes in a second. */
+  maxRate?: number;
+  /** A stable system with one input and one output, through which the bounded signal acts. */
+  filter?: System;
+  /** Makes it a further input of the controller, after the measurements. */
+  measured?: boolean;
+}
+
+/** `input` and `output` count the plant's inputs and outputs from 0. */
+export interface Limits {
+  /** The controller's outputs, in order. `maxRate` is per second. */
+  controls: (Label & Partial<Span> & { input: number; maxRate?: number })[];
+  /** Each acts at an input, which may be a control's, or is added to an output. */
+  disturbances?: (BoundedInput & ({ input: number } | { output: number }))[];
+  /** Each is subtracted from an output, whose measurements and limits are then those of the error. */
+  references?: (BoundedInput & { output: number })[];
+  /** The controller's inputs, in order, each off by at most `noise`. */
+  measurements: (Label & { output: number; noise?: number })[];
+  /** With `absolute`, the limit is on the output itself, though it has a reference. */
+  outputs?: (Label & Span & { output: number; absolute?: boolean })[];
+  /** How far each state may start from the operating point: one number, or one for each state. */
+  initialStates?: number | number[];
+}
+
+/** A disturbance history in the user's units, with one column for each of `LimitsReport.disturbances`. */
+export interface History {
+  /** `input[k]` holds from `times[k]` on, and the controller's first sample is at time 0. */
+  times: number[];
+  input: number[][];
+  /** For a continuous plant: the values at the sampling instants themselves, if the sampler sees them. */
+  atSamples?: number[][];
+  /** With `initialStates`: the plant's state at time 0. */
+  initialState?: number[];
+  /** What the signal reaches at the last time. */
+  value: number;
+}
+
+export interface Share {
+  name: string;
+  /** The part of the signal's worst excursion that is due to this cause, from 0 to 1. */
+  share: number;
+}
+
+export interface SignalReport {
+  name: string;
+  unit: string;
+  kind: "output" | "control" | "rate";
+  /** The signal never goes above `peak` or below `trough`. */
+  peak: number;
+  trough: number;
+  /** Its limits. */
+  max: number;
+  min: number;
+  /** Its worst excursion from the operating point, over the room that it has on that side. */
+  ratio: { lower: number; upper: number };
+  shares: Share[];
+  /** The history that comes closest to the limit, or goes furthest past it. */
+  worstCase: History;
+}
+
+/** The bounds are on the largest ratio of any signal. */
+export interface LimitsReport extends Bounds {
+  /** `"met"` is `upper <= 1`, and `"exceeded"` is `lower > 1`. */
+  verdict: "met" | "exceeded" | "undecided";
+  /** The outputs, then the controls, then their rates. */
+  signals: SignalReport[];
+  /** The names of the disturbances, the references and the noises, in that order. */
+  disturbances: string[];
+  /** What the guarantee rests on, in sentences. */
+  assumptions: string[];
+}

@@ -1,0 +1,49 @@
+// Which limits no linear controller can keep together.
+
+import type { Assessment } from "../../analysis/limits/assess.js";
+import { secondsLeft } from "../../analysis/limits/gains.js";
+import { range } from "../../linalg/matrix.js";
+import type { Job } from "../../solvers/job.js";
+import { startingRatios, widestSwings, within } from "./models.js";
+import { steadyRatios, swingsAt } from "./offsets.js";
+import { type Brief, designAtSamples } from "./scaled-design.js";
+import { isOneDesign, type Search, setback } from "./search.js";
+import { steadyRatio } from "./steady.js";
+
+/** Seconds for the design without one of the limits. Such a design is often singular, and only its lower bound counts. */
+const TRIAL_TIME = 3;
+
+/**
+ * Drops one limit after another, the least strained first, for as long as the rest is still proved impossible. So the
+ * signals that remain are in conflict for certain, though a proof for fewer of them may exist.
+ */
+export async function conflictOf(
+  brief: Brief,
+  { lower, inner, offsets, wiring }: Search,
+  best: Assessment,
+  signal: AbortSignal | undefined,
+  job: Job,
+): Promise<number[]> {
+  const [{ specification }, { ratios }] = [brief, best];
+  const lone = [startingRatios(specification, wiring), offsets ? steadyRatios(offsets) : []]
+    .map((least) => least.findIndex((ratio) => ratio >= 1 + 1e-9))
+    .find((index) => index >= 0);
+  if (lone !== undefined) return [lone];
+  const allowances = offsets ? swingsAt(offsets, 1) : widestSwings(specification);
+  const tolerance = Math.max(1e-3, Math.min(0.1, (lower - 1) / 3));
+  let kept = range(ratios.length);
+  for (const dropped of [...kept].sort((a, b) => ratios[a].upper - ratios[b].upper)) {
+    const rest = kept.filter((i) => i !== dropped);
+    if (rest.length === 0 || job.expired) break;
+    if (!isOneDesign(specification) && (await steadyRatio(brief, best, rest, job)) > 1) {
+      kept = rest;
+      continue;
+    }
+    const timeLimit = Math.min(TRIAL_TIME, secondsLeft(job.deadline));
+    const found = await designAtSamples(brief, within(inner, allowances, rest), { tolerance, timeLimit, signal }).catch(
+      setback,
+    );
+    if (found && found.lower > 1) kept = rest;
+  }
+  return kept;
+}

@@ -1,0 +1,1 @@
+export { type LimitsDesign, type LimitsDesignOptions, synthesizeWithinLimits } from "./synthesize.js";

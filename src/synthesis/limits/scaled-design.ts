@@ -1,0 +1,69 @@
+// The l1 design for a plant whose sources and signals have been scaled to 1, with the actuator's delay and memory.
+
+import type { Specification } from "../../analysis/limits/parse.js";
+import { actuator, exportPlant, preceded, through } from "../../analysis/limits/wiring.js";
+import type { Realization } from "../../engine/response.js";
+import { inSeries } from "../../linalg/realization.js";
+import { exportRealization } from "../../model/convert.js";
+import { discretize } from "../../model/discretize.js";
+import { realize } from "../../model/model.js";
+import { parseSystem } from "../../model/parse.js";
+import { type Partitioned, parsePlant } from "../../model/plant.js";
+import type { ExplicitStateSpace, Plant } from "../../model/types.js";
+import type { JobOptions } from "../../solvers/job.js";
+import { type L1Design, type L1Options, synthesizeL1 } from "../l1/synthesize.js";
+import { designBetweenSamples } from "../sampled-data/synthesize.js";
+
+/** What every design for one specification shares. */
+export interface Brief {
+  readonly specification: Specification;
+  /** The controller's sample time. */
+  readonly dt: number;
+  readonly delay: number;
+  readonly integral: number[];
+}
+
+export interface ScaledDesign {
+  readonly K: Realization;
+  readonly lower: number;
+  readonly upper: number;
+  readonly reason?: string;
+}
+
+type Settings = JobOptions & Pick<L1Options, "tolerance" | "maxOrder">;
+
+function designDigital(
+  { specification, dt, delay, integral }: Brief,
+  plant: Plant,
+  options: L1Options,
+): Promise<L1Design> {
+  const given = parsePlant(plant);
+  const driven = preceded(given, through(given.D11.cols), actuator(specification, delay));
+  return synthesizeL1(exportPlant(driven, dt), { ...options, integral });
+}
+
+/** A continuous plant costs no less than this between its samples, so `lower` holds for it. */
+export async function designAtSamples(brief: Brief, plant: Partitioned, settings: Settings): Promise<ScaledDesign> {
+  const { dt } = brief.specification;
+  const exported = exportPlant(plant, dt);
+  const found = await designDigital(brief, dt > 0 ? exported : discretize(exported, brief.dt), settings);
+  return { ...found, K: realize(parseSystem(found.controller)) };
+}
+
+export async function designScaled(brief: Brief, plant: Partitioned, settings: Settings): Promise<ScaledDesign> {
+  const { specification, dt, delay } = brief;
+  if (specification.dt > 0) return designAtSamples(brief, plant, settings);
+  // The plant between the samples is driven by the controller and the actuator together.
+  const alone = new Map<ExplicitStateSpace, Realization>();
+  const found = await designBetweenSamples(exportPlant(plant, 0), dt, settings, async (discrete, options) => {
+    const design = await designDigital(brief, discrete, {
+      ...options,
+      tolerance: options.tolerance ?? settings.tolerance,
+    });
+    const K = realize(parseSystem(design.controller));
+    const controller = exportRealization(inSeries(K, actuator(specification, delay)), dt);
+    alone.set(controller, K);
+    return { ...design, controller };
+  });
+  return { ...found, K: alone.get(found.controller) as Realization };
+}
