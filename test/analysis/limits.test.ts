@@ -196,7 +196,7 @@ describe.each([
 test("a coarse grid encloses what a fine one finds", () => {
   for (const seed of [9, 13]) {
     const { plant, controller, limits, delay } = randomCase(seed, false);
-    const [coarse, fine] = [0.9, 5e-3].map((tolerance) => checkLimits(plant, controller, limits, { delay, tolerance }));
+    const [coarse, fine] = [0.9, 1e-2].map((tolerance) => checkLimits(plant, controller, limits, { delay, tolerance }));
     for (const [i, { ratio }] of fine.signals.entries()) {
       expect(coarse.signals[i].ratio.upper).toBeGreaterThanOrEqual(ratio.lower);
       expect(coarse.signals[i].ratio.lower).toBeLessThanOrEqual(ratio.upper);

@@ -112,6 +112,14 @@ describe("x+ = x + u + w, whose optima are known by hand", () => {
     }
   });
 
+  test("a control that only has to balance the load is proved optimal", async () => {
+    const loose = { ...limits, controls: [{ input: 0, max: 1.1 }], outputs: [{ output: 0, max: 5 }] };
+    const design = await synthesizeWithinLimits(sum, loose, { tolerance: 1e-3 });
+    expectEncloses(design, 1 / 1.1);
+    expect(design.lower).toBeCloseTo(1 / 1.1, 5);
+    expect(design.converged).toBe(true);
+  });
+
   test("a start beyond a limit is impossible", async () => {
     const design = await synthesizeWithinLimits(sum, { ...limits, initialStates: 3 });
     expectEncloses(design, 2);

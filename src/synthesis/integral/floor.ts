@@ -71,7 +71,7 @@ export async function floorOf(plain: Partitioned, plant: Partitioned, tolerance:
   for await (const found of circleCertificates(problem, tolerance, job)) {
     if (lowerBound(found) > (certificate ? lowerBound(certificate) : 0)) certificate = found;
     if (!found.steady) continue;
-    if (certificate === found && lowerBound(found) < previous * (1 + tolerance / 20)) break;
+    if (certificate === found && lowerBound(found) < previous * (1 + tolerance / 6)) break;
     previous = lowerBound(found);
   }
   return { certificate, size: units.size, gains: measurementGains(plant, units, youla, job) };

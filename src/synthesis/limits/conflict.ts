@@ -7,7 +7,7 @@ import type { Job } from "../../solvers/job.js";
 import { startingRatios, widestSwings, within } from "./models.js";
 import { steadyRatios, swingsAt } from "./offsets.js";
 import { type Brief, designAtSamples } from "./scaled-design.js";
-import { isOneDesign, type Search, setback } from "./search.js";
+import { type Search, setback } from "./search.js";
 import { steadyRatio } from "./steady.js";
 
 /** Seconds for the design without one of the limits. Such a design is often singular, and only its lower bound counts. */
@@ -35,7 +35,7 @@ export async function conflictOf(
   for (const dropped of [...kept].sort((a, b) => ratios[a].upper - ratios[b].upper)) {
     const rest = kept.filter((i) => i !== dropped);
     if (rest.length === 0 || job.expired) break;
-    if (!isOneDesign(specification) && (await steadyRatio(brief, best, rest, job)) > 1) {
+    if ((await steadyRatio(brief, best, rest, job)) > 1) {
       kept = rest;
       continue;
     }

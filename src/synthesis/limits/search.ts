@@ -27,6 +27,8 @@ interface Settings {
 }
 
 const MAX_ROUNDS = 5;
+/** The least milliseconds for a design that only has to reach a lower bound which is known already. */
+const PATIENCE = 1000;
 /** A design's time grows with its slowest lag, so the models take the first of these, in samples, that misses little. */
 const LAGS = [40, 120, 400, 1200, Infinity];
 const LITTLE = 0.05;
@@ -87,12 +89,10 @@ export class Search {
   async run(): Promise<Assessment> {
     const { specification } = this.#brief;
     const { maxOrder = Infinity } = this.#settings;
-    const isOnly = isOneDesign(specification);
-    if (isOnly) this.#maxOrder = this.#settings.maxOrder;
-    const first = await this.#design(this.inner, widestSwings(specification), isOnly ? 0.9 : 0.3, isOnly);
+    if (isOneDesign(specification)) return this.#solve();
+    const first = await this.#design(this.inner, widestSwings(specification), 0.3, false);
     [this.lower, this.reason] = [first.lower, first.reason];
     this.offsets = fixedOffsets(this.#brief, first.assessment);
-    if (isOnly) return first.assessment;
     await this.#improve(first);
     const free = this.#best ?? first;
     if (free.K.A.rows <= maxOrder) return free.assessment;
@@ -103,6 +103,34 @@ export class Search {
     if (this.#upper > free.assessment.upper)
       this.reason = `The order is limited to ${maxOrder}. A controller of order ${free.K.A.rows} reaches ${free.assessment.upper.toPrecision(4)}.`;
     return (this.#best ?? reduced).assessment;
+  }
+
+  /**
+   * Often the binding limit is that of a control which has to balance a constant disturbance. The l1 design's own lower
+   * bound then closes very slowly, so a rough design looks for that case first.
+   */
+  async #solve(): Promise<Assessment> {
+    const { specification, integral } = this.#brief;
+    const { tolerance, maxOrder } = this.#settings;
+    const swings = widestSwings(specification);
+    const steadyFor = ({ assessment }: Candidate): Promise<number> =>
+      steadyRatio(this.#brief, assessment, range(swings.length), this.#job);
+    let share = 0.9;
+    if (tolerance < GUIDE_TOLERANCE / 2 && integral.length === 0) {
+      const started = performance.now();
+      const rough = await this.#design(this.inner, swings, 0.3, false, GUIDE_TOLERANCE).catch(setback);
+      this.lower = rough ? await steadyFor(rough) : 0;
+      const patience = (PATIENCE + 4 * (performance.now() - started)) / 1000;
+      if (rough && this.lower > rough.lower) share = Math.min(share, patience / secondsLeft(this.#job.deadline));
+      if (rough && rough.K.A.rows > (maxOrder ?? Infinity))
+        [this.#best, share] = [undefined, Math.min(0.9, 10 * share)];
+      if (this.#best && this.#isOver) return this.#best.assessment;
+    }
+    this.#maxOrder = maxOrder;
+    const found = await this.#design(this.inner, swings, share, true);
+    [this.lower, this.reason] = [Math.max(this.lower, found.lower), found.reason];
+    if (!this.#isOver) this.lower = Math.max(this.lower, await steadyFor(found));
+    return (this.#best ?? found).assessment;
   }
 
   async #improve({ assessment, upper }: Candidate): Promise<void> {
@@ -215,6 +243,7 @@ export class Search {
     allowances: number[],
     timeShare: number,
     betweenSamples: boolean,
+    rough?: number,
   ): Promise<Candidate> {
     const { specification, dt, delay } = this.#brief;
     const { tolerance, signal } = this.#settings;
@@ -222,9 +251,9 @@ export class Search {
     const [isOnly, isPlain] = [isOneDesign(specification), isPersistent(specification)];
     const isExact = isPlain && (isOnly || this.#brief.integral.length === specification.controls.length);
     const design = await (betweenSamples ? designScaled : designAtSamples)(this.#brief, within(model, allowances), {
-      tolerance: isExact ? (isOnly ? 0.99 : 0.7) * tolerance : Math.max(tolerance, GUIDE_TOLERANCE),
+      tolerance: rough ?? (isExact ? (isOnly ? 0.99 : 0.7) * tolerance : Math.max(tolerance, GUIDE_TOLERANCE)),
       timeLimit: timeShare * secondsLeft(job.deadline),
-      onProgress: isOnly ? (progress) => job.report(progress) : undefined,
+      onProgress: isOnly && !rough ? (progress) => job.report(progress) : undefined,
       maxOrder: this.#maxOrder,
       signal,
     });

@@ -14,7 +14,7 @@ import type { Job } from "../../solvers/job.js";
 import type { Brief } from "./scaled-design.js";
 
 /** Taken off the program's optimum, for the solver's tolerances. */
-const MARGIN = 1e-5;
+const MARGIN = 3e-7;
 
 /** A DC gain below this share of its terms is a zero that rounding has spoilt, as that from a load to its own control. */
 const CANCELLED = 1e-13;
