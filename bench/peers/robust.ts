@@ -1,8 +1,7 @@
 // The worst peak gain under uncertainty beside the textbook searches in NumPy, and how far it gets on harder systems.
 import { type RobustGainOptions, robustPeakGain, type StateSpace, type Uncertain } from "../../src/index.js";
 import cases from "../../test/fixtures/robust.json" with { type: "json" };
-import { seeded } from "../../test/support/random.js";
-import { randomLft } from "../../test/support/uncertain.js";
+import { randomLft, seeded } from "../../test/support/random.js";
 import { peer } from "../python.js";
 import { duration, printHeader, printRow, ratio, requireAgreement, timeAsync } from "../timing.js";
 

@@ -1,6 +1,7 @@
 import { at, build, frobenius, type Matrix, scaled, toRows } from "../../src/linalg/matrix.js";
 import { modulus, spectrum } from "../../src/linalg/spectrum.js";
 import type { ExplicitStateSpace } from "../../src/model/types.js";
+import type { ExplicitLft } from "../../src/model/uncertain.js";
 
 export interface Random {
   uniform: () => number;
@@ -58,5 +59,27 @@ export function rescaleStates<T extends ExplicitStateSpace>(random: Random, syst
     A: system.A.map((row, i) => row.map((x, j) => (i === j ? x : (x * units[j]) / units[i]))),
     B: system.B.map((row, i) => row.map((x) => x / units[i])),
     C: system.C.map((row) => row.map((x, j) => x * units[j])),
+  };
+}
+
+/** An LFT with every block full, and ranges that are not centred on zero. `size` is about the parameters' effect on A. */
+export function randomLft(
+  random: Random,
+  { n, p, q, repeats, radius, size }: Record<"n" | "p" | "q" | "radius" | "size", number> & { repeats: number[] },
+): ExplicitLft {
+  const m = repeats.reduce((sum, repeat) => sum + repeat, 0);
+  const { A, B, C, D } = discreteSystem(random, n, m + p, m + q, radius);
+  const parameters = repeats.map((repeat) => {
+    const min = -1 + 1.2 * random.uniform();
+    return { min, max: min + 0.4 + 0.8 * random.uniform(), repeat };
+  });
+  const factor = size / Math.sqrt(m * Math.max(1, n));
+  return {
+    A,
+    B: B.map((row) => row.map((x, j) => (j < m ? factor * x : x))),
+    C,
+    D: D.map((row, i) => row.map((x, j) => (j >= m ? x : i < m ? (0.25 * x) / m : 0.5 * x))),
+    dt: 1,
+    parameters,
   };
 }

@@ -1,7 +1,8 @@
-// Uncertain systems for tests, and plain ways to measure them that share nothing with the library's.
+// Plain ways to measure uncertain systems, which share nothing with the library's.
 import { build, toRows } from "../../src/linalg/matrix.js";
 import { plainSolve } from "./plain.js";
-import { discreteSystem } from "./random.js";
+
+export { randomLft } from "./random.js";
 
 const matrixOf = (rows, cols) => build(rows.length, cols, (i, j) => rows[i][j]);
 const dot = (x, y) => x.reduce((sum, own, k) => sum + own * y[k], 0);
@@ -70,23 +71,4 @@ export function bruteGain(system, count, length, maxStep = system.parameters.map
     absoluteSum(row.slice(n)) +
     (left === 0 ? 0 : Math.max(...near[at].map((k) => best(stepBack(row.slice(0, n), members[k]), k, left - 1))));
   return Math.max(...members.flatMap((S, k) => S.slice(n).map((row) => best(row, k, length - 1))));
-}
-
-/** An LFT with every block full, and ranges that are not centred on zero. `size` is about the parameters' effect on A. */
-export function randomLft(random, { n, p, q, repeats, radius, size }) {
-  const m = repeats.reduce((sum, repeat) => sum + repeat, 0);
-  const { A, B, C, D } = discreteSystem(random, n, m + p, m + q, radius);
-  const parameters = repeats.map((repeat) => {
-    const min = -1 + 1.2 * random.uniform();
-    return { min, max: min + 0.4 + 0.8 * random.uniform(), repeat };
-  });
-  const factor = size / Math.sqrt(m * Math.max(1, n));
-  return {
-    A,
-    B: B.map((row) => row.map((x, j) => (j < m ? factor * x : x))),
-    C,
-    D: D.map((row, i) => row.map((x, j) => (j >= m ? x : i < m ? (0.25 * x) / m : 0.5 * x))),
-    dt: 1,
-    parameters,
-  };
 }
