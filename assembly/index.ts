@@ -21,7 +21,7 @@ export { continuousGain } from "./response/continuous-gain";
 export { contraction } from "./response/contraction";
 export { convolve } from "./response/convolution";
 export { discreteGain } from "./response/discrete-gain";
-export { fourier, nuclearNorms, sinusoids } from "./response/fourier";
+export { fourier, fourierOnGrid, nuclearNorms, sinusoids } from "./response/fourier";
 export { provesGrowth } from "./response/growth";
 export { divideSeries } from "./response/series";
 export { heldResponse, holdTransition, respond } from "./response/simulation";

@@ -1,5 +1,6 @@
 // Between finite sequences, one row a sample, and their values at given frequencies, one row a frequency.
 import { create, mark, release } from "../arena";
+import { checkpoint } from "../host";
 import { Matrix, rowRange, transpose, uninitialized, view, zeros } from "../linalg/matrix";
 import { addProduct, addTransposedProduct } from "../linalg/product";
 import { svd } from "../linalg/svd";
@@ -16,6 +17,7 @@ const BATCH = 16;
 
 /** Row k holds exp(-i angle (first + k)) for each angle. Each rotation adds about one rounding. */
 function phasors(angles: Matrix, first: f64, samples: i32): Spectrum {
+  checkpoint();
   const table = create<Spectrum>();
   table.re = uninitialized(samples, angles.size);
   table.im = uninitialized(samples, angles.size);
@@ -45,6 +47,52 @@ export function fourier(X: Matrix, angles: Matrix): Spectrum {
     addTransposedProduct(rowRange(result.re, m, count), 1, table.re, X);
     addTransposedProduct(rowRange(result.im, m, count), 1, table.im, X);
     release(start);
+  }
+  return result;
+}
+
+/** Cooley and Tukey's transform in place, a complex number a row. `roots` holds the first half of the roots of unity. */
+function butterflies(z: Matrix, roots: Matrix): void {
+  for (let half = 1, stride = roots.rows; half < z.rows; half *= 2, stride /= 2) {
+    for (let first = 0; first < z.rows; first += 2 * half) {
+      for (let k = 0; k < half; k++) {
+        const even = v128.load(z.row(first + k));
+        const odd = v128.load(z.row(first + k + half));
+        const sine = roots.get(k * stride, 1);
+        const along = f64x2.mul(odd, f64x2.splat(roots.get(k * stride, 0)));
+        const turned = f64x2.add(along, f64x2.mul(f64x2.shuffle(odd, odd, 1, 0), f64x2(sine, -sine)));
+        v128.store(z.row(first + k), f64x2.add(even, turned));
+        v128.store(z.row(first + k + half), f64x2.sub(even, turned));
+      }
+    }
+  }
+}
+
+/** `fourier` at the angles pi m / count for m from 0 to `count`, a power of two, in count log count flops a column. */
+export function fourierOnGrid(X: Matrix, count: i32): Spectrum {
+  const result = create<Spectrum>();
+  result.re = uninitialized(count + 1, X.cols);
+  result.im = uninitialized(count + 1, X.cols);
+  const roots = uninitialized(count, 2);
+  for (let m = 0; m < count; m++) {
+    roots.set(m, 0, Math.cos((Math.PI * m) / count));
+    roots.set(m, 1, Math.sin((Math.PI * m) / count));
+  }
+  for (let j = 0, start = mark(); j < X.cols; j++, release(start)) {
+    checkpoint();
+    const z = zeros(2 * count, 2);
+    // Sample k goes to the place whose bits are those of k in reverse. Later samples wrap around.
+    for (let k = 0, place = 0; k < X.rows; k++) {
+      z.add(place, 0, X.get(k, j));
+      let bit = count;
+      for (; place & bit; bit >>= 1) place ^= bit;
+      place |= bit;
+    }
+    butterflies(z, roots);
+    for (let m = 0; m <= count; m++) {
+      result.re.set(m, j, z.get(m, 0));
+      result.im.set(m, j, z.get(m, 1));
+    }
   }
   return result;
 }

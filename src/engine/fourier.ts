@@ -14,6 +14,11 @@ export function fourier(X: Matrix, angles: ArrayLike<number>): Spectrum {
   return present(callForRecord("fourier", ["re", "im"], X, asRow(angles)));
 }
 
+/** On an even grid from 0 to pi, both included, with at least this many intervals. */
+export function fourierOnGrid(X: Matrix, intervals: number): Spectrum {
+  return present(callForRecord("fourierOnGrid", ["re", "im"], X, 2 ** Math.ceil(Math.log2(Math.max(1, intervals)))));
+}
+
 export function sinusoids({ re, im }: Spectrum, angles: ArrayLike<number>, first: number, samples: number): Matrix {
   return present(callForMatrix("sinusoids", re, im, asRow(angles), first, samples));
 }

@@ -1,4 +1,5 @@
 import { describe, expect, test } from "vitest";
+import { fourier, fourierOnGrid } from "../../src/engine/fourier.js";
 import {
   closeLoop,
   frequencyResponse,
@@ -9,6 +10,7 @@ import {
   synthesizeMultiObjective,
   tradeoffCurve,
 } from "../../src/index.js";
+import { add, largest } from "../../src/linalg/matrix.js";
 import { siso } from "../fixtures/multi-objective.json";
 import { commandIn } from "../support/command.js";
 import { randomPlant } from "../support/designs.js";
@@ -125,6 +127,24 @@ describe("known optima", () => {
     expect(design.upper).toBeCloseTo(2, 3);
   });
 
+  test.each([1, -1])("a zero at %i fixes the gain there, and the bound sees it", async (zero) => {
+    // z = w + (1 - zero / z) u, and y = w.
+    const plant = {
+      A: [[0]],
+      B: [[0, 1]],
+      C: [[-zero], [0]],
+      D: [
+        [1, 1],
+        [1, 0],
+      ],
+      dt: 1,
+      nmeas: 1,
+      ncon: 1,
+    };
+    const design = await checkedDesign(plant, { terms: [{ norm: "hinf" }] });
+    expect([design.lower <= 1, design.lower > 0.9999, design.converged]).toEqual([true, true, true]);
+  });
+
   test("a gain that no controller lowers at one frequency is proved at once", async () => {
     const plant = { ...discreteSystem(seeded(1), 3, 3, 3, 0.8), nmeas: 1, ncon: 1 };
     expect((await synthesizeMultiObjective(plant, { terms: [{ norm: "hinf" }] })).converged).toBe(true);
@@ -146,6 +166,18 @@ test("on random plants and terms, no design of any kind beats the lower bound", 
     expect(free.lower).toBeLessThanOrEqual(bounded.upper + bounded.terms[0].value);
     expect([free.converged, bounded.converged]).toEqual([true, true]);
   }
+});
+
+test.each([1, 5, 16, 100])("the fast transform of %i samples is the plain one", (samples) => {
+  const X = seeded(samples).matrix(samples, 3);
+  const [fast, plain] = [
+    fourierOnGrid(X, 12),
+    fourier(
+      X,
+      Array.from({ length: 17 }, (_, m) => (Math.PI * m) / 16),
+    ),
+  ];
+  for (const part of ["re", "im"]) expect(largest(add(fast[part], plain[part], -1))).toBeLessThan(1e-11);
 });
 
 test("the units of z and of the weights do not matter", async () => {

@@ -64,7 +64,7 @@ class Planes {
 
   async run(job: Job): Promise<Outcome | "infeasible" | null> {
     const { accuracy } = this.#settings;
-    this.#add(this.#settings.cuts);
+    await job.attempt(() => this.#add(this.#settings.cuts));
     let outcome: Outcome | null = null;
     let centre: Float64Array = new Float64Array();
     for (let round = 0; round < MAX_ROUNDS && !job.expired; round++) {
@@ -75,7 +75,8 @@ class Planes {
       const { x, reducedCosts } = solution;
       // Cuts at the running mean of the vertices keep the next ones from jumping about.
       centre = outcome ? centre.map((value, k) => (value + x[k]) / 2) : x;
-      const cuts = [...new Set([x, centre])].flatMap((point) => this.#examine(point));
+      const cuts = await job.attempt(() => [...new Set([x, centre])].flatMap((point) => this.#examine(point)));
+      if (!cuts) break;
       outcome = this.#outcome(solution, objective);
       const allowed = accuracy * objective + 1e-9;
       const price = this.#settings.fixedMargin ? 0 : this.#margin * reducedCosts[this.#layout.margin];
@@ -87,7 +88,7 @@ class Planes {
         if (squeeze * this.#box < 0.1 * allowed || !this.#widen()) break;
       }
       this.#prune();
-      this.#add(cuts);
+      await job.attempt(() => this.#add(cuts));
     }
     return outcome;
   }

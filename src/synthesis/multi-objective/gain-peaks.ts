@@ -1,8 +1,20 @@
 // The local peaks of a finite response's largest singular value, and the inequalities that touch it there.
-import { fourier, type Spectrum } from "../../engine/fourier.js";
+import { fourier, fourierOnGrid, type Spectrum } from "../../engine/fourier.js";
 import { svd } from "../../engine/linalg.js";
 import { largestSingularValues } from "../../engine/systems.js";
-import { at, block, blocks, build, type Matrix, range, reshape, scaled, withRows } from "../../linalg/matrix.js";
+import {
+  at,
+  block,
+  blocks,
+  build,
+  largest,
+  type Matrix,
+  range,
+  reshape,
+  rowVector,
+  scaled,
+  withRows,
+} from "../../linalg/matrix.js";
 import { significantLength } from "../../linalg/sequence.js";
 
 /** u v* for unit vectors, as one row. Its real inner product with a response at `angle` is at most the H-infinity norm. */
@@ -10,10 +22,10 @@ export interface Atom extends Spectrum {
   readonly angle: number;
 }
 
-/** Grid points for each sample of the response, which is eight for the narrowest lobe. */
-const DENSITY = 4;
+/** The fewest grid points for each sample of the response, which is six for the narrowest lobe. */
+const DENSITY = 3;
 /** A peak can stand this far above the grid. */
-const UNSEEN = 1.1;
+const UNSEEN = 1.15;
 
 function gainsAt(X: Matrix, rows: number, angles: number[]): Float64Array {
   const { re, im } = fourier(X, angles);
@@ -48,14 +60,12 @@ function atomsAt({ re, im }: Spectrum, row: number, rows: number, angle: number,
 export function gainPeaks(response: Matrix, rows: number, level: number): { largest: number; atoms: Atom[] } {
   const size = response.data.reduce((sum, x) => sum + Math.abs(x), 0);
   const X = withRows(response, significantLength(response, 1e-11 * size));
-  const count = DENSITY * Math.max(8, significantLength(X, 1e-5 * size));
+  const coarse = fourierOnGrid(X, DENSITY * Math.max(8, significantLength(X, 1e-5 * size)));
+  const grid = largestSingularValues(coarse.re, coarse.im, rows);
+  const count = grid.length - 1;
   let step = Math.PI / count;
-  const grid = gainsAt(
-    X,
-    rows,
-    range(count + 1).map((m) => m * step),
-  );
-  const floor = Math.min(level, Math.max(...grid)) / UNSEEN;
+  const highest = largest(rowVector(grid));
+  const floor = Math.min(level, highest) / UNSEEN;
   const mirrored = (m: number): number => grid[count - Math.abs(count - Math.abs(m))];
   let angles = range(count + 1)
     .filter((m) => grid[m] >= floor && grid[m] >= mirrored(m - 1) && grid[m] >= mirrored(m + 1))
@@ -70,7 +80,7 @@ export function gainPeaks(response: Matrix, rows: number, level: number): { larg
   const spectrum = fourier(X, angles);
   const peaks = largestSingularValues(spectrum.re, spectrum.im, rows);
   return {
-    largest: Math.max(...grid, ...peaks),
+    largest: Math.max(highest, largest(rowVector(peaks))),
     atoms: angles.flatMap((angle, k) => (peaks[k] > level ? atomsAt(spectrum, k, rows, angle, level) : [])),
   };
 }

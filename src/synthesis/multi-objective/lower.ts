@@ -12,13 +12,11 @@ import { type Dual, dualOf } from "./duals.js";
 import { Layout } from "./layout.js";
 import { type Loops, type Problem, peakEntries, weightedOutputs } from "./problem.js";
 import { projectionOnto } from "./projection.js";
-import { activeAtoms, splitTones, type WeightedAtom } from "./tones.js";
+import { activeAtoms, splitTones, VANISHED, type WeightedAtom } from "./tones.js";
 import { earlierWeights, flatWindow, positiveWindow, windowedAtom, windowedDual } from "./windows.js";
 
 /** The most numbers in all the long cuts together. */
 const MAX_VALUES = 8e6;
-/** A direction with less than this share of T's gain counts as a zero. */
-const VANISHED = 1e-11;
 
 /** The values at z = 1 and z = -1 that no Q can change, on the entries of the peak terms. */
 function steadyCuts(problem: Problem, loops: Loops): Cut[] {
@@ -130,10 +128,10 @@ async function* certificatesOf(
       left.length > 0 ? positiveWindow(shape.taps) : flatWindow(2 * shape.samples),
     ];
     for (const window of windows) {
-      const windowed = windowedDual(problem, guess, left, carriers, window, accuracy);
+      const windowed = await job.attempt(() => windowedDual(problem, guess, left, carriers, window, accuracy));
+      if (!windowed) return;
       merged.push(...windowed.cuts.flatMap(({ cut }) => (cut.kind === "gain" ? [cut] : [])));
       yield certify(problem, windowed, carriers, width);
-      await job.breathe();
     }
   }
   if (job.expired || !hasHead(problem)) return;

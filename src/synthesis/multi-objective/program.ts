@@ -107,5 +107,6 @@ export function baseProgram(layout: Layout): LinearProgram {
     rowUpper,
     matrix,
     byRows: true,
+    growing: true,
   };
 }

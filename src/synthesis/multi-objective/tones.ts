@@ -22,6 +22,8 @@ export type WeightedAtom = { readonly cut: Cut & { readonly kind: "atom" }; read
 
 /** A cluster counts as a tone if no more than this share of it has to go. */
 const MOST_LOST = 0.1;
+/** A direction with less than this share of T's gain counts as a zero. */
+export const VANISHED = 1e-11;
 
 export function activeAtoms({ cuts }: Outcome): WeightedAtom[] {
   return cuts.flatMap(({ cut, weight }) => (cut.kind === "atom" && weight > 0 ? [{ cut, weight }] : []));
@@ -37,11 +39,16 @@ function clusters(atoms: WeightedAtom[], width: number): WeightedAtom[][] {
   return groups;
 }
 
-/** The sum of the atoms at their mean frequency, without the part that T can reach there. */
-function toneOf(problem: Problem, atoms: WeightedAtom[]): Tone | null {
-  const { T, norms } = problem;
+/** The atoms' mean frequency, and before it 0 or pi if that is near: a zero of T there must be hit exactly. */
+function anglesOf(atoms: WeightedAtom[], width: number): number[] {
   const mass = atoms.reduce((sum, { weight }) => sum + weight, 0);
-  const angle = atoms.reduce((sum, { cut, weight }) => sum + cut.atom.angle * weight, 0) / mass;
+  const mean = atoms.reduce((sum, { cut, weight }) => sum + cut.atom.angle * weight, 0) / mass;
+  return [0, Math.PI, mean].filter((angle) => Math.abs(angle - mean) < 0.1 * width);
+}
+
+/** The sum of the atoms at one frequency, without the part that T can reach there. */
+function toneOf(problem: Problem, atoms: WeightedAtom[], angle: number): Tone | null {
+  const { T, norms } = problem;
   const terms = [...new Set(atoms.map(({ cut }) => cut.of))];
   const sumOf = (of: number, part: "re" | "im"): Matrix =>
     atoms.reduce(
@@ -51,7 +58,12 @@ function toneOf(problem: Problem, atoms: WeightedAtom[]): Tone | null {
   const given = blocks((["re", "im"] as const).flatMap((part) => terms.map((of) => sumOf(of, part))));
   const response = transferOnCircle(T, angle);
   const [re, im] = [response.re, response.im].map((X) => blocks(terms.map((of) => viewOf(norms[of], transpose(X)))));
-  const { Q } = qr(transpose(blocks([re, im], [scaled(im, -1), re])), 1e-13, 2 * re.rows, Infinity);
+  const reach = transpose(blocks([re, im], [scaled(im, -1), re]));
+  const floor =
+    VANISHED *
+    Math.min(...terms.map((of) => frobenius(viewOf(norms[of], transpose(blocks([T.D, product(T.C, T.B)]))))));
+  const size = frobenius(reach);
+  const Q = size <= floor ? zeros(reach.rows, 0) : qr(reach, Math.max(1e-13, floor / size), reach.cols, Infinity).Q;
   const kept = add(given, product(given, Q, transpose(Q)), -1);
   if (!(frobenius(add(given, kept, -1)) <= MOST_LOST * frobenius(given))) return null;
 
@@ -71,9 +83,10 @@ function toneOf(problem: Problem, atoms: WeightedAtom[]): Tone | null {
 /** The tones among an outcome's atoms, and the atoms that are left. */
 export function splitTones(outcome: Outcome): { tones: Tone[]; rest: WeightedAtom[] } {
   const { problem, shape } = outcome.layout;
-  const groups = clusters(activeAtoms(outcome), 1 / shape.taps).map((atoms) => ({
+  const width = 1 / shape.taps;
+  const groups = clusters(activeAtoms(outcome), width).map((atoms) => ({
     atoms,
-    tone: toneOf(problem, atoms),
+    tone: anglesOf(atoms, width).reduce<Tone | null>((tone, angle) => tone ?? toneOf(problem, atoms, angle), null),
   }));
   return {
     tones: groups.flatMap(({ tone }) => tone ?? []),

@@ -1,17 +1,6 @@
 // The multipliers of frequency cuts never die out. Windows make finite sequences of them, with a known dual norm.
-import { fourier, nuclearNorms, sinusoids } from "../../engine/fourier.js";
-import {
-  add,
-  block,
-  blocks,
-  build,
-  frobenius,
-  type Matrix,
-  range,
-  scaled,
-  withRows,
-  zeros,
-} from "../../linalg/matrix.js";
+import { fourierOnGrid, nuclearNorms, sinusoids } from "../../engine/fourier.js";
+import { add, block, blocks, build, frobenius, type Matrix, scaled, withRows, zeros } from "../../linalg/matrix.js";
 import { type Carriers, partOf, wholeOf } from "./certificate.js";
 import type { Finite } from "./cuts.js";
 import type { Dual } from "./duals.js";
@@ -25,8 +14,8 @@ export interface Window {
   at(k: number): number;
 }
 
-/** The most grid points times samples for one dual norm. */
-const MAX_WORK = 3e7;
+/** The most grid points for one dual norm, unless it has more samples. */
+const MAX_GRID = 2 ** 16;
 
 /** Bohman's window. Its spectrum is nonnegative, so that an atom keeps its dual norm of 1. */
 export function positiveWindow(length: number): Window {
@@ -74,9 +63,8 @@ export function earlierWeights(weights: Float64Array, window: Window): Float64Ar
 function meanNuclearNorm(G: Matrix, first: number, rows: number, accuracy: number): number {
   const bend = Math.sqrt(Math.min(rows, G.cols / rows)) * frobenius(tapered(G, { length: 0, at: (k) => k * k }, first));
   const wanted = Math.PI * Math.sqrt(bend / (8 * accuracy * frobenius(G) || 1));
-  const count = Math.ceil(Math.max(G.rows, Math.min(wanted, MAX_WORK / G.rows)));
-  const angles = range(count + 1).map((m) => (Math.PI * m) / count);
-  const norms = nuclearNorms(fourier(G, angles), rows);
+  const norms = nuclearNorms(fourierOnGrid(G, Math.max(G.rows, Math.min(wanted, MAX_GRID))), rows);
+  const count = norms.length - 1;
   const mean = (norms.reduce((sum, norm) => sum + norm) - (norms[0] + norms[count]) / 2) / count;
   return (mean + ((Math.PI / count) ** 2 / 8) * bend) * (1 + 1e-11);
 }
