@@ -80,7 +80,7 @@ const fraction = {
   ],
 };
 console.log(`\nLeft fraction with the Hankel singular values ${list(leftFractionHankelValues(fraction))}`);
-for (const method of ["division", "fft"]) {
+for (const method of /** @type {const} */ (["division", "fft"])) {
   const gain = leftFractionGain(fraction, { method });
   console.log(`  peak gain by ${method}: ${gain.upper.toFixed(7)}, from ${gain.samples} samples`);
 }

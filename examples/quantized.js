@@ -5,6 +5,7 @@ import { quantizedPeak, simulateQuantized } from "peakgain/methods";
 
 const system = { num: [1, 1], den: [1, -2, 2], dt: 0 };
 const substeps = 10;
+/** @type {Record<string, Pick<import("peakgain").QuantizedOptions, "step" | "quantizer" | "removeOffset">>} */
 const sensors = {
   round: { step: 0.5 },
   ceil: { step: 0.5, quantizer: "ceil" },
