@@ -46,7 +46,7 @@ export function diagonal(values: ArrayLike<number>): Matrix {
 /** L with L L' = X. */
 export function root(X: Matrix): Matrix | null {
   const factor = X.rows === 0 ? X : cholesky(X);
-  return factor && Number.isFinite(largest(factor)) ? transpose(factor) : null;
+  return factor && Number.isFinite(largest(factor)) ? factor : null;
 }
 
 /** Units in which every entry of the plant is of moderate size. */

@@ -21,6 +21,8 @@ export interface PeakSettings {
 
 export interface PeakDesign extends RobustLoop {
   readonly lower: number;
+  /** The plant's own scale, beside which a gain may be nothing. */
+  readonly size: number;
 }
 
 /** The sizes of z0 and z1 over the first samples, which take the user's units out of the first step. */
@@ -87,6 +89,16 @@ function noStableLoop({ radius }: ScaleSearch, isProved: boolean, job: Job): Pea
       );
 }
 
+/** A search that runs out of time or of digits leaves the best loop as it was. */
+async function optional<T>(search: Promise<T>): Promise<T | null> {
+  try {
+    return await search;
+  } catch (error) {
+    if (error instanceof PeakgainError && error.code !== "aborted") return null;
+    throw error;
+  }
+}
+
 /** Offers the judge controllers for the best loop, until one is as good as the loop itself. */
 function realizeBest({ best, tolerance }: ScaleSearch, judge: RobustJudge): void {
   if (!best) return;
@@ -132,12 +144,12 @@ export async function robustPeakDesign(
   const local = job.part(0.5);
   const isHopeless = await stabilize(search, settings.global, local);
   if (!search.best) throw noStableLoop(search, isHopeless, local);
-  await search.descend(local);
+  await optional(search.descend(local));
   realizeBest(search, judge);
   report(0);
   const descended = search.best;
   const isGlobal = settings.global && blocks <= MAX_BRANCHED_BLOCKS && !job.expired;
-  const lower = isGlobal ? await branchAndBound(search, job.part(0.7), report) : 0;
+  const lower = (isGlobal && (await optional(branchAndBound(search, job.part(0.7), report)))) || 0;
   if (search.best !== descended) realizeBest(search, judge);
 
   const first = judge.best();
@@ -148,5 +160,5 @@ export async function robustPeakDesign(
   const within = lower * (1 + 0.99 * tolerance);
   const goal = first.gain < within ? within : first.gain * (1 + 0.5 * tolerance);
   const { controller, norms, gain } = await lowestOrder(search, judge, first, goal, job);
-  return { controller, norms, gain, lower: Math.min(lower, gain) };
+  return { controller, norms, gain, lower: Math.min(lower, gain), size: start.gain };
 }

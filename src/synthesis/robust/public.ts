@@ -1,0 +1,1 @@
+export { type RobustDesign, type RobustOptions, synthesizeRobust } from "./synthesize.js";
