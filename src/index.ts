@@ -42,6 +42,8 @@ export { type L1Design, type L1Options, synthesizeL1 } from "./synthesis/l1/synt
 export * from "./synthesis/limits/public.js";
 export * from "./synthesis/multi-objective/public.js";
 export * from "./synthesis/quantized/public.js";
+export * from "./synthesis/robust/public.js";
 export * from "./synthesis/sampled-data/public.js";
+export * from "./synthesis/scheduled/public.js";
 export * from "./synthesis/state-feedback/public.js";
 export * from "./synthesis/tune/public.js";

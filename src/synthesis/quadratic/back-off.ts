@@ -4,7 +4,7 @@ import { range } from "../../linalg/matrix.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import { withGains } from "../robust/plant.js";
-import type { Frame, Infimum } from "./frame.js";
+import { type Frame, firstFrame, type Infimum, inFrame, leastLevel, nextFrame, type Point } from "./frame.js";
 
 export interface Goal {
   /** How far above the infimum the first attempt is. */
@@ -26,7 +26,26 @@ export function withoutPerformance(plant: LftPlant): LftPlant {
   return { ...plant, system: withGains(system, kept(system.D.cols - ncon), kept(system.D.rows - nmeas)) };
 }
 
-/** Tries ever higher levels, each in the earliest frame that works, since the later ones lead to high gains. */
+/** With a `charge`, the least level and size; without, the least size at the level 1. */
+export type Solver = (plant: LftPlant, charge: number | null) => Promise<Point>;
+
+/**
+ * The infimum, and the frames on the way to it. A poor first frame can make a high level look like none, so only the
+ * inequalities for stability alone are believed when they say that there is no solution.
+ */
+export async function infimumOf(plant: LftPlant, goal: Goal, solver: Solver, job: Job): Promise<Infimum> {
+  const first = firstFrame(plant);
+  const from = (start: Frame): Promise<Infimum> =>
+    leastLevel(start, (frame, charge) => solver(inFrame(plant, frame), charge), Math.min(1e-6, 0.01 * goal.tolerance), job);
+  const direct = goal.stabilityOnly ? null : await from(first);
+  if (direct && direct.level < Infinity) return direct;
+  const point = await solver(withoutPerformance(inFrame(plant, first)), null);
+  const next = point.verified && nextFrame(first, point);
+  if (!next) return { level: Infinity, isInfeasible: point.status === "infeasible", frames: [first] };
+  return goal.stabilityOnly ? { level: first.level, frames: [first, next] } : from(next);
+}
+
+/** Tries ever higher levels, each from the first frames that come near it, since the later ones lead to high gains. */
 export async function backedOff<T extends { upper: number }>(
   { level, isInfeasible, frames }: Infimum,
   { tolerance }: Goal,
@@ -39,13 +58,13 @@ export async function backedOff<T extends { upper: number }>(
       "No controller of this kind makes the loop stable for all the parameters with one Lyapunov matrix. Narrow their ranges.",
     );
   }
-  const base = Math.max(level, 1e-7 * frames[0].level);
   let best: T | null = null;
   for (let excess = tolerance; level < Infinity && excess <= MAX_EXCESS; excess *= 4) {
-    for (const frame of new Set([...frames.slice(0, 3), frames[frames.length - 1]])) {
-      const found = job.expired ? null : await attempt(frame, base * (1 + 0.9 * excess), excess);
+    const near = frames.findIndex((frame, k) => k > 0 && frame.level <= level * (1 + 3 * excess));
+    for (const frame of frames.slice(Math.max(0, near)).slice(0, 2)) {
+      const found = job.expired ? null : await attempt(frame, level * (1 + 0.9 * excess), excess);
       if (found && found.upper < (best?.upper ?? Infinity)) best = found;
-      if (best && best.upper <= base * (1 + excess)) return { ...best, infimum: Math.min(level, best.upper) };
+      if (best && best.upper <= level * (1 + excess)) return { ...best, infimum: Math.min(level, best.upper) };
     }
   }
   if (best) return { ...best, infimum: Math.min(level, best.upper) };

@@ -62,6 +62,7 @@ export async function construct(
     dissipate(sdp, {
       discrete,
       Y: AffineMatrix.of(identity(2 * n)),
+      N: blocks([A], [C]),
       NY: S.block(0, 0, S.rows, 2 * n),
       W: S.block(0, 2 * n, S.rows, D.cols),
       supply: level.times(blockDiagonal(zeros(2 * n, 2 * n), identity(D.rows))),

@@ -29,8 +29,8 @@ export interface Request {
   readonly level?: number;
   /** X Y is at least the square of this. Near 1, the controller has very fast poles. */
   readonly coupling?: number;
-  /** X and Y are at most this. */
-  readonly bound?: number;
+  /** Without a level: what a unit of the solution's size costs, beside the level. */
+  readonly charge?: number;
   /** The multiplier, if it is given. */
   readonly multiplier?: Matrix;
 }
@@ -52,15 +52,16 @@ function sideOf(system: Realization, nmeas: number, ncon: number): { open: Reali
 
 export async function solveExistence(plant: LftPlant, request: Request, job: Job): Promise<Solution> {
   const { system, parameters, nmeas, ncon } = plant;
-  const { conditions, coupling = 1, bound } = request;
+  const { conditions, coupling = 1, charge = 0 } = request;
   const [n, r, discrete] = [system.A.rows, channelSize(parameters), plant.dt > 0];
   const sdp = new SemidefiniteModel();
   const Y = sdp.symmetric("Y", n);
-  const X = conditions === "dual" ? undefined : sdp.symmetric("X", n);
+  const X = sdp.symmetric("X", n);
+  const isPrimal = conditions !== "dual";
   const level = request.level === undefined ? sdp.scalar("level") : AffineMatrix.of(request.level);
   const side = (member: Realization, primal: boolean, multiplier?: AffineMatrix, weight?: AffineMatrix): void => {
     const { open, kernel } = primal ? sideOf(dual(member), ncon, nmeas) : sideOf(member, nmeas, ncon);
-    const pieces = piecesOf(open, primal && X ? X : Y, level, multiplier);
+    const pieces = piecesOf(open, primal ? X : Y, level, multiplier);
     dissipate(sdp, { ...pieces, discrete, kernel, weight: weight ?? pieces.weight });
   };
   const commuting = (name: string): AffineMatrix =>
@@ -72,7 +73,7 @@ export async function solveExistence(plant: LftPlant, request: Request, job: Job
 
   let [multiplier, scale]: (AffineMatrix | undefined)[] = [];
   if (conditions === "polytopic" || r === 0) {
-    for (const member of vertices(plant)) for (const primal of X ? [false, true] : [false]) side(member, primal);
+    for (const member of vertices(plant)) for (const primal of isPrimal ? [false, true] : [false]) side(member, primal);
   } else if (conditions === "traditional") {
     const inverse = commuting("J");
     [multiplier, scale] = [signed(inverse), commuting("L")];
@@ -88,20 +89,18 @@ export async function solveExistence(plant: LftPlant, request: Request, job: Job
     const primal = request.multiplier && solve(request.multiplier, identity(2 * r));
     const inverseR = (primal && solve(block(primal, r, r, r, r), identity(r))) ?? multiplier.block(r, r, r, r);
     const weight = AffineMatrix.blockDiagonal(symmetrized(inverseR), level.timesIdentity(system.D.rows - r - nmeas));
-    if (X) side(onSignals(system, range(system.D.rows), range(system.D.cols - r, r)), true, undefined, weight);
+    if (isPrimal) side(onSignals(system, range(system.D.rows), range(system.D.cols - r, r)), true, undefined, weight);
   }
-  if (X) pair(Y, X);
-  else if (n > 0) sdp.atLeast(Y, bound ? 1 / bound : 0);
+  pair(Y, X);
   if (request.level === undefined) sdp.atLeast(level, 0);
   const sized = [X, Y, scale, multiplier && !request.multiplier ? multiplier.block(0, 0, r, r).times(-1) : undefined].filter(
     (matrix): matrix is AffineMatrix => matrix !== undefined && matrix.rows > 0,
   );
-  if (bound) for (const matrix of sized) sdp.atMost(matrix, bound);
 
   const size = sized.reduce((sum, matrix) => sum.plus(matrix.trace()), AffineMatrix.of(0));
   const result = await (request.level === undefined
-    ? sdp.minimize(level, { absoluteTolerance: 1e-9, tolerance: 1e-8 }, job)
-    : sdp.minimize(X ? size : 0, { tolerance: 0.5 }, job));
+    ? sdp.minimize(level.plus(size, charge), { absoluteTolerance: 1e-9, tolerance: 1e-8 }, job)
+    : sdp.minimize(size, { tolerance: 0.5 }, job));
   const value = (matrix?: AffineMatrix): Matrix | undefined => matrix && result.unverifiedMatrix(matrix);
   const found = value(multiplier);
   return {
@@ -109,7 +108,7 @@ export async function solveExistence(plant: LftPlant, request: Request, job: Job
     verified: result.verified,
     level: result.unverifiedMatrix(level).data[0],
     Y: result.unverifiedMatrix(Y),
-    X: value(X),
+    X: isPrimal ? value(X) : undefined,
     multiplier: found,
     scale: value(scale),
     weights: found && channelWeights(found),

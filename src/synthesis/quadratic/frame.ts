@@ -33,11 +33,14 @@ export interface Point {
 export interface Infimum {
   /** The least level at which the inequalities were met; infinite if they never were. */
   readonly level: number;
-  readonly isInfeasible: boolean;
+  readonly isInfeasible?: boolean;
   readonly frames: Frame[];
 }
 
-const MAX_ROUNDS = 12;
+const MAX_ROUNDS = 18;
+const FIRST_CHARGE = 1e-3;
+/** A level that has fallen by this factor is on its way to zero. */
+const NEGLIGIBLE = 1e-6;
 
 export function diagonal(values: ArrayLike<number>): Matrix {
   return build(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
@@ -104,25 +107,30 @@ export function nextFrame(frame: Frame, { level, X, Y, weights }: Point): (Frame
   return Number.isFinite(largest(next.T) + largest(next.inverse)) ? next : null;
 }
 
-/** Minimises the level again and again, each time in the frame of the last solution, until it stops falling. */
+/**
+ * Minimises the level plus a `charge` on the size of the solution, again and again, each time in the frame of the last
+ * one. The charge falls once the frame has settled, and the solutions then approach the infimum as small as they can be.
+ */
 export async function leastLevel(
   first: Frame,
-  minimize: (frame: Frame, round: number) => Promise<Point>,
+  minimize: (frame: Frame, charge: number) => Promise<Point>,
   accuracy: number,
   job: Job,
 ): Promise<Infimum> {
   const frames = [first];
-  let [level, idle] = [Infinity, 0];
+  let [level, charge, idle] = [Infinity, FIRST_CHARGE, 0];
   for (let round = 0; round < MAX_ROUNDS && idle < 2 && !job.expired; round++) {
     const frame = frames[round];
-    const point = await minimize(frame, round);
-    if (point.status === "infeasible") return { level, isInfeasible: level === Infinity, frames };
+    const point = await minimize(frame, charge);
+    if (point.status === "infeasible") break;
     const reached = point.verified ? point.level * frame.level : Infinity;
-    idle = reached < (1 - accuracy) * level || level === Infinity ? 0 : idle + 1;
+    idle = reached < (1 - accuracy) * level || charge > Math.sqrt(accuracy) / 100 ? 0 : idle + 1;
     level = Math.min(level, reached);
     const next = nextFrame(frame, point);
-    if (!next || level < 1e-7 * first.level) break;
+    if (!next) break;
     frames.push(next);
+    if (level < NEGLIGIBLE * frames[1].level) break;
+    if (Math.abs(Math.log(point.level)) < 0.5 || round > 3) charge /= 30;
   }
-  return { level, isInfeasible: false, frames };
+  return { level, frames };
 }

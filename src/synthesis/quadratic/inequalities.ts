@@ -1,6 +1,7 @@
 // The matrix inequalities of robust quadratic performance, in the dual form that is linear in Y = inv(X) and F Y.
 import type { Realization } from "../../engine/response.js";
-import { block, blocks, build, identity, largest, type Matrix, range, scaled, transpose, zeros } from "../../linalg/matrix.js";
+import { block, blocks, build, identity, largest, type Matrix, product, range, scaled, transpose, zeros } from "../../linalg/matrix.js";
+import { rowSpaces } from "../../linalg/null-space.js";
 import { requireWithin } from "../../model/limits.js";
 import { channelSize, corners, frozen, type Lft, lftBlocks, type ParameterRange, perChannel } from "../../model/uncertain.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
@@ -17,21 +18,36 @@ export interface Dissipation {
   readonly weight: AffineMatrix;
   /** Columns that span the rows on which the inequality has to hold; all by default. */
   readonly kernel?: Matrix;
+  /** About [A; C], by which the rows are sorted into fast and slow ones. */
+  readonly N: Matrix;
 }
 
 /** Each corner of the box has an inequality of its own. */
 const MAX_PARAMETERS = 10;
+const DENSE = 0.6;
 
 export function cornersOf(parameters: readonly ParameterRange[]): number[][] {
   requireWithin(parameters.length, MAX_PARAMETERS, "The number of parameters of a quadratic design");
   return corners(parameters);
 }
 
-export function dissipate(sdp: SemidefiniteModel, { discrete, Y, NY, W, supply, weight, kernel }: Dissipation): void {
+/**
+ * The same span, with the directions in which N is large apart from the others. A stiff mode that is spread over all
+ * the rows would drown the slow ones' margins in its rounding. A sparse N has them apart already.
+ */
+function fastFirst(rows: Matrix, N: Matrix): Matrix {
+  const A = N.data.subarray(0, N.cols * N.cols);
+  if (A.filter((x) => x !== 0).length <= DENSE * A.length) return rows;
+  const { span, rest } = rowSpaces(product(transpose(N), rows), 0);
+  return product(rows, transpose(blocks([span], [rest])));
+}
+
+export function dissipate(sdp: SemidefiniteModel, { discrete, Y, NY, W, supply, weight, kernel, N }: Dissipation): void {
   const E = block(identity(NY.rows), 0, 0, Y.rows, NY.rows);
   const main = discrete ? supply.plus(Y.congruence(E)) : supply.minus(NY.times(E).plusTranspose());
-  const outer = kernel ?? identity(NY.rows);
-  if (outer.cols === 0) return;
+  const rows = kernel ?? identity(NY.rows);
+  if (rows.cols === 0) return;
+  const outer = discrete ? rows : fastFirst(rows, N);
   const side = AffineMatrix.of(transpose(outer)).times(discrete ? AffineMatrix.blocks([[W, NY]]) : W);
   const corner = discrete ? AffineMatrix.blockDiagonal(weight, Y) : weight;
   sdp.atLeast(AffineMatrix.blocks([[main.congruence(outer), side], ["*", corner]]), 0);
@@ -53,6 +69,7 @@ export function piecesOf(
   const O = blocks([block(inputs, 0, 0, rows, r), scaled(block(identity(rows), 0, n, rows, r), -1)]);
   return {
     Y,
+    N: blocks([A], [C]),
     NY: AffineMatrix.of(blocks([A], [C])).times(Y),
     W: AffineMatrix.of(block(inputs, 0, r, rows, D.cols - r)),
     supply: multiplier && r > 0 ? outputs.plus(multiplier.congruence(transpose(O))) : outputs,

@@ -9,10 +9,10 @@ import type { Job } from "../../solvers/job.js";
 import { blocksOf, withGains } from "../robust/plant.js";
 import { affineController, copyingParameters, measuringSignal } from "../scheduled/structures.js";
 import { allowingForFeedthrough } from "../youla.js";
-import { backedOff, type Goal, type Outcome, withoutPerformance } from "./back-off.js";
+import { backedOff, type Goal, infimumOf, type Outcome, type Solver, withoutPerformance } from "./back-off.js";
 import { construct } from "./construct.js";
 import { type Conditions, type Solution, solveExistence } from "./existence.js";
-import { type Frame, firstFrame, inFrame, leastLevel, nextFrame, similar } from "./frame.js";
+import { type Frame, inFrame, nextFrame, similar } from "./frame.js";
 import { cornersOf, vertices } from "./inequalities.js";
 import { provedLevel } from "./level.js";
 import { scattered, signedFactor } from "./scattering.js";
@@ -24,9 +24,6 @@ export interface QuadraticDesign {
 }
 
 type Balanced = Frame & { readonly sizes: number[] };
-
-/** The bound on X and Y in each round. The first has none, so that it can show that there is no solution. */
-const BOUNDS = [undefined, 1e3, 1e4, 1e5, 1e6];
 
 /** The dual multiplier of the plant that the conditions stand for, in the frame that follows the solution. */
 function multiplierIn({ multiplier, scale, level }: Solution, frame: Frame, next: Frame): Matrix | null {
@@ -111,10 +108,7 @@ export async function quadraticDesign(given: LftPlant, conditions: Conditions, g
     const multiplier = multiplierIn(solution, frame, next);
     return multiplier && withMultiplier(plant, conditions === "traditional", multiplier, next, job);
   };
-  const minimize = (frame: Frame, round: number): Promise<Solution> => {
-    const request = goal.stabilityOnly ? { level: 1 } : { bound: BOUNDS[Math.min(round, BOUNDS.length - 1)] };
-    return solveExistence(inFrame(plant, frame), { conditions, ...request }, job);
-  };
-  const infimum = await leastLevel(firstFrame(plant), minimize, Math.min(1e-6, 0.01 * goal.tolerance), job.part(0.5));
-  return backedOff(infimum, goal, attempt, job);
+  const solver: Solver = (framed, charge) =>
+    solveExistence(framed, charge === null ? { conditions, level: 1 } : { conditions, charge }, job);
+  return backedOff(await infimumOf(plant, goal, solver, job.part(0.5)), goal, attempt, job);
 }

@@ -7,35 +7,32 @@ import type { LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
-import { backedOff, type Goal, type Outcome, withoutPerformance } from "./back-off.js";
-import { diagonal, type Frame, firstFrame, inFrame, leastLevel, nextFrame, type Point } from "./frame.js";
+import { backedOff, type Goal, infimumOf, type Outcome, type Solver, withoutPerformance } from "./back-off.js";
+import { diagonal, type Frame, inFrame, nextFrame, type Point } from "./frame.js";
 import { channelWeights, cornerMultiplier, cornersOf, dissipate, isAffineLft, piecesOf, vertices } from "./inequalities.js";
 import { provedLevel } from "./level.js";
 
-/** Y stays within this factor of the frame's unit, so that a round cannot leave the next one without digits. */
-const SPREAD = 1e4;
-
-/** With `level` given, the smallest gain that meets it; otherwise the least level. */
-async function solveIn(plant: LftPlant, given: number | null, bounded: boolean, job: Job): Promise<Point & { M: Matrix }> {
+/** With `level` given, the smallest gain that meets it; otherwise the least level plus a `charge` on the gain. */
+async function solveIn(plant: LftPlant, given: number | null, charge: number, job: Job): Promise<Point & { M: Matrix }> {
   const { system, parameters, nmeas, ncon, dt } = plant;
   const n = system.A.rows;
   const sdp = new SemidefiniteModel();
   const [Y, M] = [sdp.symmetric("Y", n), sdp.matrix("M", ncon, n)];
-  const objective = sdp.scalar("objective");
-  const level = given === null ? objective : AffineMatrix.of(given);
+  const level = given === null ? sdp.scalar("level") : AffineMatrix.of(given);
   const multiplier = isAffineLft(plant) ? undefined : cornerMultiplier(sdp, parameters, cornersOf(parameters), true);
   for (const member of multiplier ? [system] : vertices(plant)) {
     const { A, B1, B2, C1, D11, D12 } = partition(member, nmeas, ncon);
     const pieces = piecesOf({ A, B: B1, C: C1, D: D11 }, Y, level, multiplier);
     dissipate(sdp, { ...pieces, discrete: dt > 0, NY: pieces.NY.plus(AffineMatrix.of(blocks([B2], [D12])).times(M)) });
   }
-  sdp.atLeast(Y, bounded ? 1 / SPREAD : 0);
-  if (bounded) sdp.atMost(Y, SPREAD);
-  if (given !== null) {
-    const stacked = AffineMatrix.blocks([[M], [identity(n)]]);
-    sdp.atLeast(AffineMatrix.blocks([[objective.timesIdentity(ncon + n), stacked], ["*", Y]]), 0);
-  }
-  const result = await sdp.minimize(objective, given === null ? { absoluteTolerance: 1e-9 } : { tolerance: 0.1 }, job);
+  // It bounds F Y F' and inv(Y).
+  const bound = sdp.scalar("bound");
+  sdp.atLeast(AffineMatrix.blocks([[bound.timesIdentity(ncon + n), AffineMatrix.blocks([[M], [identity(n)]])], ["*", Y]]), 0);
+  const size = bound.plus(Y.trace());
+  if (given === null) sdp.atLeast(level, 0);
+  const result = await (given === null
+    ? sdp.minimize(level.plus(size, charge), { absoluteTolerance: 1e-9 }, job)
+    : sdp.minimize(size, { tolerance: 0.3 }, job));
   return {
     status: result.status,
     verified: result.verified,
@@ -57,7 +54,7 @@ export async function robustGain(given: LftPlant, goal: Goal, job: Job): Promise
   const plant = goal.stabilityOnly ? withoutPerformance(given) : given;
   const { parameters, dt } = plant;
   const attempt = async (frame: Frame, level: number): Promise<{ F: Matrix; upper: number } | null> => {
-    const point = await solveIn(inFrame(plant, frame), level / frame.level, false, job);
+    const point = await solveIn(inFrame(plant, frame), level / frame.level, 0, job);
     const gain = point.verified && solve(point.Y, transpose(point.M));
     const next = gain && nextFrame(frame, point);
     if (!gain || !next) return null;
@@ -68,8 +65,6 @@ export async function robustGain(given: LftPlant, goal: Goal, job: Job): Promise
       : await provedLevel([loop.system], dt > 0, { parameters, corners: cornersOf(parameters) }, job);
     return proved === null ? null : { F, upper: proved * next.level };
   };
-  const first = firstFrame(plant);
-  const minimize = (frame: Frame, round: number): Promise<Point> =>
-    solveIn(inFrame(plant, frame), goal.stabilityOnly ? 1 : null, round > 0 && !goal.stabilityOnly, job);
-  return backedOff(await leastLevel(first, minimize, 0.01 * goal.tolerance, job.part(0.6)), goal, attempt, job);
+  const solver: Solver = (framed, charge) => solveIn(framed, charge === null ? 1 : null, charge ?? 0, job);
+  return backedOff(await infimumOf(plant, goal, solver, job.part(0.6)), goal, attempt, job);
 }

@@ -1,7 +1,7 @@
 // Branch and bound over the scales. Each Q step leaves a cut that holds for all scales, so few of them are needed.
 import type { Job } from "../../solvers/job.js";
 import type { Cut } from "./fixed-scale.js";
-import type { ScaleSearch } from "./iteration.js";
+import { optional, type ScaleSearch } from "./iteration.js";
 import { type Box, isOpen, relax } from "./relaxation.js";
 
 export const MAX_BRANCHED_BLOCKS = 3;
@@ -13,7 +13,7 @@ interface Node {
 }
 
 /** The search ends after this many Q steps or boxes, by the number of blocks. */
-const MAX_STEPS = [2, 60, 150, 300];
+const MAX_STEPS = [2, 150, 200, 300];
 const MAX_BOXES = [4, 400, 1200, 1200];
 /** A zero on the unit circle makes a cut this many times dearer. */
 const CIRCLE_COST = 3;
@@ -58,11 +58,10 @@ export async function branchAndBound(
   let [steps, settled] = [0, Infinity];
   const addCut = async (point: Box): Promise<void> => {
     const [inputs, signals] = (["min", "max"] as const).map((end) => point.map((own, j) => own[end] * reference.signals[j]));
-    const step = await search.step({ signals, gain: target(), ...(point.some(isOpen) && { inputs }) }, job);
-    const cut = await step.cut();
-    steps += step.inner ? 1 : CIRCLE_COST;
+    const step = await optional(search.step({ signals, gain: target(), ...(point.some(isOpen) && { inputs }) }, job));
+    const cut = step && (await optional(step.cut()));
+    steps += cut && step.inner ? 1 : CIRCLE_COST;
     if (cut && cut.least > 0) cuts.push(cut);
-    else steps += CIRCLE_COST;
   };
   const bound = async (box: Box): Promise<{ gain: number; signals: number[] }> => {
     const relaxed = cuts.length > 0 ? await relax(cuts, reference, box, job) : null;
@@ -88,7 +87,7 @@ export async function branchAndBound(
     if (modelled < target() && steps < MAX_STEPS[blocks]) {
       const before = search.gain;
       await addCut(point);
-      if (search.gain < before * (1 - search.tolerance)) await search.descend(job);
+      if (search.gain < before * (1 - search.tolerance)) await optional(search.descend(job));
       modelled = (await bound(point)).gain;
       lower = Math.max(lower, (await bound(node.box)).gain);
       report(Math.min(lower, lowest()));

@@ -32,7 +32,7 @@ export interface Step {
   readonly inner: boolean;
   /** The multiplier of each row: the least weighted norm changes by these times the rows' changes. */
   readonly prices: readonly number[];
-  /** Ever more faithful controllers for that loop. The first is within about `accuracy` of it. */
+  /** Ever more faithful controllers for that loop. The middle ones are within about `accuracy` of it. */
   controllers(accuracy: number): Generator<Realization, void>;
   /** Null where no lower bound was found. It takes a solve of its own if the plant has a zero on the unit circle. */
   cut(): Promise<Cut | null>;
@@ -99,7 +99,7 @@ export async function solveAtScales(plant: Partitioned, scales: Weights, toleran
     inner: youla.inner,
     prices: multipliers.map((x, i) => x / total / rowUnit(scales, i)),
     *controllers(accuracy) {
-      const thresholds = [1, 0.1, 1e-2, 1e-3, 1e-5].map((share) => (share * accuracy) / problem.unit);
+      const thresholds = [300, 100, 30, 10, 1, 0.1, 1e-2, 1e-4].map((share) => (share * accuracy) / problem.unit);
       const deadline = Math.max(job.deadline, performance.now()) + GRACE;
       for (const Q of realizations(problem, q, thresholds, true, deadline)) {
         const controller = controllerFor({ youla: problem.youla, units, H: problem.H }, Q, 0);

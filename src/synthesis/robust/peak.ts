@@ -9,7 +9,7 @@ import { scalePlant } from "../plant-scaling.js";
 import { reduceOrder } from "../reduction/search.js";
 import { branchAndBound, MAX_BRANCHED_BLOCKS } from "./branch.js";
 import { weighted } from "./fixed-scale.js";
-import { ScaleSearch } from "./iteration.js";
+import { optional, ScaleSearch } from "./iteration.js";
 import { RobustJudge, type RobustLoop } from "./judge.js";
 import type { Scales } from "./small-gain.js";
 
@@ -24,6 +24,17 @@ export interface PeakDesign extends RobustLoop {
   /** The plant's own scale, beside which a gain may be nothing. */
   readonly size: number;
 }
+
+/**
+ * Where the infimum is not attained, the last digits take hundreds of states. A controller with more than HIGH_ORDER
+ * states beyond the plant's may lose this share of its gain to shed them, unless that would reopen a closed gap.
+ */
+const orderPrice = (tolerance: number): number => Math.min(0.01, 50 * tolerance);
+const HIGH_ORDER = 30;
+/** Milliseconds. The search over all scales seldom finds a better loop than the descent. */
+const MAX_BRANCHING = 30_000;
+/** Proving the gain of a loop costs the cube of its order. */
+const VERY_HIGH_ORDER = 100;
 
 /** The sizes of z0 and z1 over the first samples, which take the user's units out of the first step. */
 function roughScales({ A, B1, B2, C1, D11, D12 }: Partitioned, blocks: number): Scales {
@@ -65,8 +76,8 @@ async function stabilize(search: ScaleSearch, global: boolean, job: Job): Promis
   const start = { signals: signals.slice(0, last).map((x) => x / signals[last]), gain: 1 };
   const inner = new ScaleSearch(loopThroughBlocks(search.plant, last + 1), start, 1e-2);
   let isHopeless = await stabilize(inner, global, job);
-  await inner.descend(job, 0.9);
-  if (global && inner.best && inner.gain >= 1 && last <= MAX_BRANCHED_BLOCKS && !job.expired) {
+  await optional(inner.descend(job, 0.9));
+  if (inner.best && inner.gain >= 1 && last <= (global ? MAX_BRANCHED_BLOCKS : 1) && !job.expired) {
     isHopeless = (await branchAndBound(inner, job, () => {}, 1)) >= 1;
   }
   for (const size of inner.gain < 1 ? [1e1, 1e3, 1e5] : []) {
@@ -89,22 +100,14 @@ function noStableLoop({ radius }: ScaleSearch, isProved: boolean, job: Job): Pea
       );
 }
 
-/** A search that runs out of time or of digits leaves the best loop as it was. */
-async function optional<T>(search: Promise<T>): Promise<T | null> {
-  try {
-    return await search;
-  } catch (error) {
-    if (error instanceof PeakgainError && error.code !== "aborted") return null;
-    throw error;
-  }
-}
-
 /** Offers the judge controllers for the best loop, until one is as good as the loop itself. */
 function realizeBest({ best, tolerance }: ScaleSearch, judge: RobustJudge): void {
   if (!best) return;
   for (const form of best.step.controllers(0.1 * tolerance)) {
+    const isWithin = (share: number): boolean => (judge.best()?.gain ?? Infinity) <= best.scales.gain * (1 + share);
+    if (form.A.rows > VERY_HIGH_ORDER && isWithin(orderPrice(tolerance))) return;
     judge.offer(form);
-    if ((judge.best()?.gain ?? Infinity) <= best.scales.gain * (1 + 0.1 * tolerance)) return;
+    if (isWithin(0.1 * tolerance)) return;
   }
 }
 
@@ -149,7 +152,8 @@ export async function robustPeakDesign(
   report(0);
   const descended = search.best;
   const isGlobal = settings.global && blocks <= MAX_BRANCHED_BLOCKS && !job.expired;
-  const lower = (isGlobal && (await optional(branchAndBound(search, job.part(0.7), report)))) || 0;
+  const branching = job.part(Math.min(0.7, MAX_BRANCHING / Math.abs(job.deadline - performance.now())));
+  const lower = isGlobal ? await branchAndBound(search, branching, report) : 0;
   if (search.best !== descended) realizeBest(search, judge);
 
   const first = judge.best();
@@ -159,6 +163,10 @@ export async function robustPeakDesign(
   }
   const within = lower * (1 + 0.99 * tolerance);
   const goal = first.gain < within ? within : first.gain * (1 + 0.5 * tolerance);
-  const { controller, norms, gain } = await lowestOrder(search, judge, first, goal, job);
+  let found = await lowestOrder(search, judge, first, goal, job.part(0.5));
+  if (goal !== within && found.controller.A.rows > plant.A.rows + HIGH_ORDER) {
+    found = await lowestOrder(search, judge, first, Math.max(goal, search.gain * (1 + orderPrice(tolerance))), job);
+  }
+  const { controller, norms, gain } = found;
   return { controller, norms, gain, lower: Math.min(lower, gain), size: start.gain };
 }

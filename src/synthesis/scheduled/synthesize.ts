@@ -53,9 +53,9 @@ async function bestStructure(task: Task, job: Job): Promise<Chosen> {
   const [, last] = failures.at(-1) ?? [];
   if (best) job.report({ lower: 0, upper: best.upper });
   if ((best || last?.code !== "infeasible") && (norm === "peak" || measuresState(plant))) {
-    let fixed = await candidateOf("robust", { ...task, global: false }, job.part(0.4));
+    let fixed = await candidateOf("robust", task, job.part(0.4));
     const isClose = !best || (!(fixed instanceof PeakgainError) && fixed.upper < CLOSE * best.upper);
-    const searched = isClose && norm === "peak" && (await candidateOf("robust", task, job.part(0.7)));
+    const searched = isClose && norm === "peak" && (await candidateOf("robust", { ...task, global: true }, job.part(0.7)));
     if (searched && !(searched instanceof PeakgainError)) fixed = searched;
     if (!(fixed instanceof PeakgainError) && fixed.upper <= (best?.upper ?? Infinity)) best = { ...fixed, structure: "robust" };
   }
@@ -107,7 +107,7 @@ export async function synthesizeScheduled(input: Uncertain<Plant>, options?: Sch
   const { norm = "peak", tolerance = TOLERANCES[norm], structure } = settings;
   requireSolvable(plant, norm);
   const job = new Job(settings);
-  const task = { plant, norm, tolerance, global: true };
+  const task = { plant, norm, tolerance, global: structure === "robust" };
   const found = structure ? await candidateOf(structure, task, job.part(0.9)) : await bestStructure(task, job.part(0.9));
   if (found instanceof PeakgainError) throw found;
   const { controller, ...facts } = { structure: structure ?? "robust", ...found };
