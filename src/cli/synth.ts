@@ -8,6 +8,7 @@ import { l1Design } from "./designs/l1.js";
 import { limitsDesigns } from "./designs/limits.js";
 import { multiObjectiveDesign, specificationIn } from "./designs/multi-objective.js";
 import { quantizedDesigns } from "./designs/quantized.js";
+import { hasParameters, robustDesign, uncertainDesigns } from "./designs/robust.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
 import { checkOutput, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
@@ -19,6 +20,7 @@ const KINDS: DesignKind[] = [
   ...quantizedDesigns,
   ...fixedStructureDesigns,
   ...stateFeedbackDesigns,
+  ...uncertainDesigns,
 ];
 const OPTIONS: Option[] = [
   ...new Set([l1Design.options, ...KINDS.map((kind) => [kind.chosenBy, ...kind.options])].flat()),
@@ -47,6 +49,16 @@ function kindForTerms(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
   throw invalid(`The file has terms or templates, which do not go with ${flag}. Leave out the one or the other.`);
 }
 
+/** A design that would take the parameters' channel for disturbances, or drop their matrices, is refused. */
+function kindForParameters(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
+  const kind = uncertainDesigns.find(({ chosenBy }) => flags[chosenBy.attributeName()]) ?? robustDesign;
+  const others = OPTIONS.filter((option) => option !== kind.chosenBy && !kind.options.includes(option));
+  const stray = others.find((option) => flags[option.attributeName()] !== undefined)?.long;
+  const weight = ["w1", "w2", "w3"].find((name) => flags[name] !== undefined);
+  if ((stray ?? weight) === undefined) return kind;
+  throw invalid(`The file has parameters, which do not go with ${stray ?? `--${weight}`}. Use --robust or --scheduled.`);
+}
+
 export function synthCommand(): Command {
   const description = "design the controller with the smallest peak gain, for a plant, or a system and weights";
   const command = withOutput(withWeights(subcommand("synth", description, "1e-6")));
@@ -55,7 +67,7 @@ export function synthCommand(): Command {
     const flagged = chosenKind(flags);
     checkOutput(flags, file);
     const given = await loadUnsampled(file, flags);
-    const kind = specificationIn(given) ? kindForTerms(flags) : flagged;
+    const kind = hasParameters(given) ? kindForParameters(flags) : specificationIn(given) ? kindForTerms(flags) : flagged;
     const { system, sample, lines: about } = await weighted(given, file, flags);
     const { result, lines, save, status } = await withProgress(flags, (job) =>
       kind.design(system, { ...flags, sample }, job),

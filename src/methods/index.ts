@@ -7,6 +7,7 @@ export * from "./polynomial/public.js";
 export * from "./quantized/public.js";
 export * from "./robust/public.js";
 export * from "./sampled-data/public.js";
+export * from "./scheduling/public.js";
 export * from "./sector/public.js";
 export * from "./semidefinite/public.js";
 export * from "./state-feedback/public.js";

@@ -1,10 +1,8 @@
 // The stored form of a law. docs/state-feedback.md describes it.
-import { describe, invalid } from "../../errors.js";
 import { toRows } from "../../linalg/matrix.js";
 import { isRecord } from "../../options.js";
 import { type Law, type ParsedLaw, parseLaw } from "../../synthesis/state-feedback/law.js";
-import { cleaned, decode } from "../read/text/decode.js";
-import { FORMAT, VERSION } from "../stored-format.js";
+import { readStored } from "../read/stored.js";
 import { writeJson } from "../write/json.js";
 
 /** The fields that make up a law, and no others. */
@@ -29,14 +27,6 @@ export function writeLaw(law: Law): string {
   return writeJson(plainLaw(parseLaw(law)));
 }
 
-function textOf(source: unknown): string {
-  if (typeof source === "string") return cleaned(source);
-  if (ArrayBuffer.isView(source))
-    return cleaned(decode(new Uint8Array(source.buffer, source.byteOffset, source.byteLength)));
-  if (source instanceof ArrayBuffer) return textOf(new Uint8Array(source));
-  throw invalid(`The file must be given as its bytes or its text, but it is ${describe(source)}.`);
-}
-
 /**
  * The law in a JSON file, given as its bytes or its text: one from `writeLaw`, or a whole design as `--json` prints it.
  *
@@ -45,17 +35,6 @@ function textOf(source: unknown): string {
  * evaluateImplicitLaw(law, [1])[0].toFixed(6); // => "-2.000000"
  */
 export function readLaw(source: Uint8Array | ArrayBuffer | string): Law {
-  const text = textOf(source);
-  let value: unknown;
-  try {
-    value = JSON.parse(text);
-  } catch (error) {
-    throw invalid(`The file is not valid JSON: ${(error as SyntaxError).message.replace(/[^\x20-\x7e]+/g, " ")}`);
-  }
-  if (isRecord(value) && value.format === FORMAT && value.version !== VERSION) {
-    throw invalid(
-      `The file's format version is ${describe(value.version)}, but this release reads version ${VERSION}. Update peakgain.`,
-    );
-  }
+  const value = readStored(source);
   return plainLaw(parseLaw(isRecord(value) && isRecord(value.law) ? value.law : value));
 }

@@ -17,6 +17,8 @@ export type Outcome<T> = (T & Record<"upper" | "infimum", number>) | PeakgainErr
 
 /** The last attempt is at most this share above the infimum. */
 const MAX_EXCESS = 1e3;
+/** Stands for the rounding in forming the loop, on the plant's own scale. It only shows where the optimum is zero. */
+const ROUNDING = 1e-11;
 
 /** The plant with w1 and z1 cut off, for which any level stands for stability. */
 export function withoutPerformance(plant: LftPlant): LftPlant {
@@ -58,16 +60,21 @@ export async function backedOff<T extends { upper: number }>(
       "No controller of this kind makes the loop stable for all the parameters with one Lyapunov matrix. Narrow their ranges.",
     );
   }
+  const result = (design: T): Outcome<T> => ({
+    ...design,
+    upper: design.upper + ROUNDING * frames[0].level,
+    infimum: Math.min(level, design.upper),
+  });
   let best: T | null = null;
   for (let excess = tolerance; level < Infinity && excess <= MAX_EXCESS; excess *= 4) {
     const near = frames.findIndex((frame, k) => k > 0 && frame.level <= level * (1 + 3 * excess));
     for (const frame of frames.slice(Math.max(0, near)).slice(0, 2)) {
       const found = job.expired ? null : await attempt(frame, level * (1 + 0.9 * excess), excess);
       if (found && found.upper < (best?.upper ?? Infinity)) best = found;
-      if (best && best.upper <= level * (1 + excess)) return { ...best, infimum: Math.min(level, best.upper) };
+      if (best && best.upper <= level * (1 + excess)) return result(best);
     }
   }
-  if (best) return { ...best, infimum: Math.min(level, best.upper) };
+  if (best) return result(best);
   const cause = job.expired
     ? "within the time limit"
     : "and it could not be shown that there is none: the ranges may be at the edge of what can be stabilised";

@@ -35,6 +35,7 @@ async function solveIn(plant: LftPlant, given: number | null, charge: number, jo
     : sdp.minimize(size, { tolerance: 0.3 }, job));
   return {
     status: result.status,
+    ...{ it: result.iterations + " " + result.bound }, // DBG
     verified: result.verified,
     level: result.unverifiedMatrix(level).data[0],
     Y: result.unverifiedMatrix(Y),

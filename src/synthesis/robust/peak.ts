@@ -31,6 +31,8 @@ export interface PeakDesign extends RobustLoop {
  */
 const orderPrice = (tolerance: number): number => Math.min(0.01, 50 * tolerance);
 const HIGH_ORDER = 30;
+/** Stands for the rounding in centring the plant and realizing the controller, on the plant's own scale. */
+const ROUNDING = 1e-11;
 /** Milliseconds. The search over all scales seldom finds a better loop than the descent. */
 const MAX_BRANCHING = 30_000;
 /** Proving the gain of a loop costs the cube of its order. */
@@ -168,5 +170,5 @@ export async function robustPeakDesign(
     found = await lowestOrder(search, judge, first, Math.max(goal, search.gain * (1 + orderPrice(tolerance))), job);
   }
   const { controller, norms, gain } = found;
-  return { controller, norms, gain, lower: Math.min(lower, gain), size: start.gain };
+  return { controller, norms, gain: gain + ROUNDING * start.gain, lower: Math.min(lower, gain), size: start.gain };
 }

@@ -1,6 +1,6 @@
 // The worst peak gain against independent time-varying blocks, from the 1-norms of a loop's entries (Rieber 2007, B.8).
+import { spectralRadius } from "../../analysis/robust/small-gain.js";
 import { at, build, type Matrix, range, scaled, select, toRows } from "../../linalg/matrix.js";
-import { modulus, spectrum } from "../../linalg/spectrum.js";
 
 /** Bounds on the peak of each signal z0 and on that of z1, for w1 within [-1, 1]. */
 export interface Scales {
@@ -38,7 +38,7 @@ export function smallGain(M: Matrix): Scales | null {
 /** The spectral radius of M00. The loop tolerates blocks up to its inverse. */
 export function loopRadius(M: Matrix): number {
   const blocks = range(M.cols - 1);
-  return Math.max(0, ...spectrum(select(M, blocks, blocks)).map(modulus));
+  return spectralRadius(select(M, blocks, blocks));
 }
 
 /** The norms with a trace of w1 in every signal, so that no scale is zero. `typical` gives the signals' sizes. */

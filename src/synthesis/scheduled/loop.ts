@@ -26,7 +26,7 @@ export interface ScheduledSimulation {
 }
 
 /** The loop from w1 to z1 and then u, with the plant's states first. */
-function closedLoop(plant: LftPlant, K: Lft): Lft {
+export function closedLoop(plant: LftPlant, K: Lft): Lft {
   const [r, own] = [channelSize(plant.parameters), channelSize(K.parameters)];
   const { nmeas, ncon } = plant;
   const [p, q] = [plant.system.D.rows - nmeas, plant.system.D.cols - ncon];

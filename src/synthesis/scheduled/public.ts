@@ -3,3 +3,4 @@ export { type ScheduledController, stepScheduled } from "./controller.js";
 export type { Repair } from "./hidden.js";
 export { closeScheduledLoop, discretizeScheduled, type ScheduledSimulation, simulateScheduled } from "./loop.js";
 export { type ScheduledDesign, type ScheduledOptions, synthesizeScheduled } from "./synthesize.js";
+export { discretizeUncertain, type SampledUncertain, type UncertainSamplingOptions } from "../discretization/discretize.js";

@@ -34,6 +34,7 @@ export interface ScheduledDesign {
 type Chosen = Candidate & Pick<ScheduledDesign, "structure" | "reason">;
 
 const MAX_FROZEN_PARAMETERS = 4;
+const FROZEN_SECONDS = 2;
 /** A fixed controller that is this close to the scheduled one gets the whole search, in case it wins. */
 const CLOSE = 1.05;
 
@@ -74,11 +75,13 @@ async function frozenBound(plant: LftPlant, job: Job): Promise<number> {
   let lower = 0;
   for (const [k, point] of points.entries()) {
     const system = frozen(plant, point);
-    const timeLimit = Math.min(5, (job.deadline - performance.now()) / 1000 / (points.length - k));
+    const timeLimit = Math.min(FROZEN_SECONDS, (job.deadline - performance.now()) / 1000 / (points.length - k));
     if (!system || !(timeLimit > 0)) continue;
     try {
       const design = await synthesizeL1({ ...exportRealization(system, dt), nmeas, ncon }, { tolerance: 1e-3, timeLimit });
       lower = Math.max(lower, design.lower);
+      // A plant whose bound is out of reach at one corner is as slow at the others.
+      if (!design.converged && design.lower === 0) break;
     } catch (error) {
       if (!(error instanceof PeakgainError)) throw error;
     }

@@ -1,0 +1,29 @@
+import { describe, invalid } from "../../errors.js";
+import { isRecord } from "../../options.js";
+import { FORMAT, VERSION } from "../stored-format.js";
+import { cleaned, decode } from "./text/decode.js";
+
+function textOf(source: unknown): string {
+  if (typeof source === "string") return cleaned(source);
+  if (ArrayBuffer.isView(source))
+    return cleaned(decode(new Uint8Array(source.buffer, source.byteOffset, source.byteLength)));
+  if (source instanceof ArrayBuffer) return textOf(new Uint8Array(source));
+  throw invalid(`The file must be given as its bytes or its text, but it is ${describe(source)}.`);
+}
+
+/** The data in a JSON file, given as its bytes or its text. One of ours has to be of this version. */
+export function readStored(source: unknown): unknown {
+  const text = textOf(source);
+  let value: unknown;
+  try {
+    value = JSON.parse(text);
+  } catch (error) {
+    throw invalid(`The file is not valid JSON: ${(error as SyntaxError).message.replace(/[^\x20-\x7e]+/g, " ")}`);
+  }
+  if (isRecord(value) && value.format === FORMAT && value.version !== VERSION) {
+    throw invalid(
+      `The file's format version is ${describe(value.version)}, but this release reads version ${VERSION}. Update peakgain.`,
+    );
+  }
+  return value;
+}

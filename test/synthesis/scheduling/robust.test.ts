@@ -1,0 +1,141 @@
+import { describe, expect, test } from "vitest";
+import { closeLoop, hinfNorm, peakGain, synthesizeL1, synthesizeRobust } from "../../../src/index.js";
+import { eqIteration } from "../../../src/methods/index.js";
+import cases from "../../fixtures/scheduling.json";
+import { expectRejection } from "../../support/expect.js";
+import { rescaleStates, seeded } from "../../support/random.js";
+import { leftAfterSwitching, plainLoop, randomPlant, samplePoints, switchedPeak } from "../../support/scheduling.js";
+
+const integrator = (width) => ({
+  A: [[1]],
+  B: [[1, 1]],
+  C: [[1], [1]],
+  dt: 1,
+  nmeas: 1,
+  ncon: 1,
+  parameters: [{ min: -width, max: width, A: [[1]] }],
+});
+const centredPlant = (seed, shape) => {
+  const plant = randomPlant(seeded(seed), shape);
+  return { ...plant, parameters: plant.parameters.map(({ repeat }) => ({ min: -1, max: 1, repeat })) };
+};
+
+/** The worst gain against blocks, by summing the geometric series of the loop's norms. */
+function gainBySeries({ parameters, ...plant }, controller) {
+  const r = parameters.reduce((sum, { repeat }) => sum + repeat, 0);
+  const norms = peakGain(closeLoop(plant, controller)).entries.lower;
+  let peaks = norms.map(() => 0);
+  for (let k = 0; k < 5000; k++) peaks = norms.map((row) => row.reduce((sum, x, j) => sum + x * (j < r ? peaks[j] : 1), 0));
+  return Math.max(...peaks.slice(r));
+}
+
+describe("the peak gain", () => {
+  test("the thesis' example, whose integrator leaves no inner factors", async () => {
+    const { plant } = cases.simple;
+    const { controller, lower, upper, converged, scales } = await synthesizeRobust(plant);
+    expect(converged).toBe(true);
+    expect(lower).toBeLessThan(1.1504926);
+    expect(upper).toBeLessThan(1.1505307 * 1.0001);
+    expect(scales[0]).toBeCloseTo(0.12606, 3);
+    expect(gainBySeries(plant, controller) / upper).toBeCloseTo(1, 7);
+    expect(controller.A.length).toBeLessThan(18);
+  }, 120_000);
+
+  test("an integrator with an uncertain pole has the gain 1 / (1 - width)", async () => {
+    const { lower, upper, converged, margin } = await synthesizeRobust(integrator(0.75));
+    expect([lower <= 4, upper >= 4, converged]).toEqual([true, true, true]);
+    expect(margin).toBeCloseTo(4 / 3, 3);
+  });
+
+  test.each([
+    [7, { nw: 2, strength: 0.1 }],
+    [5, { repeats: [1, 1] }],
+  ])("the bounds meet, and no finite Q beats the lower one (seed %i)", async (seed, shape) => {
+    const plant = centredPlant(seed, shape);
+    const progress = [];
+    const design = await synthesizeRobust(plant, { tolerance: 1e-3, onProgress: (bounds) => progress.push(bounds) });
+    expect(design.converged).toBe(true);
+    expect(gainBySeries(plant, design.controller) / design.upper).toBeCloseTo(1, 7);
+    expect(progress.length).toBeGreaterThan(0);
+    for (const { lower, upper } of progress) expect([lower <= design.upper, upper >= design.lower]).toEqual([true, true]);
+    const finite = await eqIteration(plant, { taps: 12, iterations: 3 });
+    expect(finite.upper).toBeGreaterThanOrEqual(design.lower);
+  }, 60_000);
+
+  test("the scales move on from where the E-Q iteration stalls", async () => {
+    const plant = centredPlant(7, { nw: 2, strength: 0.1 });
+    const [design, plain] = [await synthesizeRobust(plant), await eqIteration(plant, { taps: 20 })];
+    expect(design.upper).toBeLessThan(plain.upper);
+  }, 60_000);
+
+  test.each([1, 2, 3])("sequences of parameters stay within the bound, from any state (seed %i)", async (seed) => {
+    const random = seeded(seed);
+    const plant = randomPlant(random, { repeats: [2, 1, 1], nz: 2, nmeas: seed, ncon: 2, strength: 0.03 });
+    const design = await synthesizeRobust(seed === 2 ? rescaleStates(random, plant, 5) : plant, { tolerance: 1e-2 });
+    expect(design).not.toHaveProperty("lower");
+    const loops = samplePoints(plant, random).map((values) => plainLoop(plant, design.controller, values));
+    expect(switchedPeak(loops, random)).toBeLessThanOrEqual(design.upper);
+    expect(leftAfterSwitching(loops, random, 1500)).toBeLessThan(1e-6);
+  }, 60_000);
+
+  test("the units of the channel and of z do not matter", async () => {
+    const plant = centredPlant(7, { nw: 2, strength: 0.1 });
+    const [rows, columns] = [[1e7, 1e-5, 1], [1e-7, 1, 1, 1]];
+    const scaled = (M, left, right) => M.map((row, i) => row.map((x, j) => x * (left[i] ?? 1) * (right[j] ?? 1)));
+    const other = { ...plant, B: scaled(plant.B, [], columns), C: scaled(plant.C, rows, []), D: scaled(plant.D, rows, columns) };
+    const [first, second] = [await synthesizeRobust(plant), await synthesizeRobust(other)];
+    expect(second.upper / first.upper / 1e-5).toBeCloseTo(1, 3);
+  }, 60_000);
+
+  test("without uncertainty it is the l1 design", async () => {
+    const plant = randomPlant(seeded(4), { repeats: [], nw: 2, nz: 2 });
+    const [robust, nominal] = [await synthesizeRobust(plant), await synthesizeL1(plant)];
+    expect([robust.lower <= nominal.upper, robust.upper >= nominal.lower, robust.converged]).toEqual([true, true, true]);
+    expect((await synthesizeRobust(integrator(0))).upper).toBeCloseTo(1, 4);
+  });
+
+  test("a short time limit gives a true bound or says so", async () => {
+    const plant = centredPlant(3, { repeats: [1, 1, 1], strength: 0.02 });
+    const design = await synthesizeRobust(plant, { timeLimit: 0.7 }).catch((error) => error);
+    if (design instanceof Error) expect(design).toMatchObject({ code: "inconclusive" });
+    else expect(gainBySeries(plant, design.controller)).toBeLessThanOrEqual(design.upper);
+  });
+});
+
+describe("state feedback for the energy gain", () => {
+  test.each([
+    [1, 1],
+    [2, 0],
+    [3, 1],
+    [4, 0],
+  ])("every frozen gain is below the bound, which is near the infimum (seed %i, dt %i)", async (seed, dt) => {
+    const random = seeded(seed);
+    const plant = randomPlant(random, { repeats: [1, 2], nw: 2, nz: 2, nmeas: 0, dt, strength: 0.1 });
+    const { controller, upper, infimum } = await synthesizeRobust(plant, { norm: "hinf" });
+    expect(upper / infimum).toBeLessThan(1.0011);
+    const loops = samplePoints(plant, random).map((values) => plainLoop(plant, controller, values));
+    for (const loop of loops) expect(hinfNorm(loop).lower).toBeLessThanOrEqual(upper);
+    if (dt > 0) expect(leftAfterSwitching(loops, random, 1500)).toBeLessThan(1e-6);
+    const rescaled = await synthesizeRobust(rescaleStates(random, plant, 5), { norm: "hinf" });
+    expect(rescaled.infimum / infimum).toBeCloseTo(1, 4);
+  });
+
+  test("the last outputs may be the state itself", async () => {
+    const { upper, controller } = await synthesizeRobust(integrator(0.5), { norm: "hinf" });
+    expect(upper / 2).toBeGreaterThanOrEqual(1);
+    expect(upper / 2).toBeLessThan(1.0011);
+    expect(controller.D[0][0]).toBeCloseTo(-1, 2);
+  });
+});
+
+test("refusals name their cause", async () => {
+  const plant = integrator(0.5);
+  await expectRejection(synthesizeRobust(integrator(1.25)), "infeasible", /tolerates 80\.0% of each range/);
+  await expectRejection(synthesizeRobust(integrator(1.25), { norm: "hinf" }), "infeasible", /one Lyapunov matrix/);
+  await expectRejection(synthesizeRobust({ ...plant, B: [[1, 0]] }), "not-stabilizable", /mode at 1/);
+  await expectRejection(synthesizeRobust({ ...plant, dt: 0 }), "unsupported", /discretizeUncertain/);
+  await expectRejection(synthesizeRobust(cases.simple.plant, { norm: "hinf" }), "unsupported", /set nmeas to 0/);
+  await expectRejection(synthesizeRobust({ ...plant, parameters: undefined }), "invalid-input", /parameters/);
+  await expectRejection(synthesizeRobust(plant, { norm: "h2" }), "invalid-input", /norm must be/);
+  await expectRejection(synthesizeRobust(plant, { signal: AbortSignal.abort() }), "aborted", /aborted/);
+});
