@@ -1,6 +1,6 @@
 // No controller attains the infimum of a quadratic design. One is built for a level a little above it.
 import { PeakgainError } from "../../errors.js";
-import { range } from "../../linalg/matrix.js";
+import { add, largest, range } from "../../linalg/matrix.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import { withGains } from "../robust/plant.js";
@@ -26,6 +26,15 @@ export function withoutPerformance(plant: LftPlant): LftPlant {
   const r = channelSize(parameters);
   const kept = (count: number): number[] => range(count).map((k) => Number(k < r));
   return { ...plant, system: withGains(system, kept(system.D.cols - ncon), kept(system.D.rows - nmeas)) };
+}
+
+/**
+ * Whether w1 and z1 are cut off. Any multiple of a solution is then one too, and unless the Lyapunov matrices are kept
+ * away from zero, it cannot be shown that there is none.
+ */
+export function isHomogeneous(plant: LftPlant): boolean {
+  const [given, cut] = [plant.system, withoutPerformance(plant).system];
+  return (["B", "C", "D"] as const).every((name) => largest(add(given[name], cut[name], -1)) === 0);
 }
 
 /** With a `charge`, the least level and size; without, the least size at the level 1. */

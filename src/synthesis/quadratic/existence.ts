@@ -11,8 +11,9 @@ import type { Job } from "../../solvers/job.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
 import { withGains } from "../robust/plant.js";
+import { isHomogeneous } from "./back-off.js";
 import type { Point } from "./frame.js";
-import { channelWeights, cornerMultiplier, cornersOf, dissipate, piecesOf, vertices } from "./inequalities.js";
+import { channelWeights, cornerMultiplier, cornersOf, dissipate, normBound, piecesOf, vertices } from "./inequalities.js";
 
 /**
  * - `polytopic`: the corners, with no multiplier.
@@ -92,8 +93,9 @@ export async function solveExistence(plant: LftPlant, request: Request, job: Job
     if (isPrimal) side(onSignals(system, range(system.D.rows), range(system.D.cols - r, r)), true, undefined, weight);
   }
   pair(Y, X);
+  if (n > 0 && isHomogeneous(plant)) for (const matrix of [X, Y]) sdp.atLeast(matrix, 1);
   if (request.level === undefined) sdp.atLeast(level, 0);
-  const sized = [X, Y, scale, multiplier && !request.multiplier ? multiplier.block(0, 0, r, r).times(-1) : undefined].filter(
+  const sized = [X, Y, scale, multiplier && !request.multiplier ? normBound(sdp, multiplier) : undefined].filter(
     (matrix): matrix is AffineMatrix => matrix !== undefined && matrix.rows > 0,
   );
 

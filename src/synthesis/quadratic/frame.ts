@@ -127,6 +127,7 @@ export async function leastLevel(
     idle = reached < (1 - accuracy) * level || charge > Math.sqrt(accuracy) / 100 ? 0 : idle + 1;
     level = Math.min(level, reached);
     const next = nextFrame(frame, point);
+    if (process.env.DBG) console.log("round", charge.toExponential(0), point.status, point.verified, point.level * frame.level, !!next, largest(point.Y).toExponential(0)); // DBG
     if (!next) break;
     frames.push(next);
     if (level < NEGLIGIBLE * frames[1].level) break;

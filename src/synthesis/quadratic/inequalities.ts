@@ -92,6 +92,13 @@ export function cornerMultiplier(sdp: SemidefiniteModel, parameters: readonly Pa
   return multiplier;
 }
 
+/** A variable above the norm of a symmetric matrix. */
+export function normBound(sdp: SemidefiniteModel, matrix: AffineMatrix): AffineMatrix {
+  const bound = sdp.scalar("norm");
+  for (const sign of [-1, 1]) sdp.atMost(matrix.times(sign), bound);
+  return bound;
+}
+
 /** Whether the system's matrices are affine in the parameters, so that the corners settle everything. */
 export function isAffineLft(lft: Lft): boolean {
   return largest(lftBlocks(lft).D00) === 0;

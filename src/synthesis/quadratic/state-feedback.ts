@@ -7,9 +7,9 @@ import type { LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
-import { backedOff, type Goal, infimumOf, type Outcome, type Solver, withoutPerformance } from "./back-off.js";
+import { backedOff, type Goal, infimumOf, isHomogeneous, type Outcome, type Solver, withoutPerformance } from "./back-off.js";
 import { diagonal, type Frame, inFrame, nextFrame, type Point } from "./frame.js";
-import { channelWeights, cornerMultiplier, cornersOf, dissipate, isAffineLft, piecesOf, vertices } from "./inequalities.js";
+import { channelWeights, cornerMultiplier, cornersOf, dissipate, isAffineLft, normBound, piecesOf, vertices } from "./inequalities.js";
 import { provedLevel } from "./level.js";
 
 /** With `level` given, the smallest gain that meets it; otherwise the least level plus a `charge` on the gain. */
@@ -28,7 +28,8 @@ async function solveIn(plant: LftPlant, given: number | null, charge: number, jo
   // It bounds F Y F' and inv(Y).
   const bound = sdp.scalar("bound");
   sdp.atLeast(AffineMatrix.blocks([[bound.timesIdentity(ncon + n), AffineMatrix.blocks([[M], [identity(n)]])], ["*", Y]]), 0);
-  const size = bound.plus(Y.trace());
+  const size = bound.plus(Y.trace()).plus(multiplier ? normBound(sdp, multiplier) : 0);
+  if (isHomogeneous(plant)) sdp.atLeast(Y, 1);
   if (given === null) sdp.atLeast(level, 0);
   const result = await (given === null
     ? sdp.minimize(level.plus(size, charge), { absoluteTolerance: 1e-9 }, job)
