@@ -56,7 +56,9 @@ function kindForParameters(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
   const stray = others.find((option) => flags[option.attributeName()] !== undefined)?.long;
   const weight = ["w1", "w2", "w3"].find((name) => flags[name] !== undefined);
   if ((stray ?? weight) === undefined) return kind;
-  throw invalid(`The file has parameters, which do not go with ${stray ?? `--${weight}`}. Use --robust or --scheduled.`);
+  throw invalid(
+    `The file has parameters, which do not go with ${stray ?? `--${weight}`}. Use --robust or --scheduled.`,
+  );
 }
 
 export function synthCommand(): Command {
@@ -67,7 +69,11 @@ export function synthCommand(): Command {
     const flagged = chosenKind(flags);
     checkOutput(flags, file);
     const given = await loadUnsampled(file, flags);
-    const kind = hasParameters(given) ? kindForParameters(flags) : specificationIn(given) ? kindForTerms(flags) : flagged;
+    const kind = hasParameters(given)
+      ? kindForParameters(flags)
+      : specificationIn(given)
+        ? kindForTerms(flags)
+        : flagged;
     const { system, sample, lines: about } = await weighted(given, file, flags);
     const { result, lines, save, status } = await withProgress(flags, (job) =>
       kind.design(system, { ...flags, sample }, job),

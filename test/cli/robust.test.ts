@@ -5,7 +5,15 @@ import { commandIn, printedBounds } from "../support/command.js";
 import { expectEncloses } from "../support/expect.js";
 
 const { run, read } = commandIn("robust");
-const plant = { A: [[0]], B: [[1, 1]], C: [[1], [1]], dt: 1, nmeas: 1, ncon: 1, parameters: [{ min: 1, max: 2, A: [[1]] }] };
+const plant = {
+  A: [[0]],
+  B: [[1, 1]],
+  C: [[1], [1]],
+  dt: 1,
+  nmeas: 1,
+  ncon: 1,
+  parameters: [{ min: 1, max: 2, A: [[1]] }],
+};
 
 test("a file with parameters gets the robust design", () => {
   const result = run(["synth", "-"], plant);

@@ -20,7 +20,12 @@ function controllerOf(seed, n, repeats, loop) {
   };
 }
 
-const controllers = [controllerOf(1, 3, [2, 1], 1), controllerOf(2, 2, [1, 1, 1], 0), controllerOf(3, 0, [1], 1), controllerOf(4, 2, [], 0)];
+const controllers = [
+  controllerOf(1, 3, [2, 1], 1),
+  controllerOf(2, 2, [1, 1, 1], 0),
+  controllerOf(3, 0, [1], 1),
+  controllerOf(4, 2, [], 0),
+];
 
 test("a file reads back exactly, also from a whole design", () => {
   for (const controller of controllers) {
@@ -49,11 +54,17 @@ test.skipIf(!hasCompiler)("the C code takes the same steps, and reports a parame
     }));
     const list = (values) => `(const ${type}[]){${[...values, 0].map((x) => `(${type})${x}`).join(", ")}}`;
     const calls = samples.map(
-      ({ y, values }) => `flag = K${k}_step(&state, ${list(y)}, ${list(values)}, u); printf("%.17g %.17g %d ", (double)u[0], (double)u[1], flag);`,
+      ({ y, values }) =>
+        `flag = K${k}_step(&state, ${list(y)}, ${list(values)}, u); printf("%.17g %.17g %d ", (double)u[0], (double)u[1], flag);`,
     );
     let state = null;
     const expected = samples.map(({ y, values }, time) => {
-      const step = stepScheduled(controller, state, y, values.map((x, i) => Math.min(x, controller.ranges[i].max)));
+      const step = stepScheduled(
+        controller,
+        state,
+        y,
+        values.map((x, i) => Math.min(x, controller.ranges[i].max)),
+      );
       state = step.state;
       return [...step.u, Number(time === 7 && values.length > 0)];
     });

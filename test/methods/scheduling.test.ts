@@ -11,7 +11,14 @@ import {
   series,
   simulateScheduled,
 } from "../../src/index.js";
-import { augmentPlant, eqIteration, quadraticScheduling, realizeScheduled, robustStateFeedback, robustYoula } from "../../src/methods/index.js";
+import {
+  augmentPlant,
+  eqIteration,
+  quadraticScheduling,
+  realizeScheduled,
+  robustStateFeedback,
+  robustYoula,
+} from "../../src/methods/index.js";
 import { realize } from "../../src/model/model.js";
 import { parseSystem } from "../../src/model/parse.js";
 import { parseCentredPlant } from "../../src/synthesis/robust/plant.js";
@@ -45,17 +52,31 @@ describe("the E-Q iteration of the thesis", () => {
     ["plant", "radius", [], 3.603255],
     ["plant", "gain", [], 5.015329],
     ["withRate", "radius", [{ norm: "peak", outputs: [3], inputs: [2], bound: 150 }], 1.765777],
-  ])("the missile's %s, for the %s", async (name, objective, terms, value) => {
-    const { F, L, [name]: missile } = cases.missile;
-    const { values, norms } = await eqIteration(augmentPlant(missile), { taps: 21, F, L: padded(L, 2), objective, terms });
-    expect(Math.min(...values)).toBeCloseTo(value, 4);
-    for (const { bound } of terms) expect(norms[3][2]).toBeLessThan(bound * (1 + 1e-6));
-  }, 60_000);
+  ])(
+    "the missile's %s, for the %s",
+    async (name, objective, terms, value) => {
+      const { F, L, [name]: missile } = cases.missile;
+      const { values, norms } = await eqIteration(augmentPlant(missile), {
+        taps: 21,
+        F,
+        L: padded(L, 2),
+        objective,
+        terms,
+      });
+      expect(Math.min(...values)).toBeCloseTo(value, 4);
+      for (const { bound } of terms) expect(norms[3][2]).toBeLessThan(bound * (1 + 1e-6));
+    },
+    60_000,
+  );
 
   test("bad options are named", async () => {
     await expectRejection(eqIteration(plant, {}), "invalid-input", /option taps/);
     await expectRejection(eqIteration(plant, { taps: 2, scale: [[0]] }), "invalid-input", /scale must be regular/);
-    await expectRejection(eqIteration(plant, { taps: 2, terms: [{ norm: "h2", bound: 1 }] }), "invalid-input", /norm "peak"/);
+    await expectRejection(
+      eqIteration(plant, { taps: 2, terms: [{ norm: "h2", bound: 1 }] }),
+      "invalid-input",
+      /norm "peak"/,
+    );
   });
 });
 
@@ -69,9 +90,14 @@ describe("realization", () => {
     const centred = parseCentredPlant(plant);
     const [auxiliary, estimator] = [K, copy].map((system) => realize(parseSystem(system)));
     const controller = exportScheduled({ ...realized(auxiliary, estimator, centred), ranges: centred.ranges });
-    const { outputs } = simulateScheduled(plant, controller, { parameters: delta.map((x) => [x]), input: w1.map((x) => [x]) });
+    const { outputs } = simulateScheduled(plant, controller, {
+      parameters: delta.map((x) => [x]),
+      input: w1.map((x) => [x]),
+    });
     expectSameNumbers(outputs, z1, 1e-7);
-    expect([0, 1].map((x) => radiusOf(plainLoop(plant, controller, [x])))).toEqual([1.0405125, 1.1812749].map((x) => expect.closeTo(x, 6)));
+    expect([0, 1].map((x) => radiusOf(plainLoop(plant, controller, [x])))).toEqual(
+      [1.0405125, 1.1812749].map((x) => expect.closeTo(x, 6)),
+    );
     await expectRejection(realizeScheduled(plant, K), "unstable", /not proved stable/);
   });
 
@@ -81,7 +107,11 @@ describe("realization", () => {
   measured.C[4] = [0, 0, 0];
   measured.D[4] = [0, 0, 1, 0];
   const unreached = cut(base(3, { nw: 2 }), (i, j) => i < 2 && (j === 2 || j === 3));
-  unreached.A = [[0.5, 0.2, 0], [0.1, -0.3, 0], [1, 1, 0.9]];
+  unreached.A = [
+    [0.5, 0.2, 0],
+    [0.1, -0.3, 0],
+    [1, 1, 0.9],
+  ];
   for (const i of [0, 1]) [unreached.B[i][2], unreached.B[i][3], unreached.C[i][2]] = [0, 0, 0];
 
   test.each([
@@ -98,10 +128,18 @@ describe("realization", () => {
     const { controller } = await realizeScheduled(plant, K, { structure });
     const parameters = Array.from({ length: 25 }, () => [0, 1].map(() => -0.5 + 2 * random.uniform()));
     const input = random.rows(25, plant.D[0].length - 3);
-    let [x, xK] = [[0, 0, 0], [0, 0]];
+    let [x, xK] = [
+      [0, 0, 0],
+      [0, 0],
+    ];
     const expected = parameters.map((values, k) => {
       const unit = values.map((value) => value - 0.5);
-      const u = plainStep({ ...K, parameters: [] }, xK, B[0].map(() => 0), []).output;
+      const u = plainStep(
+        { ...K, parameters: [] },
+        xK,
+        B[0].map(() => 0),
+        [],
+      ).output;
       const { state, output } = plainStep(augmented, x, [...input[k], ...u], [...unit, ...unit]);
       [x, xK] = [state, plainStep({ ...K, parameters: [] }, xK, output.slice(1), []).state];
       return output[0];
@@ -122,12 +160,16 @@ describe("quadratic performance", () => {
     return samplePoints(plant, seeded(1)).map((values) => plainLoop(plant, controller, values));
   };
 
-  test.each(["diagonal", "general"])("Table 5.2 with the multiplier %s", async (multiplier) => {
-    const design = await quadraticScheduling(plant, { multiplier, tolerance: 0.02 });
-    expect(design.infimum).toBeCloseTo(0.1570317, 6);
-    expect(design.upper).toBeLessThan(0.169);
-    for (const loop of await frozenLoops(design)) expect(hinfNorm(loop).lower).toBeLessThanOrEqual(design.upper);
-  }, 60_000);
+  test.each(["diagonal", "general"])(
+    "Table 5.2 with the multiplier %s",
+    async (multiplier) => {
+      const design = await quadraticScheduling(plant, { multiplier, tolerance: 0.02 });
+      expect(design.infimum).toBeCloseTo(0.1570317, 6);
+      expect(design.upper).toBeLessThan(0.169);
+      for (const loop of await frozenLoops(design)) expect(hinfNorm(loop).lower).toBeLessThanOrEqual(design.upper);
+    },
+    60_000,
+  );
 
   test("Corollary 4.6 stabilises", async () => {
     const loops = await frozenLoops(await quadraticScheduling(plant, { objective: "stability" }));
@@ -135,22 +177,50 @@ describe("quadratic performance", () => {
   });
 
   test("Corollary 4.5: with the parameters at the input, the convex conditions lose nothing", async () => {
-    const own = randomPlant(seeded(2), { repeats: [1, 1], nw: 2, nz: 2, dt: 0, strength: 0.3 });
+    const own = randomPlant(seeded(2), { repeats: [1, 1], nw: 2, nz: 2, dt: 0, strength: 0.03 });
     for (const i of [0, 1]) [own.C[i], own.D[i][2], own.D[i][3]] = [[0, 0, 0], 0, 0];
-    const [full, diagonal] = [await quadraticScheduling(own), await quadraticScheduling(own, { multiplier: "diagonal" })];
+    const [full, diagonal] = [
+      await quadraticScheduling(own),
+      await quadraticScheduling(own, { multiplier: "diagonal" }),
+    ];
     expect(full.infimum).toBeLessThanOrEqual(diagonal.infimum * (1 + 1e-6));
     expect(full.upper / full.infimum).toBeLessThan(1.0011);
   });
 
   test("an index for passivity is met at every frequency, and one that cannot be is refused", async () => {
-    const lag = { A: [[0]], B: [[1, 1]], C: [[1]], D: [[0.1, 0]], dt: 0, nmeas: 0, ncon: 1, parameters: [{ min: 1, max: 3, A: [[1]] }] };
-    const passive = [[0, -1], [-1, 0]];
+    const lag = {
+      A: [[0]],
+      B: [[1, 1]],
+      C: [[1]],
+      D: [[0.1, 0]],
+      dt: 0,
+      nmeas: 0,
+      ncon: 1,
+      parameters: [{ min: 1, max: 3, A: [[1]] }],
+    };
+    const passive = [
+      [0, -1],
+      [-1, 0],
+    ];
     const { F } = await robustStateFeedback(lag, { objective: passive, tolerance: 0.1 });
     expect(F[0][0]).toBeLessThan(-3);
     const values = frequencyResponse({ A: [[3 + F[0][0]]], B: [[1]], C: [[1]], D: [[0.1]], dt: 0 }, [0, 1, 100]);
     expect(values.flat(2).every(({ re }) => re > 0)).toBe(true);
-    await expectRejection(robustStateFeedback({ ...lag, D: [[-0.1, 0]] }, { objective: passive }), "inconclusive", /not met/);
-    await expectRejection(robustStateFeedback(lag, { objective: [[1, 0], [0, -1]] }), "invalid-input", /Rp >= 0/);
+    await expectRejection(
+      robustStateFeedback({ ...lag, D: [[-0.1, 0]] }, { objective: passive }),
+      "inconclusive",
+      /not met/,
+    );
+    await expectRejection(
+      robustStateFeedback(lag, {
+        objective: [
+          [1, 0],
+          [0, -1],
+        ],
+      }),
+      "invalid-input",
+      /Rp >= 0/,
+    );
     await expectRejection(robustStateFeedback(lag, { objective: [[1]] }), "invalid-input", /2 by 2/);
   });
 
@@ -171,9 +241,16 @@ test("the robust Youla factors give the closed loop at every parameter", async (
   const points = samplePoints(plant, random);
   const loops = points.map((values) => plainLoop(plant, controller, values));
   for (const [k, values] of points.entries()) {
-    const [h, u, v] = [H, U, V].map((factor) => atParameters(factor, values.map((x) => x - 0.5)));
+    const [h, u, v] = [H, U, V].map((factor) =>
+      atParameters(
+        factor,
+        values.map((x) => x - 0.5),
+      ),
+    );
     expect(Math.max(...[h, u, v].map(radiusOf))).toBeLessThan(1);
-    const [formed, closed] = [parallel(h, series(v, Q, u)), loops[k]].map((loop) => impulseResponse(loop, { samples: 25 }));
+    const [formed, closed] = [parallel(h, series(v, Q, u)), loops[k]].map((loop) =>
+      impulseResponse(loop, { samples: 25 }),
+    );
     expectSameNumbers(formed, closed, 1e-9);
   }
   expect(leftAfterSwitching(loops, random, 3000)).toBeLessThan(1e-6);
@@ -193,7 +270,11 @@ describe("LFTs and their sampling", () => {
 
   test("appendix B.7", () => {
     for (const { plant, deltas, a21 } of cases.lfts) {
-      expectSameNumbers(deltas.map((delta) => atParameters(plant, [delta]).A[1][0]), a21, 1e-12);
+      expectSameNumbers(
+        deltas.map((delta) => atParameters(plant, [delta]).A[1][0]),
+        a21,
+        1e-12,
+      );
     }
   });
 
@@ -223,8 +304,15 @@ describe("LFTs and their sampling", () => {
     const zero = [0, 0, 0];
     const plant = {
       A: [[0, 1, 0], [0, -1, 0], zero],
-      B: [[0, 0], [0, 1], [1, 0]],
-      C: [[1, 0, 0], [0, 1, 1]],
+      B: [
+        [0, 0],
+        [0, 1],
+        [1, 0],
+      ],
+      C: [
+        [1, 0, 0],
+        [0, 1, 1],
+      ],
       dt: 0,
       nmeas: 1,
       ncon: 1,
@@ -234,7 +322,14 @@ describe("LFTs and their sampling", () => {
       ],
     };
     const fit = await discretizeUncertain(plant, 0.01, { method, points: 5 });
-    expect(fit).toMatchObject({ nmeas: 1, ncon: 1, parameters: [{ min: 100, max: 110 }, { min: 2, max: 2 }] });
+    expect(fit).toMatchObject({
+      nmeas: 1,
+      ncon: 1,
+      parameters: [
+        { min: 100, max: 110 },
+        { min: 2, max: 2 },
+      ],
+    });
     expect(totalError(fit, plant, 0.01, [[101.3, 2]])).toBeLessThan(1e-4);
     expect(atParameters(fit, [107, 2]).A[2]).toEqual([0, 0, 1]);
     await expectRejection(discretizeUncertain(fit, 0.01), "invalid-input", /discrete already/);

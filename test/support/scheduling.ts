@@ -13,7 +13,13 @@ export function plainStep({ A, B, C, D, parameters }, x, input, values) {
   const gains = parameters.flatMap(({ repeat = 1 }, i) => Array(repeat).fill(values[i]));
   const z = plus(times(C, x), times(D, [...Array(r).fill(0), ...input]));
   const loop = build(r, r, (i, j) => Number(i === j) - gains[i] * D[i][j]);
-  const w = r === 0 ? [] : plainSolve(loop, build(r, 1, (i) => gains[i] * z[i])).data;
+  const w =
+    r === 0
+      ? []
+      : plainSolve(
+          loop,
+          build(r, 1, (i) => gains[i] * z[i]),
+        ).data;
   const all = [...w, ...input];
   return { state: plus(times(A, x), times(B, all)), output: plus(times(C, x), times(D, all)).slice(r) };
 }
@@ -34,12 +40,20 @@ export function plainLoop(plant, controller, values) {
     const around = (u) => {
       const open = plainStep(plant, x, [...w, ...u], values);
       const control = plainStep(K, xK, nmeas > 0 ? open.output.slice(-nmeas) : x, own);
-      return { u: control.output, all: [...open.state, ...control.state, ...open.output.slice(0, open.output.length - nmeas)] };
+      return {
+        u: control.output,
+        all: [...open.state, ...control.state, ...open.output.slice(0, open.output.length - nmeas)],
+      };
     };
     const free = around(Array(ncon).fill(0)).u;
     const probes = free.map((_, k) => around(free.map((_, i) => Number(i === k))).u);
     const loop = build(ncon, ncon, (i, k) => Number(i === k) - (probes[k][i] - free[i]));
-    return around([...plainSolve(loop, build(ncon, 1, (i) => free[i])).data]).all;
+    return around([
+      ...plainSolve(
+        loop,
+        build(ncon, 1, (i) => free[i]),
+      ).data,
+    ]).all;
   });
   const part = (top, rows, left, cols) => toRows(build(rows, cols, (i, j) => columns[left + j][top + i]));
   const [states, outputs] = [n + order, columns[0].length - n - order];
@@ -54,7 +68,14 @@ export function plainLoop(plant, controller, values) {
 
 /** The corners, the centre and some random points of the box. */
 export function samplePoints({ parameters }, random, count = 2) {
-  const corners = parameters.reduce((heads, { min, max }) => heads.flatMap((head) => [[...head, min], [...head, max]]), [[]]);
+  const corners = parameters.reduce(
+    (heads, { min, max }) =>
+      heads.flatMap((head) => [
+        [...head, min],
+        [...head, max],
+      ]),
+    [[]],
+  );
   const inner = (share) => parameters.map(({ min, max }) => min + share() * (max - min));
   return [...corners, inner(() => 0.5), ...Array.from({ length: count }, () => inner(random.uniform))];
 }
@@ -98,7 +119,10 @@ export function leftAfterSwitching(loops, random, horizon) {
 }
 
 /** An LFT plant with every block filled, whose parameters have lopsided ranges and a loop gain of about `strength`. */
-export function randomPlant(random, { n = 3, repeats = [1], nw = 1, nz = 1, nmeas = 1, ncon = 1, dt = 1, strength = 0.05 }) {
+export function randomPlant(
+  random,
+  { n = 3, repeats = [1], nw = 1, nz = 1, nmeas = 1, ncon = 1, dt = 1, strength = 0.05 },
+) {
   const r = repeats.reduce((sum, repeat) => sum + repeat, 0);
   const [p, q] = [r + nz + nmeas, r + nw + ncon];
   const system = dt > 0 ? discreteSystem(random, n, p, q, 0.95) : continuousSystem(random, n, p, q, 0.05);

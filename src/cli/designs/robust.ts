@@ -7,7 +7,11 @@ import type { JobOptions } from "../../solvers/job.js";
 import { discretizeUncertain } from "../../synthesis/discretization/discretize.js";
 import { type RobustDesign, type RobustOptions, synthesizeRobust } from "../../synthesis/robust/synthesize.js";
 import { STRUCTURES } from "../../synthesis/scheduled/candidates.js";
-import { type ScheduledDesign, type ScheduledOptions, synthesizeScheduled } from "../../synthesis/scheduled/synthesize.js";
+import {
+  type ScheduledDesign,
+  type ScheduledOptions,
+  synthesizeScheduled,
+} from "../../synthesis/scheduled/synthesize.js";
 import { cOptions, outputFormat, saveController } from "../output.js";
 import { writeOutput } from "../save.js";
 import { directed, interval } from "../text.js";
@@ -59,7 +63,15 @@ function describeRobust({ controller, upper, lower, reason, margin, infimum }: R
   ];
 }
 
-function describeScheduled({ controller, upper, lower, infimum, structure, repair, reason }: ScheduledDesign): string[] {
+function describeScheduled({
+  controller,
+  upper,
+  lower,
+  infimum,
+  structure,
+  repair,
+  reason,
+}: ScheduledDesign): string[] {
   return [
     `Worst ${infimum === undefined ? "peak" : "energy"} gain: at most ${directed(upper, 7, 1)}`,
     ...(lower ? [`No stabilising linear controller gets below ${directed(lower, 4, -1)}.`] : []),
@@ -75,14 +87,20 @@ function saveScheduled({ controller, upper, infimum }: ScheduledDesign, flags: F
   const comment = `Its loop has ${infimum === undefined ? "a peak" : "an energy"} gain of at most ${directed(upper, 7, 1)}.`;
   const isC = outputFormat(out, FORMATS) === "c";
   writeOutput(out, isC ? scheduledToC(controller, { ...cOptions(out, flags), comment }) : writeScheduled(controller));
-  const warnings = flags.precision === "float" ? ["Warning: the coefficients are rounded to float, which the bound does not cover."] : [];
+  const warnings =
+    flags.precision === "float"
+      ? ["Warning: the coefficients are rounded to float, which the bound does not cover."]
+      : [];
   if (flags.json) for (const warning of warnings) console.error(warning);
   return [...warnings, `Saved to ${out}.`];
 }
 
 /** The design for a file with parameters when no flag chooses another. */
 export const robustDesign: DesignKind = {
-  chosenBy: new Option("--robust", "one controller for all the file's parameters; the default for such a file (tolerance: 1e-4)"),
+  chosenBy: new Option(
+    "--robust",
+    "one controller for all the file's parameters; the default for such a file (tolerance: 1e-4)",
+  ),
   options: [HINF],
   async design(system, flags: Flags, job) {
     const { plant, options, notes } = await problemOf(system, flags, job);
@@ -94,11 +112,15 @@ export const robustDesign: DesignKind = {
 
 const scheduledDesign: DesignKind = {
   chosenBy: new Option("--scheduled", "a controller that also measures the file's parameters (tolerance: 1e-4)"),
-  options: [HINF, new Option("--schedule <structure>", "insist on this structure of scheduled controller").choices(STRUCTURES)],
+  options: [
+    HINF,
+    new Option("--schedule <structure>", "insist on this structure of scheduled controller").choices(STRUCTURES),
+  ],
   async design(system, flags: Flags, job) {
     const isC = flags.out !== undefined && outputFormat(flags.out, FORMATS) === "c";
     const { plant, options, notes } = await problemOf(system, flags, job);
-    if (isC && plant.dt === 0) throw invalid("C code needs a discrete controller. Give --sample T, or save it as .json.");
+    if (isC && plant.dt === 0)
+      throw invalid("C code needs a discrete controller. Give --sample T, or save it as .json.");
     const result = await synthesizeScheduled(plant, { ...options, structure: flags.schedule });
     return { result, lines: [...describeScheduled(result), ...notes], save: () => saveScheduled(result, flags) };
   },

@@ -2,9 +2,22 @@ import { plural } from "../../errors.js";
 import { blocks, largest, type Matrix } from "../../linalg/matrix.js";
 import { channelSize, lftBlocks, perChannel } from "../../model/uncertain.js";
 import { parseOptions } from "../../options.js";
-import { parseScheduled, requireDiscrete, type Scheduled, type ScheduledController } from "../../synthesis/scheduled/controller.js";
+import {
+  parseScheduled,
+  requireDiscrete,
+  type Scheduled,
+  type ScheduledController,
+} from "../../synthesis/scheduled/controller.js";
 import { lines, matrixTable } from "../law/c-code.js";
-import { cArray, cFile, cLiteral, DEFAULT_PREFIX, type Precision, precisionCheck, prefixCheck } from "../write/c-source.js";
+import {
+  cArray,
+  cFile,
+  cLiteral,
+  DEFAULT_PREFIX,
+  type Precision,
+  precisionCheck,
+  prefixCheck,
+} from "../write/c-source.js";
 import { cLoop } from "../write/c-step.js";
 import { indented, textCheck } from "../write/text.js";
 
@@ -61,12 +74,24 @@ function channelCode(K: Scheduled, known: number, type: Precision): Record<"tabl
   const [r, count, hasLoop] = [C0.rows, K.ranges.length, largest(D00) > 0];
   if (r === 0) return { tables: [], body: ["(void)parameters;"] };
   const list = (name: string, values: number[]): string[] =>
-    cArray(`static const ${type} $_${name}[${count}]`, values.map((x) => cLiteral(x, type)));
-  const owners = perChannel(K.parameters, K.parameters.map((_, i) => String(i)));
+    cArray(
+      `static const ${type} $_${name}[${count}]`,
+      values.map((x) => cLiteral(x, type)),
+    );
+  const owners = perChannel(
+    K.parameters,
+    K.parameters.map((_, i) => String(i)),
+  );
   return {
     tables: [
-      ...list("min", K.ranges.map(({ min }) => min)),
-      ...list("max", K.ranges.map(({ max }) => max)),
+      ...list(
+        "min",
+        K.ranges.map(({ min }) => min),
+      ),
+      ...list(
+        "max",
+        K.ranges.map(({ max }) => max),
+      ),
       ...cArray(`static const size_t $_owner[${r}]`, owners),
       ...matrixTable("channel", blocks([C0, D01]), type),
       ...(hasLoop ? matrixTable("loop", D00, type) : []),
@@ -116,9 +141,20 @@ export function scheduledToC(controller: ScheduledController, options?: Schedule
     comment: [
       `A gain-scheduled controller with ${plural(ny, "measurement")}, ${plural(count, "parameter")} and ${plural(nu, "control")}, in C99, written by peakgain. ${comment}`,
       `Call ${prefix}_reset once, and then ${prefix}_step every ${K.dt} s with the measurements and the parameters of that moment. Apply u as it is, with no minus sign. The state is yours, so any number of copies can run side by side.`,
-      count > 0 ? `It is designed for ${ranges}. The step returns 0, or 1 if a parameter was outside its range: the nearer end is then used, and no bound holds.` : "",
+      count > 0
+        ? `It is designed for ${ranges}. The step returns 0, or 1 if a parameter was outside its range: the nearer end is then used, and no bound holds.`
+        : "",
     ],
-    declarations: named(["#include <stddef.h>", "", "typedef struct {", `  ${type} x[${memory}];`, "} $_state;", "", `${reset};`, `${step};`]),
+    declarations: named([
+      "#include <stddef.h>",
+      "",
+      "typedef struct {",
+      `  ${type} x[${memory}];`,
+      "} $_state;",
+      "",
+      `${reset};`,
+      `${step};`,
+    ]),
     definitions: named([
       ...tables,
       ...(n > 0 ? matrixTable("next", next, type) : []),

@@ -60,7 +60,11 @@ export function augmentPlant(plant: Uncertain<Plant>, options?: AugmentOptions):
  * const { controller } = await realizeScheduled(plant, { A: [], B: [], C: [[]], D: [[-1.5, -1.5]], dt: 1 });
  * stepScheduled(controller, null, [1], [3]).u[0].toFixed(6); // => "-3.000000"
  */
-export async function realizeScheduled(input: Uncertain<Plant>, auxiliary: System, options?: AugmentOptions): Promise<RealizedController> {
+export async function realizeScheduled(
+  input: Uncertain<Plant>,
+  auxiliary: System,
+  options?: AugmentOptions,
+): Promise<RealizedController> {
   const plant = parseCentredPlant(input);
   const { nmeas, ncon, dt, isTraditional } = augmented(plant, options);
   const model = parseSystem(auxiliary, "auxiliary");
@@ -75,5 +79,8 @@ export async function realizeScheduled(input: Uncertain<Plant>, auxiliary: Syste
   }
   const estimator = isTraditional ? null : await requireEstimator(plant, new Job({}));
   const controller = requireWellPosed(estimator ? realized(K, estimator.system, plant) : fromCopying(K, plant));
-  return { controller: exportScheduled({ ...controller, ranges: plant.ranges }), ...(estimator && { repair: estimator.repair }) };
+  return {
+    controller: exportScheduled({ ...controller, ranges: plant.ranges }),
+    ...(estimator && { repair: estimator.repair }),
+  };
 }

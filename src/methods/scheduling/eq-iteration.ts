@@ -18,7 +18,7 @@ import { type CentredPlant, parseCentredPlant } from "../../synthesis/robust/pla
 import { loopRadius, lumped, smallGain, withTrace } from "../../synthesis/robust/small-gain.js";
 import { requireSolvable } from "../../synthesis/robust/synthesize.js";
 import { parseTerms, type Term } from "../../synthesis/terms.js";
-import { youlaFactors, type YoulaOptions } from "../youla/factors.js";
+import { type YoulaOptions, youlaFactors } from "../youla/factors.js";
 import { youlaController } from "../youla/parameter.js";
 import { ScaledProgram } from "./program.js";
 
@@ -47,16 +47,26 @@ export interface EQIteration {
   norms: number[][];
 }
 
-function scaledPlant({ system, parameters, nmeas, ncon, dt }: CentredPlant, given?: Matrix): ExplicitStateSpace & Plant {
+function scaledPlant(
+  { system, parameters, nmeas, ncon, dt }: CentredPlant,
+  given?: Matrix,
+): ExplicitStateSpace & Plant {
   const r = channelSize(parameters);
   const owners = perChannel(parameters, range(parameters.length));
   const E = given ?? identity(r);
-  const commutes = E.rows === r && E.cols === r && range(r).every((i) => range(r).every((j) => owners[i] === owners[j] || at(E, i, j) === 0));
+  const commutes =
+    E.rows === r &&
+    E.cols === r &&
+    range(r).every((i) => range(r).every((j) => owners[i] === owners[j] || at(E, i, j) === 0));
   const inverse = commutes && solve(E, identity(r));
   if (!inverse) throw invalid(`scale must be regular and ${r} by ${r}, with one diagonal block for each parameter.`);
   const { A, B, C, D } = system;
   const [left, right] = [blockDiagonal(inverse, identity(D.rows - r)), blockDiagonal(E, identity(D.cols - r))];
-  return { ...exportRealization({ A, B: product(B, right), C: product(left, C), D: product(left, D, right) }, dt), nmeas, ncon };
+  return {
+    ...exportRealization({ A, B: product(B, right), C: product(left, C), D: product(left, D, right) }, dt),
+    nmeas,
+    ncon,
+  };
 }
 
 /** The Perron vector of the lumped norms with the rows of z1 taken as one, scaled so that w1 has the scale 1. */
@@ -103,7 +113,10 @@ export async function eqIteration(input: Uncertain<Plant>, options: EQOptions): 
   const { F, L, taps, iterations = 10, objective = "gain", terms = [] } = settings;
   if (taps === undefined) throw invalid("Give the length of Q as the option taps.");
   const kept = range(nz).filter((i) => i < r || !terms.some(({ outputs }) => outputs.includes(i)));
-  if (kept.length === r || terms.some(({ norm, bound, weight }) => norm !== "peak" || bound === Infinity || weight > 0)) {
+  if (
+    kept.length === r ||
+    terms.some(({ norm, bound, weight }) => norm !== "peak" || bound === Infinity || weight > 0)
+  ) {
     throw invalid('Each term must have the norm "peak", a bound and no weight, and they must leave an output for z1.');
   }
   const job = new Job(settings);
@@ -119,20 +132,36 @@ export async function eqIteration(input: Uncertain<Plant>, options: EQOptions): 
     const q: number[] | null = await (best ? optional(solving) : solving);
     if (!q) break;
     const controller = youlaController(factors, q);
-    const norms = provedNorms(lowerFractional(parsePlant(plant), realize(parseSystem(controller))), job.deadline + GRACE);
+    const norms = provedNorms(
+      lowerFractional(parsePlant(plant), realize(parseSystem(controller))),
+      job.deadline + GRACE,
+    );
     if (!norms) break;
-    const M = withTrace(lumped(kept.map((i) => norms[i]), r), scales, 1e-12);
+    const M = withTrace(
+      lumped(
+        kept.map((i) => norms[i]),
+        r,
+      ),
+      scales,
+      1e-12,
+    );
     const [worst, perron] = [smallGain(M), perronScales(M)];
     const value = objective === "radius" ? perron.value : (worst?.gain ?? Infinity);
     values.push(value < Infinity ? value : null);
     const isSettled = best !== null && value < Infinity && value > (1 - 1e-7) * best.value;
     // Without stability, the scales are those of blocks that are just small enough.
     const next = worst ?? smallGain(scaled(M, 1 / (1.05 * loopRadius(M)))) ?? scales;
-    scales = objective === "radius" ? { signals: perron.signals, gain: 1 } : { signals: [...next.signals], gain: next.gain };
-    if (!best || value <= best.value) best = { controller, upper: worst?.gain ?? null, scales: scales.signals, values, norms, value };
+    scales =
+      objective === "radius" ? { signals: perron.signals, gain: 1 } : { signals: [...next.signals], gain: next.gain };
+    if (!best || value <= best.value)
+      best = { controller, upper: worst?.gain ?? null, scales: scales.signals, values, norms, value };
     if (isSettled) break;
   }
-  if (!best) throw new PeakgainError("inconclusive", "The loop could not be proved stable. Choose gains F and L that are smaller.");
+  if (!best)
+    throw new PeakgainError(
+      "inconclusive",
+      "The loop could not be proved stable. Choose gains F and L that are smaller.",
+    );
   const { value, ...result } = best;
   return result;
 }

@@ -26,7 +26,9 @@ export class ScaledProgram {
     const lp = new LinearModel();
     const q = lp.vector("q", unknowns);
     const norms = offset[0].map((row, i) =>
-      row.map((_, j) => Affine.sum(offset.map((sample, k) => lp.abs(Affine.dot(weights[k][i][j], q).plus(sample[i][j]))))),
+      row.map((_, j) =>
+        Affine.sum(offset.map((sample, k) => lp.abs(Affine.dot(weights[k][i][j], q).plus(sample[i][j])))),
+      ),
     );
     for (const { outputs, inputs, bound } of this.#limits) {
       for (const i of outputs) lp.atMost(Affine.sum(inputs.map((j) => norms[i][j])), bound);

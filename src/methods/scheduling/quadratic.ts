@@ -62,15 +62,25 @@ const CHECKS = {
 function withIndex(plant: LftPlant, index: Matrix): LftPlant {
   const r = channelSize(plant.parameters);
   const [nw, nz] = [plant.system.D.cols - r - plant.ncon, plant.system.D.rows - r - plant.nmeas];
-  if (index.rows !== nw + nz || index.cols !== nw + nz || largest(add(index, transpose(index), -1)) > 1e-14 * largest(index)) {
+  if (
+    index.rows !== nw + nz ||
+    index.cols !== nw + nz ||
+    largest(add(index, transpose(index), -1)) > 1e-14 * largest(index)
+  ) {
     throw invalid(`The index must be symmetric and ${nw + nz} by ${nw + nz}, for w and then z.`);
   }
-  const lastBlock = toRows(index).slice(nw).map((row) => row.slice(nw));
+  const lastBlock = toRows(index)
+    .slice(nw)
+    .map((row) => row.slice(nw));
   const isNonnegative = signedFactor(add(parseMatrix(lastBlock, "Rp"), identity(nz), 1e-12 * largest(index)), 0, false);
   const factor = isNonnegative && signedFactor(index, nw, false);
-  if (!factor) throw invalid(`The index must be regular, with Rp >= 0 and one negative eigenvalue for each of the ${nw} inputs w.`);
+  if (!factor)
+    throw invalid(
+      `The index must be regular, with Rp >= 0 and one negative eigenvalue for each of the ${nw} inputs w.`,
+    );
   const system = scattered(plant.system, factor, r, nw);
-  if (!system) throw new PeakgainError("unsupported", "The index is singular on the plant's feedthrough. Perturb it slightly.");
+  if (!system)
+    throw new PeakgainError("unsupported", "The index is singular on the plant's feedthrough. Perturb it slightly.");
   return { ...plant, system };
 }
 
@@ -101,12 +111,18 @@ async function designFor<T extends Required<Levels>>(
  * const { F, upper } = await robustStateFeedback(plant);
  * [F[0][0].toFixed(2), upper.toFixed(2)]; // => ["-2.00", "2.00"]
  */
-export async function robustStateFeedback(input: Uncertain<Plant>, options?: QuadraticOptions): Promise<RobustGainDesign> {
+export async function robustStateFeedback(
+  input: Uncertain<Plant>,
+  options?: QuadraticOptions,
+): Promise<RobustGainDesign> {
   const plant = parseCentredPlant(input);
   const settings = parseOptions(options, CHECKS);
-  if (!measuresState(plant)) throw invalid("The state is fed back, so nmeas must be 0, or the last outputs the state itself.");
+  if (!measuresState(plant))
+    throw invalid("The state is fed back, so nmeas must be 0, or the last outputs the state itself.");
   const job = new Job(settings);
-  const [{ F }, levels] = await designFor(plant, settings, async (own, goal) => required(await robustGain(own, goal, job)));
+  const [{ F }, levels] = await designFor(plant, settings, async (own, goal) =>
+    required(await robustGain(own, goal, job)),
+  );
   return { F: toRows(F), ...levels };
 }
 
@@ -120,7 +136,10 @@ export async function robustStateFeedback(input: Uncertain<Plant>, options?: Qua
  * const { infimum } = await quadraticScheduling({ ...plant, parameters: [{ min: -2, max: -1, A: [[1]] }] });
  * infimum.toFixed(4); // => "0.7071"
  */
-export async function quadraticScheduling(input: Uncertain<Plant>, options?: SchedulingOptions): Promise<AuxiliaryDesign> {
+export async function quadraticScheduling(
+  input: Uncertain<Plant>,
+  options?: SchedulingOptions,
+): Promise<AuxiliaryDesign> {
   const plant = parseCentredPlant(input);
   const settings = parseOptions(options, { ...CHECKS, multiplier: oneOf("diagonal", "full", "general") });
   const { multiplier = "full" } = settings;

@@ -1,7 +1,18 @@
 // A Youla parameterization that holds at every value of the parameters.
 import type { Realization } from "../../engine/response.js";
 import { invalid, PeakgainError } from "../../errors.js";
-import { add, block, blocks, identity, type Matrix, product, range, toRows, transpose, zeros } from "../../linalg/matrix.js";
+import {
+  add,
+  block,
+  blocks,
+  identity,
+  type Matrix,
+  product,
+  range,
+  toRows,
+  transpose,
+  zeros,
+} from "../../linalg/matrix.js";
 import { dual, fromSystemMatrix, staticGain } from "../../linalg/realization.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import { onSignals } from "../../model/lft.js";
@@ -38,7 +49,8 @@ export interface RobustYoula {
 
 async function stabilizing(plant: LftPlant, name: string, job: Job): Promise<Matrix> {
   const outcome = await robustGain(plant, { tolerance: 1, stabilityOnly: true }, job);
-  if (outcome instanceof PeakgainError) throw new PeakgainError(outcome.code, `There is no ${name}. ${outcome.message}`);
+  if (outcome instanceof PeakgainError)
+    throw new PeakgainError(outcome.code, `There is no ${name}. ${outcome.message}`);
   return outcome.F;
 }
 
@@ -48,9 +60,15 @@ function observer(plant: LftPlant, F: Matrix, L: Matrix): Realization {
   const [n, r, ny, nu] = [A.rows, channelSize(plant.parameters), D22.rows, D22.cols];
   const u = blocks([F, zeros(nu, r + ny), identity(nu)]);
   const predicted = (C: Matrix, first: Matrix, last: Matrix, rows: number): Matrix =>
-    add(blocks([block(C, 0, 0, rows, n), block(first, 0, 0, rows, r), zeros(rows, ny + nu)]), product(block(last, 0, 0, rows, nu), u));
+    add(
+      blocks([block(C, 0, 0, rows, n), block(first, 0, 0, rows, r), zeros(rows, ny + nu)]),
+      product(block(last, 0, 0, rows, nu), u),
+    );
   const e = add(blocks([zeros(ny, n + r), identity(ny), zeros(ny, nu)]), predicted(C2, D21, D22, ny), -1);
-  return fromSystemMatrix(blocks([add(predicted(A, B1, B2, n), product(L, e), -1)], [predicted(C1, D11, D12, r)], [u], [e]), n);
+  return fromSystemMatrix(
+    blocks([add(predicted(A, B1, B2, n), product(L, e), -1)], [predicted(C1, D11, D12, r)], [u], [e]),
+    n,
+  );
 }
 
 /**
@@ -72,15 +90,23 @@ export async function robustYoula(input: Uncertain<Plant>, options?: RobustYoula
     const model = parseSystem(value, name);
     const Q = realize(model);
     if (model.outputs !== ncon || model.inputs !== nmeas || (Q.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt)) {
-      throw invalid(`Q must be ${ncon} by ${nmeas} with dt = ${dt}, but it is ${model.outputs} by ${model.inputs} with dt = ${model.dt}.`);
+      throw invalid(
+        `Q must be ${ncon} by ${nmeas} with dt = ${dt}, but it is ${model.outputs} by ${model.inputs} with dt = ${model.dt}.`,
+      );
     }
     requireStable(Q.A, dt, name);
     return Q;
   };
-  const settings = parseOptions(options, { timeLimit: JOB_CHECKS.timeLimit, signal: JOB_CHECKS.signal, Q: parseParameter });
+  const settings = parseOptions(options, {
+    timeLimit: JOB_CHECKS.timeLimit,
+    signal: JOB_CHECKS.signal,
+    Q: parseParameter,
+  });
   const job = new Job(settings);
   const F = await stabilizing(plant, "state feedback F", job.part(0.5));
-  const L = transpose(await stabilizing({ ...plant, system: dual(system), nmeas: ncon, ncon: nmeas }, "observer gain L", job));
+  const L = transpose(
+    await stabilizing({ ...plant, system: dual(system), nmeas: ncon, ncon: nmeas }, "observer gain L", job),
+  );
 
   const r = channelSize(parameters);
   const { A, B1, B2, C1, C2, D11, D12, D21 } = blocksOf(plant);
@@ -97,8 +123,11 @@ export async function robustYoula(input: Uncertain<Plant>, options?: RobustYoula
     D: blocks([block(D11, 0, 0, r, D11.cols)], [D21]),
   };
   const generator = partition(observer(plant, F, L), nmeas, ncon);
-  const [central, K] = [undefined, settings.Q].map((Q) => lowerFractional(generator, Q ?? staticGain(zeros(ncon, nmeas))));
-  if (!central || !K) throw invalid("No controller has this Q: I + D22 Q.D is singular, so its gain would be infinite.");
+  const [central, K] = [undefined, settings.Q].map((Q) =>
+    lowerFractional(generator, Q ?? staticGain(zeros(ncon, nmeas))),
+  );
+  if (!central || !K)
+    throw invalid("No controller has this Q: I + D22 Q.D is singular, so its gain would be infinite.");
   const loop = closedLoop(plant, { system: central, parameters, dt });
   const H = onSignals(loop.system, range(loop.system.D.rows - ncon), range(loop.system.D.cols));
   return {

@@ -1,5 +1,17 @@
 // Method I of Rieber 2007, section 5.2.1: each entry as the affine function with the least sum of absolute errors.
-import { add, at, block, build, largest, type Matrix, product, range, reshape, toRows, transpose } from "../../linalg/matrix.js";
+import {
+  add,
+  at,
+  block,
+  build,
+  largest,
+  type Matrix,
+  product,
+  range,
+  reshape,
+  toRows,
+  transpose,
+} from "../../linalg/matrix.js";
 import { Affine } from "../../solvers/affine.js";
 import { LinearModel } from "../../solvers/builder.js";
 import type { Job } from "../../solvers/job.js";
@@ -27,7 +39,10 @@ export function leastSquaresTerms(samples: Samples): Matrix[] {
   const X = regressors(samples);
   const sums = product(transpose(X), flattened(samples));
   const energies = product(transpose(X), X);
-  return asTerms(build(sums.rows, sums.cols, (k, entry) => at(sums, k, entry) / at(energies, k, k)), samples.values[0]);
+  return asTerms(
+    build(sums.rows, sums.cols, (k, entry) => at(sums, k, entry) / at(energies, k, k)),
+    samples.values[0],
+  );
 }
 
 /** The same for the least absolute errors. Each program corrects the least-squares fit, in units of its residual. */

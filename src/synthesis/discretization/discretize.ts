@@ -41,14 +41,17 @@ function matrixAt(lft: Lft, values: number[], dt?: number): Matrix {
   const system = frozen(lft, values);
   if (!system) throw invalid(`The system is not well posed at the parameters ${values.join(", ")}.`);
   const { A, B, C, D } = system;
-  const top = dt ? block(requireFinite(holdTransition(A, B, dt), "The sampled system"), 0, 0, A.rows, A.rows + B.cols) : blocks([A, B]);
+  const top = dt
+    ? block(requireFinite(holdTransition(A, B, dt), "The sampled system"), 0, 0, A.rows, A.rows + B.cols)
+    : blocks([A, B]);
   return blocks([top], [blocks([C, D])]);
 }
 
 /** The rows and columns in which something varies. The others stay exact, and with them integrators and zeros. */
 function varying(values: readonly Matrix[]): Record<"rows" | "cols", number[]> {
   const [S] = values;
-  const size = (i: number, j: number): number => Math.min(largest(block(S, i, 0, 1, S.cols)), largest(block(S, 0, j, S.rows, 1)));
+  const size = (i: number, j: number): number =>
+    Math.min(largest(block(S, i, 0, 1, S.cols)), largest(block(S, 0, j, S.rows, 1)));
   const moves = build(S.rows, S.cols, (i, j) => {
     const noise = CONSTANT * size(i, j);
     return Number(values.some((X) => Math.abs(at(X, i, j) - at(S, i, j)) > noise));
@@ -61,7 +64,9 @@ function varying(values: readonly Matrix[]): Record<"rows" | "cols", number[]> {
 
 /** `rest`, with X on these rows and columns. */
 function placed(X: Matrix, rows: number[], cols: number[], rest: Matrix): Matrix {
-  return build(rest.rows, rest.cols, (i, j) => (rows.includes(i) && cols.includes(j) ? at(X, rows.indexOf(i), cols.indexOf(j)) : at(rest, i, j)));
+  return build(rest.rows, rest.cols, (i, j) =>
+    rows.includes(i) && cols.includes(j) ? at(X, rows.indexOf(i), cols.indexOf(j)) : at(rest, i, j),
+  );
 }
 
 /**
@@ -77,14 +82,31 @@ function placed(X: Matrix, rows: number[], cols: number[], rest: Matrix): Matrix
  * const sampled = await discretizeUncertain(lag, 0.1);
  * [atParameters(sampled, [2]).A[0][0].toFixed(3), Math.exp(-0.2).toFixed(3)]; // => ["0.819", "0.819"]
  */
-export function discretizeUncertain(plant: Uncertain<Plant>, dt: number, options?: UncertainSamplingOptions): Promise<SampledUncertain & Plant>;
-export function discretizeUncertain(system: Uncertain<System>, dt: number, options?: UncertainSamplingOptions): Promise<SampledUncertain>;
-export async function discretizeUncertain(input: Uncertain<System>, dt: number, options?: UncertainSamplingOptions): Promise<SampledUncertain> {
+export function discretizeUncertain(
+  plant: Uncertain<Plant>,
+  dt: number,
+  options?: UncertainSamplingOptions,
+): Promise<SampledUncertain & Plant>;
+export function discretizeUncertain(
+  system: Uncertain<System>,
+  dt: number,
+  options?: UncertainSamplingOptions,
+): Promise<SampledUncertain>;
+export async function discretizeUncertain(
+  input: Uncertain<System>,
+  dt: number,
+  options?: UncertainSamplingOptions,
+): Promise<SampledUncertain> {
   const lft = parseUncertain(input);
   positive(dt, "The sample time dt");
   if (lft.dt > 0) throw invalid(`The system is discrete already: its dt is ${lft.dt}.`);
   const { timeLimit, signal } = JOB_CHECKS;
-  const settings = parseOptions(options, { timeLimit, signal, method: oneOf("rational", "affine"), points: integer(2) });
+  const settings = parseOptions(options, {
+    timeLimit,
+    signal,
+    method: oneOf("rational", "affine"),
+    points: integer(2),
+  });
   const { parameters } = lft;
   const { method = "rational", points = parameters.length <= 2 ? 11 : parameters.length === 3 ? 5 : 3 } = settings;
   const job = new Job(settings);
@@ -100,7 +122,10 @@ export async function discretizeUncertain(input: Uncertain<System>, dt: number, 
   const affine = async (): Promise<Uncertain<ExplicitStateSpace>> => {
     const [constant, ...terms] = await leastAbsoluteTerms(samples, job);
     const slopes = terms.map((term, k) => add(none, placed(term, rows, cols, none), radii[k] > 0 ? 1 / radii[k] : 0));
-    const nominal = slopes.reduce((sum, slope, k) => add(sum, slope, -centres[k]), placed(constant, rows, cols, values[0]));
+    const nominal = slopes.reduce(
+      (sum, slope, k) => add(sum, slope, -centres[k]),
+      placed(constant, rows, cols, values[0]),
+    );
     const own = slopes.map((slope, k) => {
       const { A, B, C, D } = fromSystemMatrix(slope, n);
       return { min: parameters[k].min, max: parameters[k].max, A: toRows(A), B: toRows(B), C: toRows(C), D: toRows(D) };
@@ -109,8 +134,20 @@ export async function discretizeUncertain(input: Uncertain<System>, dt: number, 
   };
   const rational = async (): Promise<Uncertain<ExplicitStateSpace>> => {
     const r = channelSize(parameters);
-    requireWithin((r + rows.length) * (r + cols.length), MAX_UNKNOWNS, "The number of entries to fit", ' Use the method "affine".');
-    const G = rows.length > 0 ? await rationalFit(samples, parameters.map(({ repeat }) => repeat), job) : build(r, r, () => 0);
+    requireWithin(
+      (r + rows.length) * (r + cols.length),
+      MAX_UNKNOWNS,
+      "The number of entries to fit",
+      ' Use the method "affine".',
+    );
+    const G =
+      rows.length > 0
+        ? await rationalFit(
+            samples,
+            parameters.map(({ repeat }) => repeat),
+            job,
+          )
+        : build(r, r, () => 0);
     // The channel goes between the states and the other signals.
     const spread = (indices: number[]): number[] => [...range(r, n), ...indices.map((k) => (k < n ? k : k + r))];
     const wide = build(none.rows + r, none.cols + r, () => 0);
@@ -120,8 +157,16 @@ export async function discretizeUncertain(input: Uncertain<System>, dt: number, 
       const [offset, unit] = radii[k] > 0 ? [-centres[k] / radii[k], 1 / radii[k]] : [0, 0];
       return { ...own, min: offset - unit, max: offset + unit };
     });
-    const fit = centred({ system: fromSystemMatrix(placed(G, spread(rows), spread(cols), fixed), n), parameters: units, dt });
-    if (!fit) throw new PeakgainError("solver-failed", 'The fit is singular where the parameters are zero. Use the method "affine".');
+    const fit = centred({
+      system: fromSystemMatrix(placed(G, spread(rows), spread(cols), fixed), n),
+      parameters: units,
+      dt,
+    });
+    if (!fit)
+      throw new PeakgainError(
+        "solver-failed",
+        'The fit is singular where the parameters are zero. Use the method "affine".',
+      );
     return exportUncertain({ ...fit, parameters });
   };
   const result = await (method === "affine" ? affine : rational)();

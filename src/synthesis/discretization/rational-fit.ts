@@ -1,6 +1,21 @@
 // Method II of Rieber 2007, section 5.2.1: an LFT of a given size, by Gauss-Newton steps on all its entries.
 import { solve, svd } from "../../engine/linalg.js";
-import { add, at, block, blocks, build, identity, kronecker, largest, type Matrix, product, range, reshape, transpose, zeros } from "../../linalg/matrix.js";
+import {
+  add,
+  at,
+  block,
+  blocks,
+  build,
+  identity,
+  kronecker,
+  largest,
+  type Matrix,
+  product,
+  range,
+  reshape,
+  transpose,
+  zeros,
+} from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import { isWellPosed } from "../scheduled/well-posed.js";
 import { leastSquaresTerms, type Samples } from "./affine-fit.js";
@@ -13,7 +28,9 @@ function start(samples: Samples, repeats: readonly number[]): Matrix {
   const factors = slopes.map((slope, k) => {
     const { U, values, V } = svd(slope);
     const side = (basis: Matrix): Matrix =>
-      build(basis.rows, repeats[k], (i, j) => (j < values.data.length ? at(basis, i, j) * Math.sqrt(values.data[j]) : 0));
+      build(basis.rows, repeats[k], (i, j) =>
+        j < values.data.length ? at(basis, i, j) * Math.sqrt(values.data[j]) : 0,
+      );
     return { left: side(U), right: transpose(side(V)) };
   });
   const [left, right] = [blocks(factors.map((own) => own.left)), blocks(...factors.map((own) => [own.right]))];
@@ -48,7 +65,10 @@ export async function rationalFit(samples: Samples, repeats: readonly number[], 
 
   let G = start(samples, repeats);
   let errors = errorsOf(G) ?? [];
-  for (const [power, steps] of [[2, STEPS.squares], [1, STEPS.absolute]]) {
+  for (const [power, steps] of [
+    [2, STEPS.squares],
+    [1, STEPS.absolute],
+  ]) {
     for (let step = 0, damping = 1e-6; step < steps && !job.expired; step++) {
       // Absolute errors are squares with weights of their inverse.
       const floor = 1e-4 * Math.max(...errors.map(largest));
@@ -57,14 +77,24 @@ export async function rationalFit(samples: Samples, repeats: readonly number[], 
       for (const [s, error] of errors.entries()) {
         const { left, right } = sensitivities(G, gains[s]) ?? { left: G, right: G };
         const J = kronecker(left, transpose(right));
-        const weighted = build(J.cols, J.rows, (k, e) => at(J, e, k) / (power === 1 ? Math.abs(error.data[e]) + floor : 1));
+        const weighted = build(
+          J.cols,
+          J.rows,
+          (k, e) => at(J, e, k) / (power === 1 ? Math.abs(error.data[e]) + floor : 1),
+        );
         normal = add(normal, product(weighted, J));
         gradient = add(gradient, product(weighted, reshape(error, J.rows, 1)));
       }
       const before = total(errors, power);
       for (let tries = 0; tries < 8; tries++, damping *= 10) {
         const ridge = (k: number): number => damping * at(normal, k, k) + 1e-15 * largest(normal);
-        const change = solve(add(normal, build(normal.rows, normal.rows, (i, j) => (i === j ? ridge(i) : 0))), gradient);
+        const change = solve(
+          add(
+            normal,
+            build(normal.rows, normal.rows, (i, j) => (i === j ? ridge(i) : 0)),
+          ),
+          gradient,
+        );
         const next = change && add(G, change);
         const found = next && errorsOf(next);
         if (!next || !found || !(total(found, power) < before)) continue;

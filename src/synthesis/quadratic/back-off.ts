@@ -47,7 +47,12 @@ export type Solver = (plant: LftPlant, charge: number | null) => Promise<Point>;
 export async function infimumOf(plant: LftPlant, goal: Goal, solver: Solver, job: Job): Promise<Infimum> {
   const first = firstFrame(plant);
   const from = (start: Frame): Promise<Infimum> =>
-    leastLevel(start, (frame, charge) => solver(inFrame(plant, frame), charge), Math.min(1e-6, 0.01 * goal.tolerance), job);
+    leastLevel(
+      start,
+      (frame, charge) => solver(inFrame(plant, frame), charge),
+      Math.min(1e-6, 0.01 * goal.tolerance),
+      job,
+    );
   const direct = goal.stabilityOnly ? null : await from(first);
   if (direct && direct.level < Infinity) return direct;
   const point = await solver(withoutPerformance(inFrame(plant, first)), null);

@@ -1,7 +1,18 @@
 // The controller for given X and Y (Rieber 2007, section 4.6.2). They fix the loop's Lyapunov matrix, and in the
 // coordinates where that is the identity, the inequality is linear in the controller's own matrices.
 import type { Realization } from "../../engine/response.js";
-import { block, blockDiagonal, blocks, frobenius, identity, type Matrix, product, range, transpose, zeros } from "../../linalg/matrix.js";
+import {
+  block,
+  blockDiagonal,
+  blocks,
+  frobenius,
+  identity,
+  type Matrix,
+  product,
+  range,
+  transpose,
+  zeros,
+} from "../../linalg/matrix.js";
 import { rowSpaces } from "../../linalg/null-space.js";
 import type { Partitioned } from "../../model/plant.js";
 import type { Job } from "../../solvers/job.js";

@@ -13,7 +13,15 @@ import { SemidefiniteModel } from "../../solvers/sdp/model.js";
 import { withGains } from "../robust/plant.js";
 import { isHomogeneous } from "./back-off.js";
 import type { Point } from "./frame.js";
-import { channelWeights, cornerMultiplier, cornersOf, dissipate, normBound, piecesOf, vertices } from "./inequalities.js";
+import {
+  channelWeights,
+  cornerMultiplier,
+  cornersOf,
+  dissipate,
+  normBound,
+  piecesOf,
+  vertices,
+} from "./inequalities.js";
 
 /**
  * - `polytopic`: the corners, with no multiplier.
@@ -69,7 +77,14 @@ export async function solveExistence(plant: LftPlant, request: Request, job: Job
     AffineMatrix.blockDiagonal(...parameters.map(({ repeat }) => sdp.symmetric(name, repeat)));
   const signed = (scale: AffineMatrix): AffineMatrix => AffineMatrix.blockDiagonal(scale.times(-1), scale);
   const pair = (first: AffineMatrix, second: AffineMatrix): void => {
-    if (first.rows > 0) sdp.atLeast(AffineMatrix.blocks([[first, coupling], ["*", second]]), 0);
+    if (first.rows > 0)
+      sdp.atLeast(
+        AffineMatrix.blocks([
+          [first, coupling],
+          ["*", second],
+        ]),
+        0,
+      );
   };
 
   let [multiplier, scale]: (AffineMatrix | undefined)[] = [];

@@ -2,7 +2,19 @@
 // not attained, so each solution supplies the coordinates for the next, in which it is near the identity.
 import { cholesky, solve, svd } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
-import { at, blockDiagonal, build, identity, largest, type Matrix, powerOfTwo, product, range, scaled, transpose } from "../../linalg/matrix.js";
+import {
+  at,
+  blockDiagonal,
+  build,
+  identity,
+  largest,
+  type Matrix,
+  powerOfTwo,
+  product,
+  range,
+  scaled,
+  transpose,
+} from "../../linalg/matrix.js";
 import { naturalUnits } from "../../linalg/state-scaling.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
@@ -58,7 +70,8 @@ export function firstFrame({ system, parameters, nmeas, ncon }: LftPlant): Frame
   const units = naturalUnits(system);
   const { rows, cols } = system.D;
   const common = Math.min(...units.inputs.slice(r, cols - ncon));
-  const sized = (exponents: readonly number[]): number[] => exponents.map((exponent) => powerOfTwo(Math.round(exponent) - common));
+  const sized = (exponents: readonly number[]): number[] =>
+    exponents.map((exponent) => powerOfTwo(Math.round(exponent) - common));
   const states = sized(units.states);
   return {
     T: diagonal(states.map((unit) => 1 / unit)),
@@ -82,20 +95,33 @@ export function inFrame<T extends LftPlant>(plant: T, frame: Frame): T {
   const r = channelSize(plant.parameters);
   const channels = range(r).map((j) => frame.channels[j % frame.channels.length]);
   const inputs = [...channels, ...range(system.D.cols - r - ncon).fill(1), ...frame.controls.slice(0, ncon)];
-  const outputs = [...channels, ...range(system.D.rows - r - nmeas).map(() => frame.level), ...frame.measurements.slice(0, nmeas)];
-  const converted = withGains(system, inputs, outputs.map((unit) => 1 / unit));
+  const outputs = [
+    ...channels,
+    ...range(system.D.rows - r - nmeas).map(() => frame.level),
+    ...frame.measurements.slice(0, nmeas),
+  ];
+  const converted = withGains(
+    system,
+    inputs,
+    outputs.map((unit) => 1 / unit),
+  );
   return { ...plant, system: similar(converted, frame.T, frame.inverse) };
 }
 
 /** The frame in which the point has level 1 and weights 1, and X and Y are one diagonal matrix, or Y is I. */
-export function nextFrame(frame: Frame, { level, X, Y, weights }: Point): (Frame & { readonly sizes: number[] }) | null {
+export function nextFrame(
+  frame: Frame,
+  { level, X, Y, weights }: Point,
+): (Frame & { readonly sizes: number[] }) | null {
   const reached = level > 0 && level < Infinity ? root(scaled(Y, level)) : null;
   const I = identity(Y.rows);
   const inverse = reached && solve(reached, I);
   const seen = X ? root(scaled(X, 1 / level)) : inverse && transpose(inverse);
   if (!reached || !seen) return null;
-  const { U, values, V } = X && Y.rows > 0 ? svd(product(transpose(seen), reached)) : { U: I, V: I, values: { data: range(Y.rows).fill(1) } };
-  const weighted = (basis: Matrix): Matrix => build(basis.rows, basis.cols, (i, k) => at(basis, i, k) / Math.sqrt(values.data[k]));
+  const { U, values, V } =
+    X && Y.rows > 0 ? svd(product(transpose(seen), reached)) : { U: I, V: I, values: { data: range(Y.rows).fill(1) } };
+  const weighted = (basis: Matrix): Matrix =>
+    build(basis.rows, basis.cols, (i, k) => at(basis, i, k) / Math.sqrt(values.data[k]));
   const next = {
     ...frame,
     T: product(transpose(product(seen, weighted(U))), frame.T),
@@ -127,7 +153,6 @@ export async function leastLevel(
     idle = reached < (1 - accuracy) * level || charge > Math.sqrt(accuracy) / 100 ? 0 : idle + 1;
     level = Math.min(level, reached);
     const next = nextFrame(frame, point);
-    if (process.env.DBG) console.log("round", charge.toExponential(0), point.status, point.verified, point.level * frame.level, !!next, largest(point.Y).toExponential(0)); // DBG
     if (!next) break;
     frames.push(next);
     if (level < NEGLIGIBLE * frames[1].level) break;

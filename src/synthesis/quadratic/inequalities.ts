@@ -1,9 +1,29 @@
 // The matrix inequalities of robust quadratic performance, in the dual form that is linear in Y = inv(X) and F Y.
 import type { Realization } from "../../engine/response.js";
-import { block, blocks, build, identity, largest, type Matrix, product, range, scaled, transpose, zeros } from "../../linalg/matrix.js";
+import {
+  block,
+  blocks,
+  build,
+  identity,
+  largest,
+  type Matrix,
+  product,
+  range,
+  scaled,
+  transpose,
+  zeros,
+} from "../../linalg/matrix.js";
 import { rowSpaces } from "../../linalg/null-space.js";
 import { requireWithin } from "../../model/limits.js";
-import { channelSize, corners, frozen, type Lft, lftBlocks, type ParameterRange, perChannel } from "../../model/uncertain.js";
+import {
+  channelSize,
+  corners,
+  frozen,
+  type Lft,
+  lftBlocks,
+  type ParameterRange,
+  perChannel,
+} from "../../model/uncertain.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
 import type { SemidefiniteModel } from "../../solvers/sdp/model.js";
 
@@ -42,7 +62,10 @@ function fastFirst(rows: Matrix, N: Matrix): Matrix {
   return product(rows, transpose(blocks([span], [rest])));
 }
 
-export function dissipate(sdp: SemidefiniteModel, { discrete, Y, NY, W, supply, weight, kernel, N }: Dissipation): void {
+export function dissipate(
+  sdp: SemidefiniteModel,
+  { discrete, Y, NY, W, supply, weight, kernel, N }: Dissipation,
+): void {
   const E = block(identity(NY.rows), 0, 0, Y.rows, NY.rows);
   const main = discrete ? supply.plus(Y.congruence(E)) : supply.minus(NY.times(E).plusTranspose());
   const rows = kernel ?? identity(NY.rows);
@@ -50,7 +73,13 @@ export function dissipate(sdp: SemidefiniteModel, { discrete, Y, NY, W, supply, 
   const outer = discrete ? rows : fastFirst(rows, N);
   const side = AffineMatrix.of(transpose(outer)).times(discrete ? AffineMatrix.blocks([[W, NY]]) : W);
   const corner = discrete ? AffineMatrix.blockDiagonal(weight, Y) : weight;
-  sdp.atLeast(AffineMatrix.blocks([[main.congruence(outer), side], ["*", corner]]), 0);
+  sdp.atLeast(
+    AffineMatrix.blocks([
+      [main.congruence(outer), side],
+      ["*", corner],
+    ]),
+    0,
+  );
 }
 
 /**
@@ -78,10 +107,18 @@ export function piecesOf(
 }
 
 /** A dual multiplier [Q S; S' R] that is valid at the corners, and so on the box: (3.18), or (4.34) and (4.35). */
-export function cornerMultiplier(sdp: SemidefiniteModel, parameters: readonly ParameterRange[], values: number[][], full: boolean): AffineMatrix {
+export function cornerMultiplier(
+  sdp: SemidefiniteModel,
+  parameters: readonly ParameterRange[],
+  values: number[][],
+  full: boolean,
+): AffineMatrix {
   const r = channelSize(parameters);
   const [Q, R] = [sdp.symmetric("Q", r), sdp.symmetric("R", r)];
-  const multiplier = AffineMatrix.blocks([[Q, full ? sdp.matrix("S", r, r) : zeros(r, r)], ["*", R]]);
+  const multiplier = AffineMatrix.blocks([
+    [Q, full ? sdp.matrix("S", r, r) : zeros(r, r)],
+    ["*", R],
+  ]);
   if (r === 0) return multiplier;
   sdp.atLeast(R, 0);
   for (const corner of values) {

@@ -1,7 +1,7 @@
 // Scheduled output feedback with one Lyapunov matrix: the least level, then a controller, then its check.
 import { solve } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
-import { add, blockDiagonal, identity, type Matrix, range, scaled, block, zeros } from "../../linalg/matrix.js";
+import { add, block, blockDiagonal, identity, type Matrix, range, scaled, zeros } from "../../linalg/matrix.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import { partition } from "../../model/plant.js";
 import { channelSize, frozen, type Lft, type LftPlant } from "../../model/uncertain.js";
@@ -38,29 +38,50 @@ function multiplierIn({ multiplier, scale, level }: Solution, frame: Frame, next
     whole = blockDiagonal(scaled(J, -1), scaled(spare, -1), J, spare);
   }
   const factors = range(whole.rows).map((k) => frame.channels[k % r] / next.channels[k % r]);
-  const { D } = withGains({ A: zeros(0, 0), B: zeros(0, whole.cols), C: zeros(whole.rows, 0), D: whole }, factors, factors);
+  const { D } = withGains(
+    { A: zeros(0, 0), B: zeros(0, whole.cols), C: zeros(whole.rows, 0), D: whole },
+    factors,
+    factors,
+  );
   return scaled(D, level);
 }
 
 async function polytopic(plant: LftPlant, frame: Balanced, job: Job): Promise<QuadraticDesign | null> {
   const { parameters, nmeas, ncon, dt } = plant;
   const corners = cornersOf(parameters);
-  const members = (lft: Lft): ReturnType<typeof partition>[] => vertices(lft).map((member) => partition(member, nmeas, ncon));
+  const members = (lft: Lft): ReturnType<typeof partition>[] =>
+    vertices(lft).map((member) => partition(member, nmeas, ncon));
   const built = await construct(members(inFrame(plant, frame)), corners, frame.sizes, dt > 0, job);
   const units = frame.measurements.map((unit) => 1 / unit);
-  const controller = built && affineController(built.terms.map((term) => withGains(term, units, frame.controls)), plant);
+  const controller =
+    built &&
+    affineController(
+      built.terms.map((term) => withGains(term, units, frame.controls)),
+      plant,
+    );
   if (!built || !controller) return null;
   const loops = members(plant).map((member, c) => {
     const K = frozen(controller, corners[c]);
     const system = K && lowerFractional(member, K);
-    return system && similar(inFrame({ system, parameters: [], dt, nmeas: 0, ncon: 0 }, frame).system, built.T, built.inverse);
+    return (
+      system &&
+      similar(inFrame({ system, parameters: [], dt, nmeas: 0, ncon: 0 }, frame).system, built.T, built.inverse)
+    );
   });
-  const proved = loops.every((loop): loop is Realization => loop !== null) ? await provedLevel(loops, dt > 0, null, job) : null;
+  const proved = loops.every((loop): loop is Realization => loop !== null)
+    ? await provedLevel(loops, dt > 0, null, job)
+    : null;
   return proved === null ? null : { controller, upper: proved * frame.level };
 }
 
 /** With the multiplier fixed, the design is plain H-infinity synthesis for a scattered plant. */
-async function withMultiplier(plant: LftPlant, copying: boolean, multiplier: Matrix, frame: Balanced, job: Job): Promise<QuadraticDesign | null> {
+async function withMultiplier(
+  plant: LftPlant,
+  copying: boolean,
+  multiplier: Matrix,
+  frame: Balanced,
+  job: Job,
+): Promise<QuadraticDesign | null> {
   const augment = copying ? copyingParameters : measuringSignal;
   const [augmented, framed] = [augment(plant), augment(inFrame(plant, frame))];
   const { parameters, nmeas, ncon, dt } = augmented;
@@ -75,13 +96,22 @@ async function withMultiplier(plant: LftPlant, copying: boolean, multiplier: Mat
   const K = withGains(form, inputs.slice(0, nmeas), [...frame.controls, ...frame.channels].slice(0, ncon));
   const closed = lowerFractional(blocksOf(augmented), K);
   if (!closed) return null;
-  const loop = similar(inFrame({ system: closed, parameters, dt, nmeas: 0, ncon: 0 }, frame).system, built.T, built.inverse);
+  const loop = similar(
+    inFrame({ system: closed, parameters, dt, nmeas: 0, ncon: 0 }, frame).system,
+    built.T,
+    built.inverse,
+  );
   const corners = cornersOf(plant.parameters).map((corner) => (copying ? [...corner, ...corner] : corner));
   const proved = await provedLevel([loop], dt > 0, { parameters, corners }, job);
   return proved === null ? null : { controller: { system: K, parameters: [], dt }, upper: proved * frame.level };
 }
 
-export async function quadraticDesign(given: LftPlant, conditions: Conditions, goal: Goal, job: Job): Promise<Outcome<QuadraticDesign>> {
+export async function quadraticDesign(
+  given: LftPlant,
+  conditions: Conditions,
+  goal: Goal,
+  job: Job,
+): Promise<Outcome<QuadraticDesign>> {
   const plant = goal.stabilityOnly ? withoutPerformance(given) : given;
   /** X and Y with room to spare at this level, solved twice, since their size only makes sense in their own frame. */
   const centre = async (start: Frame, level: number, excess: number): Promise<[Solution, Frame, Balanced] | null> => {
@@ -92,7 +122,11 @@ export async function quadraticDesign(given: LftPlant, conditions: Conditions, g
       const request = { conditions, level: level / frame.level, coupling: 1 + Math.min(0.2, excess / 10) };
       let solution = await solveExistence(framed, request, job);
       if (conditions === "dual" && solution.verified) {
-        solution = await solveExistence(framed, { ...request, conditions: "full", multiplier: solution.multiplier }, job);
+        solution = await solveExistence(
+          framed,
+          { ...request, conditions: "full", multiplier: solution.multiplier },
+          job,
+        );
       }
       const next = solution.verified && nextFrame(frame, solution);
       if (!next) break;

@@ -1,7 +1,19 @@
 // Turns a quadratic index on some of a plant's channels into a gain of 1 between new signals.
 import { solve, svd } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
-import { add, at, block, blocks, build, frobenius, identity, type Matrix, product, range, setBlock } from "../../linalg/matrix.js";
+import {
+  add,
+  at,
+  block,
+  blocks,
+  build,
+  frobenius,
+  identity,
+  type Matrix,
+  product,
+  range,
+  setBlock,
+} from "../../linalg/matrix.js";
 import { fromSystemMatrix } from "../../linalg/realization.js";
 
 /**

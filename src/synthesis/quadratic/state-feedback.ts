@@ -7,13 +7,35 @@ import type { LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
-import { backedOff, type Goal, infimumOf, isHomogeneous, type Outcome, type Solver, withoutPerformance } from "./back-off.js";
+import {
+  backedOff,
+  type Goal,
+  infimumOf,
+  isHomogeneous,
+  type Outcome,
+  type Solver,
+  withoutPerformance,
+} from "./back-off.js";
 import { diagonal, type Frame, inFrame, nextFrame, type Point } from "./frame.js";
-import { channelWeights, cornerMultiplier, cornersOf, dissipate, isAffineLft, normBound, piecesOf, vertices } from "./inequalities.js";
+import {
+  channelWeights,
+  cornerMultiplier,
+  cornersOf,
+  dissipate,
+  isAffineLft,
+  normBound,
+  piecesOf,
+  vertices,
+} from "./inequalities.js";
 import { provedLevel } from "./level.js";
 
 /** With `level` given, the smallest gain that meets it; otherwise the least level plus a `charge` on the gain. */
-async function solveIn(plant: LftPlant, given: number | null, charge: number, job: Job): Promise<Point & { M: Matrix }> {
+async function solveIn(
+  plant: LftPlant,
+  given: number | null,
+  charge: number,
+  job: Job,
+): Promise<Point & { M: Matrix }> {
   const { system, parameters, nmeas, ncon, dt } = plant;
   const n = system.A.rows;
   const sdp = new SemidefiniteModel();
@@ -27,7 +49,13 @@ async function solveIn(plant: LftPlant, given: number | null, charge: number, jo
   }
   // It bounds F Y F' and inv(Y).
   const bound = sdp.scalar("bound");
-  sdp.atLeast(AffineMatrix.blocks([[bound.timesIdentity(ncon + n), AffineMatrix.blocks([[M], [identity(n)]])], ["*", Y]]), 0);
+  sdp.atLeast(
+    AffineMatrix.blocks([
+      [bound.timesIdentity(ncon + n), AffineMatrix.blocks([[M], [identity(n)]])],
+      ["*", Y],
+    ]),
+    0,
+  );
   const size = bound.plus(Y.trace()).plus(multiplier ? normBound(sdp, multiplier) : 0);
   if (isHomogeneous(plant)) sdp.atLeast(Y, 1);
   if (given === null) sdp.atLeast(level, 0);
@@ -36,7 +64,6 @@ async function solveIn(plant: LftPlant, given: number | null, charge: number, jo
     : sdp.minimize(size, { tolerance: 0.3 }, job));
   return {
     status: result.status,
-    ...{ it: result.iterations + " " + result.bound }, // DBG
     verified: result.verified,
     level: result.unverifiedMatrix(level).data[0],
     Y: result.unverifiedMatrix(Y),

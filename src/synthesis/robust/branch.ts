@@ -57,7 +57,9 @@ export async function branchAndBound(
   const cuts: Cut[] = [];
   let [steps, settled] = [0, Infinity];
   const addCut = async (point: Box): Promise<void> => {
-    const [inputs, signals] = (["min", "max"] as const).map((end) => point.map((own, j) => own[end] * reference.signals[j]));
+    const [inputs, signals] = (["min", "max"] as const).map((end) =>
+      point.map((own, j) => own[end] * reference.signals[j]),
+    );
     const step = await optional(search.step({ signals, gain: target(), ...(point.some(isOpen) && { inputs }) }, job));
     const cut = step && (await optional(step.cut()));
     steps += cut && step.inner ? 1 : CIRCLE_COST;
@@ -65,7 +67,10 @@ export async function branchAndBound(
   };
   const bound = async (box: Box): Promise<{ gain: number; signals: number[] }> => {
     const relaxed = cuts.length > 0 ? await relax(cuts, reference, box, job) : null;
-    return { gain: (relaxed?.gain ?? 0) * reference.gain * (1 - LP_ERROR), signals: relaxed?.signals ?? box.map(middle) };
+    return {
+      gain: (relaxed?.gain ?? 0) * reference.gain * (1 - LP_ERROR),
+      signals: relaxed?.signals ?? box.map(middle),
+    };
   };
   await addCut(reference.signals.map(() => ({ min: 1, max: 1 })));
 

@@ -12,8 +12,8 @@ import { realizations } from "../l1/parameter.js";
 import { scalePlant } from "../plant-scaling.js";
 import { stabilizingGains } from "../stabilize.js";
 import { youlaFactors } from "../youla.js";
-import { optimalTaps } from "./taps.js";
 import { lumped, type Scales } from "./small-gain.js";
+import { optimalTaps } from "./taps.js";
 
 /** Under every stabilising controller, the sum of `weights` times the lumped norms is at least `least`. */
 export interface Cut {
@@ -44,7 +44,11 @@ const columnUnit = ({ signals, inputs = signals }: Weights, j: number): number =
 /** The plant with w0, z0 and z1 in units of their scales. A loop of norm 1 or less keeps to those scales. */
 export function weighted<T extends Partitioned>(plant: T, scales: Weights): T {
   const convert = (X: Matrix, rows: boolean, columns: boolean): Matrix =>
-    build(X.rows, X.cols, (i, j) => (at(X, i, j) * (columns ? columnUnit(scales, j) : 1)) / (rows ? rowUnit(scales, i) : 1));
+    build(
+      X.rows,
+      X.cols,
+      (i, j) => (at(X, i, j) * (columns ? columnUnit(scales, j) : 1)) / (rows ? rowUnit(scales, i) : 1),
+    );
   return {
     ...plant,
     B1: convert(plant.B1, false, true),
@@ -71,8 +75,10 @@ function normsOf({ U, V, H, tail, unit }: Matching, q: Matrix, scales: Weights):
 /** The inner product with G is the same for every loop, and at most the peak of G times the norm, entry by entry. */
 function cutOf({ G, steady, value, allowance, weight }: Certificate, outputs: number, scales: Weights): Cut {
   const padded = withRows(G, G.rows + 2);
-  const whole = build(padded.rows, G.cols, (k, entry) =>
-    at(padded, k, entry) + (steady ? steady[0].data[entry] + (-1) ** k * steady[1].data[entry] : 0),
+  const whole = build(
+    padded.rows,
+    G.cols,
+    (k, entry) => at(padded, k, entry) + (steady ? steady[0].data[entry] + (-1) ** k * steady[1].data[entry] : 0),
   );
   const peaks = perEntry(whole, outputs, "max");
   // The rest of the weight stands for what G lacks of being orthogonal to U Q V, in any entry.

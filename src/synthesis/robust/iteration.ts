@@ -4,8 +4,8 @@ import { type Matrix, scaled } from "../../linalg/matrix.js";
 import type { Partitioned } from "../../model/plant.js";
 import type { Job } from "../../solvers/job.js";
 import { type Step, solveAtScales, type Weights } from "./fixed-scale.js";
-import { roomiestScales } from "./trust-region.js";
 import { loopRadius, type Scales, smallGain, withTrace } from "./small-gain.js";
+import { roomiestScales } from "./trust-region.js";
 
 export interface Found {
   readonly step: Step;

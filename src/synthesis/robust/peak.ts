@@ -1,6 +1,6 @@
 // The controller with the least worst peak gain, for a plant whose first channels are closed by time-varying blocks.
 import { PeakgainError } from "../../errors.js";
-import { block, blocks as joined, frobenius, range, scaled, zeros } from "../../linalg/matrix.js";
+import { block, frobenius, blocks as joined, range, scaled, zeros } from "../../linalg/matrix.js";
 import { markovParameters } from "../../linalg/sequence.js";
 import { modulus, spectrum } from "../../linalg/spectrum.js";
 import type { Partitioned } from "../../model/plant.js";
@@ -114,7 +114,13 @@ function realizeBest({ best, tolerance }: ScaleSearch, judge: RobustJudge): void
 }
 
 /** Sheds states for as long as the gain stays below `goal`, on the plant weighted so that a norm of 1 ensures that. */
-async function lowestOrder(search: ScaleSearch, judge: RobustJudge, first: RobustLoop, goal: number, job: Job): Promise<RobustLoop> {
+async function lowestOrder(
+  search: ScaleSearch,
+  judge: RobustJudge,
+  first: RobustLoop,
+  goal: number,
+  job: Job,
+): Promise<RobustLoop> {
   let room = goal / first.gain - 1;
   let scales: Scales | null = null;
   for (; room > 1e-12; room /= 2) {
@@ -139,7 +145,11 @@ export async function robustPeakDesign(
   const start = roughScales(plant, blocks);
   const units = scalePlant(weighted(plant, start), spectrum(plant.A, job.deadline + GRACE));
   const inverse = { signals: start.signals.map((x) => 1 / x), gain: 1 / start.gain };
-  const search = new ScaleSearch({ ...weighted(units, inverse), D22: zeros(plant.D22.rows, plant.D22.cols) }, start, tolerance);
+  const search = new ScaleSearch(
+    { ...weighted(units, inverse), D22: zeros(plant.D22.rows, plant.D22.cols) },
+    start,
+    tolerance,
+  );
   const judge = new RobustJudge(plant, units, blocks, job);
   const report = (lower: number): void => {
     const upper = judge.best()?.gain;

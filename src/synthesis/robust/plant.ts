@@ -1,7 +1,7 @@
 // An uncertain plant as the designs take it: every range made [-1, 1].
 import type { Realization } from "../../engine/response.js";
 import { invalid } from "../../errors.js";
-import { at, blocks, build, identity, largest, type Matrix, add, zeros } from "../../linalg/matrix.js";
+import { add, at, blocks, build, identity, largest, type Matrix, zeros } from "../../linalg/matrix.js";
 import { type Partitioned, partition } from "../../model/plant.js";
 import { centred, type LftPlant, type ParameterRange, parseUncertainPlant } from "../../model/uncertain.js";
 
@@ -14,7 +14,8 @@ export interface CentredPlant extends LftPlant {
 export function parseCentredPlant(input: unknown): CentredPlant {
   const given = parseUncertainPlant(input, 0);
   const plant = centred(given);
-  if (!plant) throw invalid("The plant is not well posed at the centre of the ranges: I - Delta D00 is singular there.");
+  if (!plant)
+    throw invalid("The plant is not well posed at the centre of the ranges: I - Delta D00 is singular there.");
   if (plant.nmeas > 0) return { ...plant, ranges: given.parameters };
   const { A, B, C, D } = plant.system;
   if (A.rows === 0) throw invalid("nmeas is 0, which feeds back the state, but the plant has no state.");
@@ -33,7 +34,11 @@ export function measuresState(plant: LftPlant): boolean {
 }
 
 /** The system with its inputs and outputs multiplied by these factors, and by 1 beyond them. */
-export function withGains({ A, B, C, D }: Realization, inputs: readonly number[], outputs: readonly number[]): Realization {
+export function withGains(
+  { A, B, C, D }: Realization,
+  inputs: readonly number[],
+  outputs: readonly number[],
+): Realization {
   const times = (X: Matrix, rows: readonly number[], cols: readonly number[]): Matrix =>
     build(X.rows, X.cols, (i, j) => at(X, i, j) * (rows[i] ?? 1) * (cols[j] ?? 1));
   return { A, B: times(B, [], inputs), C: times(C, outputs, []), D: times(D, outputs, inputs) };

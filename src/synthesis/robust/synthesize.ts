@@ -61,12 +61,21 @@ async function energyDesign(plant: LftPlant, tolerance: number, job: Job): Promi
   }
   const outcome = await robustGain(plant, { tolerance }, job);
   if (outcome instanceof PeakgainError) throw outcome;
-  return { controller: exportRealization(staticGain(outcome.F), plant.dt), upper: outcome.upper, infimum: outcome.infimum };
+  return {
+    controller: exportRealization(staticGain(outcome.F), plant.dt),
+    upper: outcome.upper,
+    infimum: outcome.infimum,
+  };
 }
 
 async function peakDesign(plant: LftPlant, tolerance: number, job: Job): Promise<RobustDesign> {
   const blocks = channelSize(plant.parameters);
-  const { controller, norms, gain, lower, size } = await robustPeakDesign(blocksOf(plant), blocks, { tolerance, global: true }, job);
+  const { controller, norms, gain, lower, size } = await robustPeakDesign(
+    blocksOf(plant),
+    blocks,
+    { tolerance, global: true },
+    job,
+  );
   const radius = loopRadius(norms);
   const design = {
     controller: exportRealization(controller, plant.dt),

@@ -58,7 +58,11 @@ function withinRadius(youla: Youla, radius: number): Youla | null {
   const { plant } = youla;
   const [A, B1, B2] = [plant.A, plant.B1, plant.B2].map((X) => scaled(X, 1 / radius));
   const stretched = { ...plant, A, B1, B2 };
-  const shrunk = (system: Realization): Realization => ({ ...system, A: scaled(system.A, radius), B: scaled(system.B, radius) });
+  const shrunk = (system: Realization): Realization => ({
+    ...system,
+    A: scaled(system.A, radius),
+    B: scaled(system.B, radius),
+  });
   try {
     const { H, U, V, L, ...gains } = youlaFactors(stretched, stabilizingGains(stretched));
     return { ...gains, plant, L: scaled(L, radius), H: shrunk(H), U: shrunk(U), V: shrunk(V), inner: false };
@@ -81,7 +85,12 @@ async function circleTaps(youla: Youla, tolerance: number, job: Job): Promise<Ta
     return best;
   };
   const solve = async (problem: Matching, taps: number, tail: number): Promise<Taps> => {
-    const solution = await solveRecursive({ ...problem, tail }, taps, (0.1 * tolerance) / Math.max(1, problem.unit), job);
+    const solution = await solveRecursive(
+      { ...problem, tail },
+      taps,
+      (0.1 * tolerance) / Math.max(1, problem.unit),
+      job,
+    );
     const { q, G } = solution ?? { q: zeros(1, problem.T.D.cols), G: zeros(1, problem.H.cols) };
     return { problem, q, G, estimate: estimateCost(problem, q), certify: strongest };
   };

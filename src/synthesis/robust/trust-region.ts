@@ -18,7 +18,9 @@ export async function roomiestScales(
   const signals = factors.map((factor, j) => factor.times(centre.signals[j]));
   const room = lp.variable("room", { max: 1 });
   for (const { norms, prices } of steps) {
-    const slacks = toRows(norms).map((row, i) => Affine.of(signals[i] ?? centre.gain).minus(Affine.dot(row, [...signals, 1])));
+    const slacks = toRows(norms).map((row, i) =>
+      Affine.of(signals[i] ?? centre.gain).minus(Affine.dot(row, [...signals, 1])),
+    );
     const slack = Affine.dot(prices, slacks);
     // The models are not convex, so one from afar may rule out the centre itself. It is shifted to pass through it.
     const atCentre = slack.weights.reduce((sum, weight) => sum + weight, slack.constant);

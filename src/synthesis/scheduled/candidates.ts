@@ -53,7 +53,11 @@ export function required<T>(outcome: Outcome<T>): Exclude<Outcome<T>, PeakgainEr
 export function isPolytopic(plant: LftPlant): boolean {
   const r = channelSize(plant.parameters);
   const { D11, D12, D21 } = blocksOf(plant);
-  return largest(blocks([block(D11, 0, 0, r, r), block(D12, 0, 0, r, D12.cols)])) + largest(block(D21, 0, 0, D21.rows, r)) === 0;
+  return (
+    largest(blocks([block(D11, 0, 0, r, r), block(D12, 0, 0, r, D12.cols)])) +
+      largest(block(D21, 0, 0, D21.rows, r)) ===
+    0
+  );
 }
 
 async function fixedDesign(task: Task, augmented: LftPlant, conditions: Conditions, job: Job): Promise<Fixed> {
@@ -62,7 +66,12 @@ async function fixedDesign(task: Task, augmented: LftPlant, conditions: Conditio
     const { controller, ...levels } = required(await quadraticDesign(plant, conditions, { tolerance }, job));
     return { K: controller.system, ...levels };
   }
-  const { controller, gain } = await robustPeakDesign(blocksOf(augmented), channelSize(augmented.parameters), { tolerance, global }, job);
+  const { controller, gain } = await robustPeakDesign(
+    blocksOf(augmented),
+    channelSize(augmented.parameters),
+    { tolerance, global },
+    job,
+  );
   return { K: controller, upper: gain };
 }
 
@@ -70,7 +79,10 @@ async function fixedDesign(task: Task, augmented: LftPlant, conditions: Conditio
 export async function requireEstimator(plant: LftPlant, job: Job): Promise<Estimator> {
   const copy = plantCopy(plant);
   if (!copy) {
-    throw new PeakgainError("unsupported", "The disturbances reach the parameters' signals in a way that the measurements do not reveal, so those signals cannot be rebuilt.");
+    throw new PeakgainError(
+      "unsupported",
+      "The disturbances reach the parameters' signals in a way that the measurements do not reveal, so those signals cannot be rebuilt.",
+    );
   }
   const estimator = await stableEstimator(copy, plant, job);
   if (estimator) return estimator;
@@ -83,12 +95,16 @@ export async function requireEstimator(plant: LftPlant, job: Job): Promise<Estim
 /** The controller has to find its own signals from y alone, before the plant answers. */
 export function requireWellPosed(controller: Lft): Lft {
   if (isWellPosed(lftBlocks(controller).D00)) return controller;
-  throw new PeakgainError("inconclusive", "The controller's own equations could not be proved solvable at all the parameters.");
+  throw new PeakgainError(
+    "inconclusive",
+    "The controller's own equations could not be proved solvable at all the parameters.",
+  );
 }
 
 const DESIGNS: Record<ScheduledStructure, (task: Task, job: Job) => Promise<Candidate>> = {
   async polytopic({ plant, norm, tolerance }, job) {
-    if (norm === "hinf" && isPolytopic(plant)) return required(await quadraticDesign(plant, "polytopic", { tolerance }, job));
+    if (norm === "hinf" && isPolytopic(plant))
+      return required(await quadraticDesign(plant, "polytopic", { tolerance }, job));
     throw new PeakgainError(
       "unsupported",
       'The polytopic structure needs the norm "hinf" and a plant that is affine in the parameters, none of which may multiply u or act on y.',
@@ -109,14 +125,19 @@ const DESIGNS: Record<ScheduledStructure, (task: Task, job: Job) => Promise<Cand
       const { K, upper } = await fixedDesign(task, plant, "full", job);
       return { controller: unscheduled(K, plant), upper };
     }
-    if (!measuresState(plant)) throw new PeakgainError("unsupported", "The robust H-infinity design needs the state as the measurement.");
+    if (!measuresState(plant))
+      throw new PeakgainError("unsupported", "The robust H-infinity design needs the state as the measurement.");
     const { F, ...levels } = required(await robustGain(plant, { tolerance }, job));
     return { controller: unscheduled(staticGain(F), plant), ...levels };
   },
 };
 
 /** The design of one structure, or the reason that there is none. */
-export async function candidateOf(structure: ScheduledStructure, task: Task, job: Job): Promise<Candidate | PeakgainError> {
+export async function candidateOf(
+  structure: ScheduledStructure,
+  task: Task,
+  job: Job,
+): Promise<Candidate | PeakgainError> {
   try {
     const candidate = await DESIGNS[structure](task, job);
     requireWellPosed(candidate.controller);

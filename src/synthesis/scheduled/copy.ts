@@ -4,7 +4,21 @@
 // are one question: which combinations W x of the states can be tracked exactly, whatever w1 does? The largest such set
 // is the complement of the smallest conditioned invariant subspace that holds the effect of w1.
 import type { Realization } from "../../engine/response.js";
-import { add, block, blocks, frobenius, identity, largest, type Matrix, powerOfTwo, product, range, scaled, transpose, zeros } from "../../linalg/matrix.js";
+import {
+  add,
+  block,
+  blocks,
+  frobenius,
+  identity,
+  largest,
+  type Matrix,
+  powerOfTwo,
+  product,
+  range,
+  scaled,
+  transpose,
+  zeros,
+} from "../../linalg/matrix.js";
 import { rowSpaces } from "../../linalg/null-space.js";
 import { inUnits, naturalUnits } from "../../linalg/state-scaling.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
@@ -39,7 +53,11 @@ export function plantCopy(plant: LftPlant): Copy | null {
   const r = channelSize(plant.parameters);
   const [p, q] = [system.D.rows, system.D.cols];
   // The outputs z1 have no say in the units.
-  const relevant = withGains(system, [], range(p).map((i) => Number(i < r || i >= p - nmeas)));
+  const relevant = withGains(
+    system,
+    [],
+    range(p).map((i) => Number(i < r || i >= p - nmeas)),
+  );
   const units = naturalUnits(relevant);
   const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = blocksOf({ ...plant, system: inUnits(relevant, units) });
   const [n, nw] = [A.rows, q - r - ncon];
@@ -63,7 +81,12 @@ export function plantCopy(plant: LftPlant): Copy | null {
 
   // Each row is a prediction from the copy's state, w0 and u, plus a gain times the error in y.
   const known = (C: Matrix, first: Matrix, last: Matrix): Matrix =>
-    blocks([product(C, transpose(W)), block(first, 0, 0, C.rows, r), zeros(C.rows, nmeas), block(last, 0, 0, C.rows, ncon)]);
+    blocks([
+      product(C, transpose(W)),
+      block(first, 0, 0, C.rows, r),
+      zeros(C.rows, nmeas),
+      block(last, 0, 0, C.rows, ncon),
+    ]);
   const m = W.rows;
   const error = add(blocks([zeros(nmeas, m + r), identity(nmeas), zeros(nmeas, ncon)]), known(C2, D21, D22), -1);
   const predictions = blocks([product(W, known(A, B1, B2))], [known(C0, D11, D12)], [zeros(N.rows, error.cols)]);
@@ -77,14 +100,22 @@ export function plantCopy(plant: LftPlant): Copy | null {
   const inputs = [...units.inputs.slice(0, r), ...units.outputs.slice(p - nmeas), ...units.inputs.slice(q - ncon)];
   const outputs = units.outputs.slice(0, r).map(powerOfTwo);
   return {
-    system: withGains(balanced, inputs.map((exponent) => powerOfTwo(-exponent)), outputs),
+    system: withGains(
+      balanced,
+      inputs.map((exponent) => powerOfTwo(-exponent)),
+      outputs,
+    ),
     sizes: range(r + N.rows).map((i) => size * (1 + frobenius(M)) * (outputs[i] ?? 1)),
   };
 }
 
 /** The system without the states that its outputs do not see. */
 export function observablePart({ system: { A, B, C, D }, sizes }: Copy): Realization {
-  const rows = withGains({ A, B, C, D }, [], sizes.map((size) => 1 / (size || 1))).C;
+  const rows = withGains(
+    { A, B, C, D },
+    [],
+    sizes.map((size) => 1 / (size || 1)),
+  ).C;
   let { span: seen, rest } = rowSpaces(rows, NO_PATH);
   for (let step = 0; step < A.rows && rest.rows > 0; step++) {
     const more = rowSpaces(product(seen, scaled(A, 1 / (largest(A) || 1)), transpose(rest)), NO_PATH);

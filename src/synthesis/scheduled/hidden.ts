@@ -3,7 +3,20 @@
 // of parameters.
 import type { Realization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
-import { add, block, blockDiagonal, blocks, identity, largest, type Matrix, product, range, scaled, transpose, zeros } from "../../linalg/matrix.js";
+import {
+  add,
+  block,
+  blockDiagonal,
+  blocks,
+  identity,
+  largest,
+  type Matrix,
+  product,
+  range,
+  scaled,
+  transpose,
+  zeros,
+} from "../../linalg/matrix.js";
 import { rowSpaces } from "../../linalg/null-space.js";
 import { dual } from "../../linalg/realization.js";
 import { onSignals } from "../../model/lft.js";
@@ -61,7 +74,11 @@ async function observerGain(copy: Realization, { parameters, dt }: LftPlant, job
       [zeros(n + clean, r), blockDiagonal(zeros(n, n), identity(clean))],
     ),
   };
-  const outcome = await robustGain({ system, parameters, dt, nmeas: 0, ncon: clean }, { tolerance: OBSERVER_SLACK }, job);
+  const outcome = await robustGain(
+    { system, parameters, dt, nmeas: 0, ncon: clean },
+    { tolerance: OBSERVER_SLACK },
+    job,
+  );
   return outcome instanceof PeakgainError ? null : transpose(outcome.F);
 }
 
@@ -75,7 +92,8 @@ function passesSmallGain(copy: Realization, { parameters, dt }: LftPlant, job: J
 export async function stableEstimator(copy: Copy, plant: LftPlant, job: Job): Promise<Estimator | null> {
   const r = channelSize(plant.parameters);
   const leaning = leaningOnResidual(copy, r);
-  const openLoop = ({ system, sizes }: Copy): Realization => observablePart({ system: onEstimate(system, r), sizes: sizes.slice(0, r) });
+  const openLoop = ({ system, sizes }: Copy): Realization =>
+    observablePart({ system: onEstimate(system, r), sizes: sizes.slice(0, r) });
   const direct = openLoop(leaning);
   if (direct.A.rows === 0 && isWellPosed(block(direct.D, 0, 0, r, r))) return { system: direct, repair: "direct" };
 
@@ -83,10 +101,12 @@ export async function stableEstimator(copy: Copy, plant: LftPlant, job: Job): Pr
     const L = system.A.rows > 0 && (await observerGain(system, plant, job));
     if (!L) continue;
     const { A, B, C, D } = system;
-    const corrected = (X: Matrix, residual: Matrix): Matrix => add(X, product(L, block(residual, r, 0, L.cols, X.cols)));
+    const corrected = (X: Matrix, residual: Matrix): Matrix =>
+      add(X, product(L, block(residual, r, 0, L.cols, X.cols)));
     return { system: onEstimate({ A: corrected(A, C), B: corrected(B, D), C, D }, r), repair: "observer" };
   }
   const system = openLoop(copy);
-  const isStable = passesSmallGain(system, plant, job) || (system.A.rows > 0 && (await observerGain(system, plant, job)));
+  const isStable =
+    passesSmallGain(system, plant, job) || (system.A.rows > 0 && (await observerGain(system, plant, job)));
   return isStable ? { system, repair: "none" } : null;
 }

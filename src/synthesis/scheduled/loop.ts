@@ -11,10 +11,27 @@ import { MAX_RESPONSE, requireWithin } from "../../model/limits.js";
 import { parseList } from "../../model/parse-numbers.js";
 import { partition } from "../../model/plant.js";
 import type { Plant, Uncertain } from "../../model/types.js";
-import { channelSize, type ExplicitLft, exportUncertain, type Lft, type LftPlant, lftBlocks } from "../../model/uncertain.js";
+import {
+  channelSize,
+  type ExplicitLft,
+  exportUncertain,
+  type Lft,
+  type LftPlant,
+  lftBlocks,
+} from "../../model/uncertain.js";
 import { parseOptions } from "../../options.js";
 import { type CentredPlant, parseCentredPlant } from "../robust/plant.js";
-import { advance, column, exportScheduled, normalizedValues, parseScheduled, parseSized, requireDiscrete, type Scheduled, type ScheduledController } from "./controller.js";
+import {
+  advance,
+  column,
+  exportScheduled,
+  normalizedValues,
+  parseScheduled,
+  parseSized,
+  requireDiscrete,
+  type Scheduled,
+  type ScheduledController,
+} from "./controller.js";
 
 export interface ScheduledSimulation {
   /** As `[time][parameter]`, in the plant's own units. */
@@ -35,7 +52,14 @@ export function closedLoop(plant: LftPlant, K: Lft): Lft {
   const tapped = { A, B, C: blocks([C], [zeros(ncon, A.rows)]), D: blocks([D], [zeros(ncon, q), identity(ncon)]) };
   const both = sideBySide(tapped, staticGain(identity(2 * own)));
   const [rows, cols] = [tapped.D.rows, D.cols];
-  const outputs = [...range(r), ...range(own, rows), ...range(p - r, r), ...range(ncon, D.rows), ...range(own, rows + own), ...range(nmeas, p)];
+  const outputs = [
+    ...range(r),
+    ...range(own, rows),
+    ...range(p - r, r),
+    ...range(ncon, D.rows),
+    ...range(own, rows + own),
+    ...range(nmeas, p),
+  ];
   const inputs = [...range(r), ...range(own, cols + own), ...range(q - r, r), ...range(own, cols), ...range(ncon, q)];
   const system = lowerFractional(partition(onSignals(both, outputs, inputs), own + nmeas, own + ncon), K.system);
   if (!system) throw invalid("The loop is not well posed: I - controller.D D22 is singular, so u is not determined.");
@@ -93,13 +117,17 @@ export function simulateScheduled(
   requireDiscrete(K);
   const loop = closedLoop(open, K);
   const { A, D11 } = lftBlocks(loop);
-  const listOf = (of: string) => (value: unknown, name: string): ArrayLike<unknown> => parseList(value, name, of);
+  const listOf =
+    (of: string) =>
+    (value: unknown, name: string): ArrayLike<unknown> =>
+      parseList(value, name, of);
   const { parameters, input, state } = parseOptions(options, {
     parameters: listOf("rows, one for each sample"),
     input: listOf("rows, one for each sample"),
     state: (value, name) => parseSized(value, name, open.system.A.rows, "state"),
   });
-  if (!parameters) throw invalid("Give the sequence of parameters as the option parameters, with a row for each sample.");
+  if (!parameters)
+    throw invalid("Give the sequence of parameters as the option parameters, with a row for each sample.");
   if (input && input.length !== parameters.length) {
     throw invalid(`input has ${plural(input.length, "sample")}, but parameters has ${parameters.length}.`);
   }
@@ -112,7 +140,10 @@ export function simulateScheduled(
     x = next;
     return toRows(transpose(requireFinite(output, "The response")))[0];
   });
-  return { outputs: samples.map((row) => row.slice(0, -open.ncon)), controls: samples.map((row) => row.slice(-open.ncon)) };
+  return {
+    outputs: samples.map((row) => row.slice(0, -open.ncon)),
+    controls: samples.map((row) => row.slice(-open.ncon)),
+  };
 }
 
 /**

@@ -1,9 +1,9 @@
 // The plants for which a fixed controller is designed, and from which a scheduled one follows.
 import type { Realization } from "../../engine/response.js";
 import { add, block, blockDiagonal, blocks, identity, product, range, scaled, zeros } from "../../linalg/matrix.js";
-import { channelSize, type Lft, type LftPlant } from "../../model/uncertain.js";
 import { onSignals } from "../../model/lft.js";
 import { partition } from "../../model/plant.js";
+import { channelSize, type Lft, type LftPlant } from "../../model/uncertain.js";
 import { allowingForFeedthrough } from "../youla.js";
 
 /** The plant with w0 as a last measurement (Rieber 2007, (4.6)). */
@@ -49,14 +49,23 @@ export function copyingParameters(plant: LftPlant): LftPlant {
 /** The scheduled controller for a controller of `copyingParameters(plant)`. */
 export function fromCopying(K: Realization, { parameters, dt, nmeas, ncon }: LftPlant): Lft {
   const r = channelSize(parameters);
-  return { system: onSignals(K, [...range(r, ncon), ...range(ncon)], [...range(r, nmeas), ...range(nmeas)]), parameters, dt };
+  return {
+    system: onSignals(K, [...range(r, ncon), ...range(ncon)], [...range(r, nmeas), ...range(nmeas)]),
+    parameters,
+    dt,
+  };
 }
 
 /** A controller that ignores the parameters, in the form of a scheduled one. */
 export function unscheduled({ A, B, C, D }: Realization, { parameters, dt }: Lft): Lft {
   const k = parameters.length;
   return {
-    system: { A, B: blocks([zeros(A.rows, k), B]), C: blocks([zeros(k, A.rows)], [C]), D: blockDiagonal(zeros(k, k), D) },
+    system: {
+      A,
+      B: blocks([zeros(A.rows, k), B]),
+      C: blocks([zeros(k, A.rows)], [C]),
+      D: blockDiagonal(zeros(k, k), D),
+    },
     parameters: parameters.map((own) => ({ ...own, repeat: 1 })),
     dt,
   };

@@ -7,7 +7,14 @@ import { Job } from "../../solvers/job.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { measuresState, parseCentredPlant } from "../robust/plant.js";
 import { ROBUST_CHECKS, type RobustOptions, requireSolvable, TOLERANCES } from "../robust/synthesize.js";
-import { type Candidate, candidateOf, isPolytopic, type ScheduledStructure, STRUCTURES, type Task } from "./candidates.js";
+import {
+  type Candidate,
+  candidateOf,
+  isPolytopic,
+  type ScheduledStructure,
+  STRUCTURES,
+  type Task,
+} from "./candidates.js";
 import { exportScheduled, type ScheduledController } from "./controller.js";
 import type { Repair } from "./hidden.js";
 
@@ -56,11 +63,15 @@ async function bestStructure(task: Task, job: Job): Promise<Chosen> {
   if ((best || last?.code !== "infeasible") && (norm === "peak" || measuresState(plant))) {
     let fixed = await candidateOf("robust", task, job.part(0.4));
     const isClose = !best || (!(fixed instanceof PeakgainError) && fixed.upper < CLOSE * best.upper);
-    const searched = isClose && norm === "peak" && (await candidateOf("robust", { ...task, global: true }, job.part(0.7)));
+    const searched =
+      isClose && norm === "peak" && (await candidateOf("robust", { ...task, global: true }, job.part(0.7)));
     if (searched && !(searched instanceof PeakgainError)) fixed = searched;
-    if (!(fixed instanceof PeakgainError) && fixed.upper <= (best?.upper ?? Infinity)) best = { ...fixed, structure: "robust" };
+    if (!(fixed instanceof PeakgainError) && fixed.upper <= (best?.upper ?? Infinity))
+      best = { ...fixed, structure: "robust" };
   }
-  const reason = failures.map(([structure, { message }]) => `The ${structure} structure was passed over. ${message}`).join(" ");
+  const reason = failures
+    .map(([structure, { message }]) => `The ${structure} structure was passed over. ${message}`)
+    .join(" ");
   if (best) return reason ? { ...best, reason } : best;
   if (last?.code !== "infeasible" && last?.code !== "inconclusive") throw last;
   // Only the first structure's failure rules out the others.
@@ -78,7 +89,10 @@ async function frozenBound(plant: LftPlant, job: Job): Promise<number> {
     const timeLimit = Math.min(FROZEN_SECONDS, (job.deadline - performance.now()) / 1000 / (points.length - k));
     if (!system || !(timeLimit > 0)) continue;
     try {
-      const design = await synthesizeL1({ ...exportRealization(system, dt), nmeas, ncon }, { tolerance: 1e-3, timeLimit });
+      const design = await synthesizeL1(
+        { ...exportRealization(system, dt), nmeas, ncon },
+        { tolerance: 1e-3, timeLimit },
+      );
       lower = Math.max(lower, design.lower);
       // A plant whose bound is out of reach at one corner is as slow at the others.
       if (!design.converged && design.lower === 0) break;
@@ -104,14 +118,19 @@ async function frozenBound(plant: LftPlant, job: Job): Promise<number> {
  * const { upper, structure, repair } = await synthesizeScheduled(plant);
  * [upper.toFixed(3), structure, repair]; // => ["1.000", "reconstructing", "direct"]
  */
-export async function synthesizeScheduled(input: Uncertain<Plant>, options?: ScheduledOptions): Promise<ScheduledDesign> {
+export async function synthesizeScheduled(
+  input: Uncertain<Plant>,
+  options?: ScheduledOptions,
+): Promise<ScheduledDesign> {
   const plant = parseCentredPlant(input);
   const settings = parseOptions(options, { ...ROBUST_CHECKS, structure: oneOf(...STRUCTURES) });
   const { norm = "peak", tolerance = TOLERANCES[norm], structure } = settings;
   requireSolvable(plant, norm);
   const job = new Job(settings);
   const task = { plant, norm, tolerance, global: structure === "robust" };
-  const found = structure ? await candidateOf(structure, task, job.part(0.9)) : await bestStructure(task, job.part(0.9));
+  const found = structure
+    ? await candidateOf(structure, task, job.part(0.9))
+    : await bestStructure(task, job.part(0.9));
   if (found instanceof PeakgainError) throw found;
   const { controller, ...facts } = { structure: structure ?? "robust", ...found };
   const lower = norm === "peak" ? { lower: Math.min(facts.upper, await frozenBound(plant, job)) } : {};

@@ -1,4 +1,4 @@
-import { absolute, blocks, build, at, type Matrix, zeros } from "../../linalg/matrix.js";
+import { absolute, at, blocks, build, type Matrix, zeros } from "../../linalg/matrix.js";
 import { smallGain } from "../robust/small-gain.js";
 
 const MAX_BRANCHES = 20_000;
@@ -16,7 +16,8 @@ export function isWellPosed(D: Matrix): boolean {
     return [-1, 1].every((delta) => {
       const pivot = 1 - delta * at(X, 0, 0);
       if (!(pivot > SMALLEST_PIVOT) || branches++ > MAX_BRANCHES) return false;
-      const closed = (i: number, j: number): number => at(X, i + 1, j + 1) + (at(X, i + 1, 0) * delta * at(X, 0, j + 1)) / pivot;
+      const closed = (i: number, j: number): number =>
+        at(X, i + 1, j + 1) + (at(X, i + 1, 0) * delta * at(X, 0, j + 1)) / pivot;
       return isRegular(build(size - 1, size - 1, closed));
     });
   };

@@ -25,7 +25,8 @@ function gainBySeries({ parameters, ...plant }, controller) {
   const r = parameters.reduce((sum, { repeat }) => sum + repeat, 0);
   const norms = peakGain(closeLoop(plant, controller)).entries.lower;
   let peaks = norms.map(() => 0);
-  for (let k = 0; k < 5000; k++) peaks = norms.map((row) => row.reduce((sum, x, j) => sum + x * (j < r ? peaks[j] : 1), 0));
+  for (let k = 0; k < 5000; k++)
+    peaks = norms.map((row) => row.reduce((sum, x, j) => sum + x * (j < r ? peaks[j] : 1), 0));
   return Math.max(...peaks.slice(r));
 }
 
@@ -50,17 +51,22 @@ describe("the peak gain", () => {
   test.each([
     [7, { nw: 2, strength: 0.1 }],
     [5, { repeats: [1, 1] }],
-  ])("the bounds meet, and no finite Q beats the lower one (seed %i)", async (seed, shape) => {
-    const plant = centredPlant(seed, shape);
-    const progress = [];
-    const design = await synthesizeRobust(plant, { tolerance: 1e-3, onProgress: (bounds) => progress.push(bounds) });
-    expect(design.converged).toBe(true);
-    expect(gainBySeries(plant, design.controller) / design.upper).toBeCloseTo(1, 7);
-    expect(progress.length).toBeGreaterThan(0);
-    for (const { lower, upper } of progress) expect([lower <= design.upper, upper >= design.lower]).toEqual([true, true]);
-    const finite = await eqIteration(plant, { taps: 12, iterations: 3 });
-    expect(finite.upper).toBeGreaterThanOrEqual(design.lower);
-  }, 60_000);
+  ])(
+    "the bounds meet, and no finite Q beats the lower one (seed %i)",
+    async (seed, shape) => {
+      const plant = centredPlant(seed, shape);
+      const progress = [];
+      const design = await synthesizeRobust(plant, { tolerance: 1e-3, onProgress: (bounds) => progress.push(bounds) });
+      expect(design.converged).toBe(true);
+      expect(gainBySeries(plant, design.controller) / design.upper).toBeCloseTo(1, 7);
+      expect(progress.length).toBeGreaterThan(0);
+      for (const { lower, upper } of progress)
+        expect([lower <= design.upper, upper >= design.lower]).toEqual([true, true]);
+      const finite = await eqIteration(plant, { taps: 12, iterations: 3 });
+      expect(finite.upper).toBeGreaterThanOrEqual(design.lower);
+    },
+    60_000,
+  );
 
   test("the scales move on from where the E-Q iteration stalls", async () => {
     const plant = centredPlant(7, { nw: 2, strength: 0.1 });
@@ -68,21 +74,33 @@ describe("the peak gain", () => {
     expect(design.upper).toBeLessThan(plain.upper);
   }, 60_000);
 
-  test.each([1, 2, 3])("sequences of parameters stay within the bound, from any state (seed %i)", async (seed) => {
-    const random = seeded(seed);
-    const plant = randomPlant(random, { repeats: [2, 1, 1], nz: 2, nmeas: seed, ncon: 2, strength: 0.03 });
-    const design = await synthesizeRobust(seed === 2 ? rescaleStates(random, plant, 5) : plant, { tolerance: 1e-2 });
-    expect(design).not.toHaveProperty("lower");
-    const loops = samplePoints(plant, random).map((values) => plainLoop(plant, design.controller, values));
-    expect(switchedPeak(loops, random)).toBeLessThanOrEqual(design.upper);
-    expect(leftAfterSwitching(loops, random, 1500)).toBeLessThan(1e-6);
-  }, 60_000);
+  test.each([1, 2, 3])(
+    "sequences of parameters stay within the bound, from any state (seed %i)",
+    async (seed) => {
+      const random = seeded(seed);
+      const plant = randomPlant(random, { repeats: [2, 1, 1], nz: 2, nmeas: seed, ncon: 2, strength: 0.03 });
+      const design = await synthesizeRobust(seed === 2 ? rescaleStates(random, plant, 5) : plant, { tolerance: 1e-2 });
+      expect(design).not.toHaveProperty("lower");
+      const loops = samplePoints(plant, random).map((values) => plainLoop(plant, design.controller, values));
+      expect(switchedPeak(loops, random)).toBeLessThanOrEqual(design.upper);
+      expect(leftAfterSwitching(loops, random, 1500)).toBeLessThan(1e-6);
+    },
+    60_000,
+  );
 
   test("the units of the channel and of z do not matter", async () => {
     const plant = centredPlant(7, { nw: 2, strength: 0.1 });
-    const [rows, columns] = [[1e7, 1e-5, 1], [1e-7, 1, 1, 1]];
+    const [rows, columns] = [
+      [1e7, 1e-5, 1],
+      [1e-7, 1, 1, 1],
+    ];
     const scaled = (M, left, right) => M.map((row, i) => row.map((x, j) => x * (left[i] ?? 1) * (right[j] ?? 1)));
-    const other = { ...plant, B: scaled(plant.B, [], columns), C: scaled(plant.C, rows, []), D: scaled(plant.D, rows, columns) };
+    const other = {
+      ...plant,
+      B: scaled(plant.B, [], columns),
+      C: scaled(plant.C, rows, []),
+      D: scaled(plant.D, rows, columns),
+    };
     const [first, second] = [await synthesizeRobust(plant), await synthesizeRobust(other)];
     expect(second.upper / first.upper / 1e-5).toBeCloseTo(1, 3);
   }, 60_000);
@@ -90,7 +108,11 @@ describe("the peak gain", () => {
   test("without uncertainty it is the l1 design", async () => {
     const plant = randomPlant(seeded(4), { repeats: [], nw: 2, nz: 2 });
     const [robust, nominal] = [await synthesizeRobust(plant), await synthesizeL1(plant)];
-    expect([robust.lower <= nominal.upper, robust.upper >= nominal.lower, robust.converged]).toEqual([true, true, true]);
+    expect([robust.lower <= nominal.upper, robust.upper >= nominal.lower, robust.converged]).toEqual([
+      true,
+      true,
+      true,
+    ]);
     expect((await synthesizeRobust(integrator(0))).upper).toBeCloseTo(1, 4);
   });
 
