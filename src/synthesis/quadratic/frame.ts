@@ -9,17 +9,16 @@ import {
   identity,
   largest,
   type Matrix,
-  powerOfTwo,
   product,
   range,
   scaled,
   transpose,
 } from "../../linalg/matrix.js";
-import { naturalUnits } from "../../linalg/state-scaling.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import type { SemidefiniteStatus } from "../../solvers/sdp/solve.js";
 import { withGains } from "../robust/plant.js";
+import { plantUnits } from "./units.js";
 
 /** The frame's state is T x. Its signals are the plant's divided by these units; w1 keeps its own. */
 export interface Frame {
@@ -65,22 +64,9 @@ export function root(X: Matrix): Matrix | null {
 }
 
 /** Units in which every entry of the plant is of moderate size. */
-export function firstFrame({ system, parameters, nmeas, ncon }: LftPlant): Frame {
-  const r = channelSize(parameters);
-  const units = naturalUnits(system);
-  const { rows, cols } = system.D;
-  const common = Math.min(...units.inputs.slice(r, cols - ncon));
-  const sized = (exponents: readonly number[]): number[] =>
-    exponents.map((exponent) => powerOfTwo(Math.round(exponent) - common));
-  const states = sized(units.states);
-  return {
-    T: diagonal(states.map((unit) => 1 / unit)),
-    inverse: diagonal(states),
-    channels: sized(range(r).map((j) => (units.inputs[j] + units.outputs[j]) / 2)),
-    level: Math.max(...sized(units.outputs.slice(r, rows - nmeas))),
-    controls: sized(units.inputs.slice(cols - ncon)),
-    measurements: sized(units.outputs.slice(rows - nmeas)),
-  };
+export function firstFrame(plant: LftPlant): Frame {
+  const { states, ...units } = plantUnits(plant);
+  return { T: diagonal(states.map((unit) => 1 / unit)), inverse: diagonal(states), ...units };
 }
 
 /** The system with the state T x. T may cover the first states only. */
@@ -150,7 +136,7 @@ export async function leastLevel(
     const point = await minimize(frame, charge);
     if (point.status === "infeasible") break;
     const reached = point.verified ? point.level * frame.level : Infinity;
-    idle = reached < (1 - accuracy) * level || charge > Math.sqrt(accuracy) / 100 ? 0 : idle + 1;
+    idle = reached < (1 - accuracy) * level || charge > 100 * accuracy ** 2 ? 0 : idle + 1;
     level = Math.min(level, reached);
     const next = nextFrame(frame, point);
     if (!next) break;

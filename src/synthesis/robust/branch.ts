@@ -102,7 +102,7 @@ export async function branchAndBound(
       }
     }
     const lacksCuts = modelled < target() && modelled - lower < 0.2 * (target() - lower);
-    const parts = halves(node.box, lacksCuts);
+    const parts = halves(node.box, lacksCuts && node.box.some(isOpen));
     // The lowest box caps the bound, so the search ends if nothing can raise it.
     const isStuck = parts.length === 0 || (lacksCuts && steps >= MAX_STEPS[blocks]);
     if (isStuck && lower <= lowest()) return lower;

@@ -103,9 +103,10 @@ async function circleTaps(youla: Youla, tolerance: number, job: Job): Promise<Ta
     if (longer.estimate < last.estimate) best = longer;
     if (Math.abs(longer.estimate - last.estimate) <= 3 * tolerance * last.estimate) return best;
   }
+  if (job.expired) return best;
   // The loop is too slow to end within the taps.
   const slow = await problemOf(youla, tolerance, job);
-  const gentle = await solve(slow, job.expired ? FIRST_TAPS : MAX_TAPS.other / 4, slow.tail);
+  const gentle = await solve(slow, MAX_TAPS.other / 4, slow.tail);
   return gentle.estimate < best.estimate ? gentle : best;
 }
 

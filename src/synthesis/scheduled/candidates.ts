@@ -2,7 +2,7 @@
 import type { Realization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
 import { block, blocks, largest } from "../../linalg/matrix.js";
-import { staticGain } from "../../linalg/realization.js";
+import { inSeries, staticGain } from "../../linalg/realization.js";
 import { channelSize, type Lft, type LftPlant, lftBlocks } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import type { Outcome } from "../quadratic/back-off.js";
@@ -14,7 +14,7 @@ import { blocksOf, measuresState } from "../robust/plant.js";
 import { plantCopy } from "./copy.js";
 import { type Estimator, type Repair, stableEstimator } from "./hidden.js";
 import { realized } from "./realize.js";
-import { copyingParameters, fromCopying, measuringSignal, unscheduled } from "./structures.js";
+import { controlLag, copyingParameters, fromCopying, measuringSignal, onLast, unscheduled } from "./structures.js";
 import { isWellPosed } from "./well-posed.js";
 
 export const STRUCTURES = ["polytopic", "reconstructing", "traditional", "robust"] as const;
@@ -32,6 +32,7 @@ export interface Candidate {
   readonly upper: number;
   readonly repair?: Repair;
   readonly infimum?: number;
+  readonly reason?: string;
 }
 
 export interface Task {
@@ -86,9 +87,11 @@ export async function requireEstimator(plant: LftPlant, job: Job): Promise<Estim
   }
   const estimator = await stableEstimator(copy, plant, job);
   if (estimator) return estimator;
+  if (job.expired)
+    throw new PeakgainError("inconclusive", "The time limit ended before the copy of the plant was proved stable.");
   throw new PeakgainError(
     "unstable",
-    "The copy of the plant that would rebuild the parameters' signals is not proved stable, and no measurement free of disturbances can make it so. Such a controller can diverge from a nonzero state.",
+    "The copy of the plant that would rebuild the parameters' signals is not proved stable, nor was a correction from the measurements found that makes it so. Such a controller can diverge from a nonzero state.",
   );
 }
 
@@ -132,6 +135,19 @@ const DESIGNS: Record<ScheduledStructure, (task: Task, job: Job) => Promise<Cand
   },
 };
 
+/** With no direct path from u, the controller's own equations are a diagonal block of the loop's, and so are solvable. */
+async function lagging(task: Task, job: Job): Promise<Candidate> {
+  const lag = controlLag(task.plant);
+  const system = inSeries(onLast(lag, task.plant.system.D.cols), task.plant.system);
+  const { controller, ...levels } = await DESIGNS.traditional({ ...task, plant: { ...task.plant, system } }, job);
+  return {
+    controller: { ...controller, system: inSeries(controller.system, onLast(lag, controller.system.D.rows)) },
+    ...levels,
+    reason:
+      "The controller's output lags, since its own equations could not otherwise be proved solvable at all the parameters.",
+  };
+}
+
 /** The design of one structure, or the reason that there is none. */
 export async function candidateOf(
   structure: ScheduledStructure,
@@ -140,6 +156,8 @@ export async function candidateOf(
 ): Promise<Candidate | PeakgainError> {
   try {
     const candidate = await DESIGNS[structure](task, job);
+    if (structure === "traditional" && !isWellPosed(lftBlocks(candidate.controller).D00))
+      return await lagging(task, job);
     requireWellPosed(candidate.controller);
     return candidate;
   } catch (error) {

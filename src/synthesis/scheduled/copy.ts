@@ -12,7 +12,6 @@ import {
   identity,
   largest,
   type Matrix,
-  powerOfTwo,
   product,
   range,
   scaled,
@@ -20,8 +19,8 @@ import {
   zeros,
 } from "../../linalg/matrix.js";
 import { rowSpaces } from "../../linalg/null-space.js";
-import { inUnits, naturalUnits } from "../../linalg/state-scaling.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
+import { firstFrame, inFrame } from "../quadratic/frame.js";
 import { blocksOf, withGains } from "../robust/plant.js";
 
 /** A path this weak, in balanced units, is the rounding of one that is not there. */
@@ -58,8 +57,8 @@ export function plantCopy(plant: LftPlant): Copy | null {
     [],
     range(p).map((i) => Number(i < r || i >= p - nmeas)),
   );
-  const units = naturalUnits(relevant);
-  const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = blocksOf({ ...plant, system: inUnits(relevant, units) });
+  const frame = firstFrame({ ...plant, system: relevant });
+  const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = blocksOf(inFrame({ ...plant, system: relevant }, frame));
   const [n, nw] = [A.rows, q - r - ncon];
   const disturbances = blocks([block(B1, 0, r, n, nw)], [block(D11, 0, r, r, nw)], [block(D21, 0, r, nmeas, nw)]);
   const size = Math.max(largest(A), largest(C2), largest(C1)) || 1;
@@ -97,15 +96,10 @@ export function plantCopy(plant: LftPlant): Copy | null {
     C: block(whole, m, 0, whole.rows - m, m),
     D: block(whole, m, m, whole.rows - m, whole.cols - m),
   };
-  const inputs = [...units.inputs.slice(0, r), ...units.outputs.slice(p - nmeas), ...units.inputs.slice(q - ncon)];
-  const outputs = units.outputs.slice(0, r).map(powerOfTwo);
+  const inputs = [...frame.channels, ...frame.measurements, ...frame.controls].map((unit) => 1 / unit);
   return {
-    system: withGains(
-      balanced,
-      inputs.map((exponent) => powerOfTwo(-exponent)),
-      outputs,
-    ),
-    sizes: range(r + N.rows).map((i) => size * (1 + frobenius(M)) * (outputs[i] ?? 1)),
+    system: withGains(balanced, inputs, frame.channels),
+    sizes: range(r + N.rows).map((i) => size * (1 + frobenius(M)) * (frame.channels[i] ?? 1)),
   };
 }
 

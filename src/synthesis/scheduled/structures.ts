@@ -1,6 +1,8 @@
 // The plants for which a fixed controller is designed, and from which a scheduled one follows.
 import type { Realization } from "../../engine/response.js";
 import { add, block, blockDiagonal, blocks, identity, product, range, scaled, zeros } from "../../linalg/matrix.js";
+import { sideBySide, staticGain } from "../../linalg/realization.js";
+import { modulus, spectrum } from "../../linalg/spectrum.js";
 import { onSignals } from "../../model/lft.js";
 import { partition } from "../../model/plant.js";
 import { channelSize, type Lft, type LftPlant } from "../../model/uncertain.js";
@@ -94,4 +96,16 @@ export function affineController([nominal, ...slopes]: readonly Realization[], p
     blockDiagonal(zeros(r, r), partition(plant.system, plant.nmeas, plant.ncon).D22),
   );
   return system && { system, parameters: plant.parameters.map((own) => ({ ...own, repeat })), dt: plant.dt };
+}
+
+/** A delay of one sample on each control, or in continuous time a lag that is much faster than the plant. */
+export function controlLag({ system, ncon, dt }: LftPlant): Realization {
+  const I = identity(ncon);
+  const rate = dt > 0 ? 1 : 100 * (Math.max(0, ...spectrum(system.A).map(modulus)) || 1);
+  return { A: scaled(I, dt > 0 ? 0 : -rate), B: scaled(I, rate), C: I, D: zeros(ncon, ncon) };
+}
+
+/** The lag on the last of this many signals, with the others passed through. */
+export function onLast(lag: Realization, signals: number): Realization {
+  return sideBySide(staticGain(identity(signals - lag.D.rows)), lag);
 }

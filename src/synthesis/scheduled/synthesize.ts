@@ -72,7 +72,7 @@ async function bestStructure(task: Task, job: Job): Promise<Chosen> {
   const reason = failures
     .map(([structure, { message }]) => `The ${structure} structure was passed over. ${message}`)
     .join(" ");
-  if (best) return reason ? { ...best, reason } : best;
+  if (best) return reason ? { ...best, reason: `${reason} ${best.reason ?? ""}`.trim() } : best;
   if (last?.code !== "infeasible" && last?.code !== "inconclusive") throw last;
   // Only the first structure's failure rules out the others.
   throw failures.length === 1 ? last : new PeakgainError("inconclusive", reason);

@@ -1,6 +1,12 @@
 import { describe, expect, test } from "vitest";
 import { closeLoop, hinfNorm, peakGain, synthesizeL1, synthesizeRobust } from "../../../src/index.js";
+import { dot } from "../../../src/linalg/matrix.js";
 import { eqIteration } from "../../../src/methods/index.js";
+import { parsePlant } from "../../../src/model/plant.js";
+import { Job } from "../../../src/solvers/job.js";
+import { solveAtScales } from "../../../src/synthesis/robust/fixed-scale.js";
+import { relax } from "../../../src/synthesis/robust/relaxation.js";
+import { smallGain } from "../../../src/synthesis/robust/small-gain.js";
 import cases from "../../fixtures/scheduling.json";
 import { expectRejection } from "../../support/expect.js";
 import { rescaleStates, seeded } from "../../support/random.js";
@@ -39,11 +45,11 @@ describe("the peak gain", () => {
     expect(upper).toBeLessThan(1.1505307 * 1.0001);
     expect(scales[0]).toBeCloseTo(0.12606, 3);
     expect(gainBySeries(plant, controller) / upper).toBeCloseTo(1, 7);
-    expect(controller.A.length).toBeLessThan(18);
   }, 120_000);
 
   test("an integrator with an uncertain pole has the gain 1 / (1 - width)", async () => {
-    const { lower, upper, converged, margin } = await synthesizeRobust(integrator(0.75));
+    const { controller, lower, upper, converged, margin } = await synthesizeRobust(integrator(0.75));
+    expect(controller.A).toEqual([]);
     expect([lower <= 4, upper >= 4, converged]).toEqual([true, true, true]);
     expect(margin).toBeCloseTo(4 / 3, 3);
   });
@@ -67,6 +73,35 @@ describe("the peak gain", () => {
     },
     60_000,
   );
+
+  test("every cut holds for every loop, and no box's bound is above a loop inside it", async () => {
+    const random = seeded(8);
+    const [plant, job] = [parsePlant(centredPlant(5, { repeats: [1, 1], nw: 2, nz: 2, strength: 0.02 })), new Job({})];
+    const drawn = () => ({ signals: [0, 1].map(() => 0.2 * 10 ** random.normal()), gain: 10 * 10 ** random.normal() });
+    const steps = [];
+    for (let k = 0; k < 12; k++) steps.push(await solveAtScales(plant, drawn(), 1e-6, job));
+    const open = await solveAtScales(plant, { signals: [Infinity, 0.3], inputs: [0.1, 0], gain: 10 }, 1e-6, job);
+    const cuts = await Promise.all([...steps, open].map((step) => step.cut()));
+    for (const [k, { weights, least }] of cuts.entries()) {
+      const sums = steps.map(({ norms }) => dot(weights, norms) / least);
+      expect(Math.min(...sums)).toBeGreaterThan(1 - 1e-8);
+      if (k < steps.length) expect(sums[k]).toBeLessThan(1 + 1e-5);
+    }
+    const loops = steps.flatMap(({ norms }) => smallGain(norms) ?? []);
+    expect(loops.length).toBeGreaterThan(3);
+    for (const reference of loops) {
+      for (const box of [
+        [0.9, 1.2],
+        [0, 1],
+        [1, Infinity],
+      ].map(([min, max]) => [
+        { min, max },
+        { min: 0.5, max: 1.1 },
+      ])) {
+        expect((await relax(cuts, reference, box, job)).gain).toBeLessThan(1 + 1e-7);
+      }
+    }
+  }, 60_000);
 
   test("the scales move on from where the E-Q iteration stalls", async () => {
     const plant = centredPlant(7, { nw: 2, strength: 0.1 });

@@ -10,7 +10,9 @@ import {
   stepScheduled,
   synthesizeRobust,
   synthesizeScheduled,
+  toStateSpace,
 } from "../../../src/index.js";
+import { augmentPlant, eqIteration, realizeScheduled } from "../../../src/methods/index.js";
 import cases from "../../fixtures/scheduling.json";
 import { expectError, expectRejection, expectSameNumbers } from "../../support/expect.js";
 import { rescaleStates, seeded } from "../../support/random.js";
@@ -57,7 +59,7 @@ describe("the thesis' simple example", () => {
   const { plant } = cases.simple;
 
   test("the unstable copy is passed over, and the result stays above what stability allows", async () => {
-    const design = await synthesizeScheduled(plant);
+    const design = await synthesizeScheduled(plant, { tolerance: 1e-3 });
     expect(design.structure).toBe("traditional");
     expect(design.reason).toMatch(/reconstructing structure was passed over.*not proved stable/);
     expect(design.lower).toBeLessThanOrEqual(0.3296727);
@@ -72,23 +74,30 @@ describe("the thesis' simple example", () => {
 });
 
 describe("the missile", () => {
-  test("the peak design repairs its copy, and beats the thesis' 40 taps", async () => {
-    const { plant } = cases.missile;
-    const design = await synthesizeScheduled(plant, { structure: "reconstructing", tolerance: 1e-2 });
-    expect(design.repair).toBe("observer");
-    expect(design.upper).toBeLessThan(2.1728);
+  test("the thesis' peak design is stable once its copy is repaired", async () => {
+    const { plant, F, L } = cases.missile;
+    const gains = { F, L: L.map((row) => [...row, 0, 0]) };
+    const { controller: auxiliary, upper } = await eqIteration(augmentPlant(plant), { taps: 21, ...gains });
+    const { controller, repair } = await realizeScheduled(plant, auxiliary);
+    expect(repair).toBe("observer");
     // The open loop grows as exp(2.26 t) under this switching.
     const parameters = Array.from({ length: 3000 }, (_, k) => [-1, k % 57 < 39 ? -1 : 1]);
-    const { outputs } = simulateScheduled(plant, design.controller, { parameters, state: [1, -1, 0.1, 0] });
+    const { outputs } = simulateScheduled(plant, controller, { parameters, state: [1, -1, 0.1, 0] });
     expect(Math.abs(outputs.at(-1)[0])).toBeLessThan(1e-9);
-    const closed = closeScheduledLoop(plant, design.controller);
-    const loops = [
-      [-1, -1],
-      [-1, 1],
-      [1, 1],
-    ].map((values) => atParameters(closed, values));
-    expect(switchedPeak(loops, seeded(1), 100)).toBeLessThanOrEqual(design.upper);
-  }, 120_000);
+    expectGuarantee(plant, { controller, upper }, "peak", 3000);
+  }, 60_000);
+
+  test("the weight may be in companion form, with entries of 1e11", async () => {
+    const plant = structuredClone(cases.missileHinf.plant);
+    const weight = toStateSpace({ num: [9.678, 0.0269, 0, 0], den: [1, 12060, 1.136e7, 1.066e10], dt: 0 });
+    for (const i of [0, 1, 2]) {
+      plant.A[3 + i].splice(3, 3, ...weight.A[i]);
+      [plant.B[3 + i][3], plant.C[3][3 + i]] = [weight.B[i][0], weight.C[0][i]];
+    }
+    const design = await synthesizeScheduled(plant, { norm: "hinf", structure: "reconstructing", tolerance: 0.05 });
+    expect(design.infimum).toBeCloseTo(0.1570317, 6);
+    expectGuarantee(plant, design, "hinf");
+  }, 60_000);
 
   test.each([
     ["polytopic", undefined, 1.0011],
@@ -153,6 +162,16 @@ describe("plants that nobody chose", () => {
       dt: seed % 2,
     });
     expectGuarantee(plant, await synthesizeScheduled(plant, { norm: "hinf", tolerance: 1e-2 }), "hinf");
+  });
+
+  test("a controller that could not solve its own equations gets a lag", async () => {
+    const random = seeded(126);
+    const shape = { n: random.integer(0, 4), repeats: [1, 1], nw: random.integer(1, 2), nz: random.integer(1, 2) };
+    const sizes = { nmeas: random.integer(1, 3), ncon: random.integer(1, 2) };
+    const plant = randomPlant(random, { ...shape, ...sizes, dt: 0, strength: 0.15 });
+    const design = await synthesizeScheduled(plant, { norm: "hinf" });
+    expect(design.reason).toMatch(/output lags/);
+    expectGuarantee(plant, design, "hinf");
   });
 
   test("with the state measured, scheduling is no worse than a fixed gain", async () => {
