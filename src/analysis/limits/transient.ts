@@ -93,7 +93,9 @@ export function transientExcursions(
   return (signal, side) => {
     const slack = slackOf(loop, sources, gains, stepping, envelope, signal, effort.deadline);
     let previous = Infinity;
-    for (let count = FIRST_CELLS; ; count *= 2) {
+    // A loop with a very long memory starts on the coarsest grid, so that there is a result within the time limit.
+    const isLong = stepping.periods * sources.length * FIRST_CELLS ** 2 > MAX_SLOTS / 20;
+    for (let count = isLong ? 1 : FIRST_CELLS; ; count *= 2) {
       const cells = cellsOf(stepping, count);
       const found = onGrid({ specification, loop, gains, stepping }, slack, cells, signal, side);
       const gap = found.upper - found.lower;

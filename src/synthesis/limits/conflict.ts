@@ -3,10 +3,9 @@
 import type { Assessment } from "../../analysis/limits/assess.js";
 import { secondsLeft } from "../../analysis/limits/gains.js";
 import { range } from "../../linalg/matrix.js";
-import type { Job } from "../../solvers/job.js";
-import { startingRatios, widestSwings, within } from "./models.js";
+import { startingRatios, within } from "./models.js";
 import { steadyRatios, swingsAt } from "./offsets.js";
-import { type Brief, designAtSamples } from "./scaled-design.js";
+import { designAtSamples } from "./scaled-design.js";
 import { type Search, setback } from "./search.js";
 import { steadyRatio } from "./steady.js";
 
@@ -17,25 +16,21 @@ const TRIAL_TIME = 3;
  * Drops one limit after another, the least strained first, for as long as the rest is still proved impossible. So the
  * signals that remain are in conflict for certain, though a proof for fewer of them may exist.
  */
-export async function conflictOf(
-  brief: Brief,
-  { lower, inner, offsets, wiring }: Search,
-  best: Assessment,
-  signal: AbortSignal | undefined,
-  job: Job,
-): Promise<number[]> {
+export async function conflictOf(search: Search, best: Assessment): Promise<number[]> {
+  const { brief, lower, inner, offsets, wiring, swings, job } = search;
+  const { signal } = search.settings;
   const [{ specification }, { ratios }] = [brief, best];
   const lone = [startingRatios(specification, wiring), offsets ? steadyRatios(offsets) : []]
     .map((least) => least.findIndex((ratio) => ratio >= 1 + 1e-9))
     .find((index) => index >= 0);
   if (lone !== undefined) return [lone];
-  const allowances = offsets ? swingsAt(offsets, 1) : widestSwings(specification);
+  const allowances = offsets ? swingsAt(offsets, 1) : swings;
   const tolerance = Math.max(1e-3, Math.min(0.1, (lower - 1) / 3));
   let kept = range(ratios.length);
   for (const dropped of [...kept].sort((a, b) => ratios[a].upper - ratios[b].upper)) {
     const rest = kept.filter((i) => i !== dropped);
     if (rest.length === 0 || job.expired) break;
-    if ((await steadyRatio(brief, best, rest, job)) > 1) {
+    if (((await steadyRatio(brief, best, rest, job).catch(setback)) ?? 0) > 1) {
       kept = rest;
       continue;
     }

@@ -12,7 +12,9 @@ import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { integralCheck } from "../integral/integrators.js";
 import { conflictOf } from "./conflict.js";
-import { isOneDesign, Search } from "./search.js";
+import { designDirectly, isDirect } from "./direct.js";
+import { designGuided } from "./guided.js";
+import { Search } from "./search.js";
 
 export interface LimitsDesignOptions extends JobOptions {
   /** The controller's sample time, which a continuous plant needs. */
@@ -109,17 +111,19 @@ export async function synthesizeWithinLimits(
   });
   const { delay = 0, integral = [], maxOrder, signal } = settings;
   const brief = { specification, dt: sampleTimeFor(specification, settings.dt), delay, integral };
-  const isSharp = specification.dt > 0 && integral.length === 0 && isOneDesign(specification);
+  const isSharp = specification.dt > 0 && integral.length === 0 && isDirect(specification);
   const { tolerance = isSharp ? 1e-6 : 1e-2 } = settings;
   const job = new Job(settings);
 
   const search = new Search(brief, { tolerance, maxOrder, signal }, job);
-  const best = await search.run().catch(inPlainWords);
+  const { assessment: best } = await (isDirect(specification) ? designDirectly : designGuided)(search).catch(
+    inPlainWords,
+  );
   const [{ lower }, { upper }] = [search, best];
   const converged = hasConverged(lower, upper, { tolerance, absoluteTolerance: NEGLIGIBLE_RATIO });
   const reason = job.expired ? "The time limit was reached." : (search.reason ?? "The gap closes no further.");
   const report = reportOf(specification, best, tolerance);
-  const conflict = lower > 1 && (await conflictOf(brief, search, best, signal, job));
+  const conflict = lower > 1 && (await conflictOf(search, best));
   return {
     controller: exportRealization(best.connection.K, brief.dt),
     inputs: controllerInputs(specification),
