@@ -87,7 +87,7 @@ function describeTuning(design: TuneResult, terms: Term[], flags: TuneFlags): st
   const rows = terms.map(({ norm, bound, weight = bound === undefined ? 1 : 0 }, k) => [
     k > 0 && flags.maxSensitivity ? "sensitivity" : `${k}: ${norm}`,
     `${weight}`,
-    directed(design.terms[k].upper, 7, 1),
+    directed(design.terms[k].value, 7, 1),
     `${bound ?? "none"}`,
   ]);
   const isPlain = terms.length === 1 && rows[0][1] === "1" && terms[0].bound === undefined;

@@ -1,8 +1,8 @@
 // The whole search for one task, up to a design that has been proved.
-import type { Bounds } from "../../analysis/bounds.js";
 import { exportRealization } from "../../model/convert.js";
 import type { Job } from "../../solvers/job.js";
 import type { Design } from "../design.js";
+import type { Achieved } from "../multi-objective/specification.js";
 import type { Candidate } from "./descent.js";
 import { explore, TOLERANCE } from "./explore.js";
 import { isFeasible, measure, type Problem } from "./measure.js";
@@ -15,8 +15,8 @@ export interface TunedDesign extends Design {
   parameters: number[];
   /** What each parameter is, such as `"kp"`. */
   names: string[];
-  /** The norm of each term, from the closed loop. */
-  terms: Bounds[];
+  /** For each term, the `value` that its norm is guaranteed to keep to. */
+  terms: (Achieved["terms"][number] & { centred?: true })[];
   /** Other parameters, far from these, may be better. */
   optimum: "local";
   /** Whether the search ended because no step gained more than the tolerance. */
@@ -85,7 +85,13 @@ export async function solveTask(task: Task, job: Job): Promise<TunedDesign> {
       upper,
       parameters: point.x.map((value) => value + 0),
       names: problem.family.names,
-      terms: norms,
+      terms: task.terms.map(({ norm, outputs, inputs, centred }, k) => ({
+        norm,
+        outputs,
+        inputs,
+        ...(centred ? { centred } : {}),
+        value: norms[k].upper,
+      })),
       optimum: "local",
       stationary: final.settled,
       decay: point.decay < Infinity ? point.decay / second : null,

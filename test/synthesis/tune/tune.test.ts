@@ -50,7 +50,7 @@ describe("the cases", () => {
       });
       expect(design).toMatchObject({ optimum: "local", stationary: true, notes: [] });
       expectClose(design.upper, expected.optimum, 1e-6);
-      if (hinfBound) expect(design.terms[1].upper).toBeLessThanOrEqual(hinfBound);
+      if (hinfBound) expect(design.terms[1].value).toBeLessThanOrEqual(hinfBound);
     }
   });
 });
@@ -92,13 +92,16 @@ describe("a PID on process plants", () => {
       { norm: "hinf", outputs: [1], bound: 1.05 },
     ];
     const { controller, terms: norms } = await tune(plant, { structure: "pi", terms });
+    expect(norms).toEqual(
+      terms.map(({ norm, outputs }) => ({ norm, outputs, inputs: [0], value: expect.any(Number) })),
+    );
     const grid = frequencyResponse(
       closeLoop(plant, controller),
       range(300).map((k) => k / 100),
     );
     const peak = Math.max(...grid.map(([, [{ re, im }]]) => Math.hypot(re, im)));
-    expect(peak).toBeLessThanOrEqual(norms[1].upper);
-    expect(norms[1].upper).toBeLessThanOrEqual(1.05);
+    expect(peak).toBeLessThanOrEqual(norms[1].value);
+    expect(norms[1].value).toBeLessThanOrEqual(1.05);
     expectClose(peak, 1.05, 1e-4);
   });
 
@@ -281,7 +284,7 @@ describe("other structures and norms", () => {
       ],
       starts: 3,
     });
-    expect([upper, terms[0].upper <= 0.75, terms[1].upper <= 1.6]).toEqual([0, true, true]);
+    expect([upper, terms[0].value <= 0.75, terms[1].value <= 1.6]).toEqual([0, true, true]);
   });
 
   test("a plant without states", async () => {
