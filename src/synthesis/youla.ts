@@ -87,7 +87,7 @@ function isComplete({ B, C, D }: Realization, { W, Z, effects }: RiccatiSolution
 }
 
 /** The H2-optimal gain, which makes the factor inner. Null if it does not, as with a zero on the unit circle. */
-export function innerSide(system: Realization, start: Matrix): Side | null {
+export function innerSide(system: Realization, start: Matrix): RiccatiSolution | null {
   const rank = normalRank(system);
   let F = start;
   // Redundant controls leave the gain partly free. A vanishing charge on them picks a good one to start from.

@@ -1,6 +1,8 @@
 import { expect, test } from "vitest";
 import { synthesizeSampledData } from "../../src/index.js";
 import { griddedEnergyDesign, griddedEnergyGain, sampledDataStability } from "../../src/methods/index.js";
+import { parsePlant } from "../../src/model/plant.js";
+import { leastLargestDeviation } from "../../src/synthesis/sampled-data/energy/least-variance.js";
 import { expectEncloses, expectRejection, expectSameNumbers } from "../support/expect.js";
 import { fiveMasses, OSCILLATOR } from "../support/hybrid.js";
 import { continuousSystem, rescaleStates, seeded } from "../support/random.js";
@@ -112,6 +114,78 @@ test("an integrator that w misses has no stable Kalman filter, and the inequalit
   };
   await expectRejection(griddedEnergyDesign(plant, 0.5, 4, { method: "kalman" }), "unsupported", /"lmi"/);
   expect((await checkedDesign(plant, 0.5)).upper).toBeLessThan(Math.SQRT1_2);
+});
+
+test("any weights give a true lower bound, and the best ones the optimum", () => {
+  // With x' = x + w + u, z = (x, u) and u = -k x, the variances are 1 and k^2 times 1 / (2 k - k^2). Both are 1 at k = 1.
+  const plant = parsePlant({
+    ...scalar(1, [1, 1], [1, 0, 1]),
+    D: [
+      [0, 0],
+      [0, 1],
+      [0, 0],
+    ],
+    dt: 1,
+  });
+  const number = (x) => ({ rows: 1, cols: 1, data: Float64Array.of(x) });
+  const gains = { F: number(-0.3), L: number(-0.3) };
+  const bound = (...weights) => leastLargestDeviation(plant, gains, weights.map(number), 0);
+  for (const [q, r] of [
+    [1, 0],
+    [1, 1],
+    [3, 1e-9],
+    [1e-4, 7],
+  ]) {
+    const exact = Math.sqrt((q + Math.sqrt(q * q + 4 * q * r)) / 2 / (q + r));
+    expect(bound(q, r)).toBeLessThanOrEqual(exact);
+    expect(bound(q, r)).toBeGreaterThan(exact * (1 - 1e-10));
+  }
+  // A solver that fails leaves no weights.
+  expect(bound(0, 0)).toBeCloseTo(bound(1, 1), 12);
+  expect(bound(0, 1)).toBeLessThan(1e-9);
+});
+
+test("two controls that fast sampling makes nearly redundant", async () => {
+  const A = [
+    [0.3, 0],
+    [0.128, -0.227],
+  ];
+  const B = [
+    [0, 0.508, -0.684],
+    [0.585, -0.608, 0.253],
+  ];
+  const C = [
+    [0.711, -0.549],
+    [-0.224, -0.386],
+    [0.168, -0.318],
+  ];
+  const { lower, upper } = await checkedDesign({ A, B, C, dt: 0, nmeas: 2, ncon: 2 }, 0.003);
+  expect(lower).toBeLessThan(upper);
+});
+
+test("an integrator that w misses, sampled too fast for the inequalities", async () => {
+  const A = [
+    [0, 0, 0],
+    [0.444, -0.424, -0.015],
+    [0.289, -0.293, -0.697],
+  ];
+  const B = [
+    [0, -0.034, -0.289],
+    [-0.445, 0.63, 0.752],
+    [-0.914, 0.322, -0.838],
+  ];
+  const C = [
+    [0.474, 0.671, -0.358],
+    [0.179, 0.097, 0.144],
+    [0.226, -0.754, -0.007],
+  ];
+  const D = [
+    [0, 0.603, 0.066],
+    [0, 0, 0],
+    [0, 0, 0],
+  ];
+  const { lower, upper } = await checkedDesign({ A, B, C, D, dt: 0, nmeas: 2, ncon: 2 }, 0.003);
+  expect(lower).toBeLessThan(upper);
 });
 
 test("refusals", async () => {

@@ -85,7 +85,12 @@ export class SemidefiniteResult {
 
   /** The inequality's multiplier. For an infeasible model the multipliers are the certificate. */
   dual(inequality: MatrixInequality): number[][] {
-    return toRows(this.#outcome.duals[this.#indexOf(inequality)]);
+    return toRows(this.dualMatrix(inequality));
+  }
+
+  /** @internal */
+  dualMatrix(inequality: MatrixInequality): Matrix {
+    return this.#outcome.duals[this.#indexOf(inequality)];
   }
 
   /** @internal */

@@ -159,8 +159,9 @@ async function closeGap(
  * candidate too, so the result is never worse than that.
  *
  * For `norm: "energy-to-peak"` the controller is a Kalman filter and a gain, with the plant's order. One semidefinite
- * program gives the gain and `lower` for a grid of phases, which takes in the worst phase until the bounds meet, to 1e-4
- * by default. Where that fails, Kim and Hagiwara's inequalities take over. The limit is 99 states and controls.
+ * program gives the gain, and the weights of `lower`, for a grid of phases, which takes in the worst phase until the bounds
+ * meet, to 1e-4 by default. Where that fails, Kim and Hagiwara's inequalities take over.
+ * The limit is 99 states and controls.
  *
  * @example
  * const plant = { A: [[0]], B: [[1, 1]], C: [[1], [1]], dt: 0, nmeas: 1, ncon: 1 };

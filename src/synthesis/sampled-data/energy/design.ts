@@ -34,6 +34,8 @@ export interface FoundDesign extends Judged {
 /** The most states and controls for which each method stays within the solver's variables. */
 export const MAX_SIZE: Record<EnergyMethod, number> = { kalman: 99, lmi: 27 };
 const FIRST_PHASES = 16;
+/** Fictitious noise gives a stable filter where w misses a mode on the axis. The less there is, the slower that filter. */
+const NOISES = [1e-3, 1e-4, 1e-5, 1e-6, 1e-7];
 const MAX_ROUNDS = 50;
 /** A gain below this share of the plant's own scale counts as zero. */
 const NEGLIGIBLE = 1e-7;
@@ -91,10 +93,10 @@ class Search {
   }
 
   /** Adds phases for as long as it is they that keep the bounds apart. Returns the last grid. */
-  async refine(method: EnergyMethod, start: number[]): Promise<number[]> {
+  async refine(method: EnergyMethod, start: number[], noise = 0): Promise<number[]> {
     const { held, job } = this;
     const { spatial, tolerance } = this.request;
-    const request = { spatial, method, tolerance: Math.max(1e-10, tolerance / 20) };
+    const request = { spatial, method, noise, tolerance: Math.max(1e-10, tolerance / 20) };
     let phases = start;
     for (let round = 0; round < MAX_ROUNDS && !this.converged && !job.expired; round++) {
       const design = await designOnPhases(held, phases, request, job).catch((error) => {
@@ -102,7 +104,7 @@ class Search {
         throw error;
       });
       if (!design) break;
-      [this.lower, this.scale] = [Math.max(this.lower, design.lower), design.scale];
+      [this.lower, this.scale] = [Math.max(this.lower, (await job.attempt(design.lower)) ?? 0), design.scale];
       const gain = this.offer(design.controller)?.gain;
       if (!gain || gain.lower <= design.level * (1 + tolerance / 10) || phases.includes(gain.phase)) break;
       phases = withPhase(phases, gain.phase);
@@ -130,8 +132,9 @@ export async function designEnergyToPeak(
   // These two are at hand if the time runs out.
   search.offer(staticGain(zeros(D22.cols, D22.rows)));
   if (!search.converged) search.offer(await job.prepare(() => meanDesign(held, even)));
-  const phases = await search.refine("kalman", even);
+  let phases = await search.refine("kalman", even);
   if (A2.rows <= MAX_SIZE.lmi) await search.refine("lmi", phases);
+  for (const noise of NOISES) phases = await search.refine("kalman", phases, noise);
   const { best, lower, converged } = search;
   const reason = job.expired
     ? "The time limit was reached."

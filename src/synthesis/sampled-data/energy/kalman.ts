@@ -9,6 +9,17 @@ import type { SemidefiniteModel } from "../../../solvers/sdp/model.js";
 import { factor, innerSide } from "../../youla.js";
 import type { Formulation } from "./formulation.js";
 
+/**
+ * Factors of the covariances of the estimate's step at a measurement, and of the error that is left. The prediction's
+ * error has the covariance root'root, and W whitens the innovations.
+ */
+export function measurementUpdate(root: Matrix, C2: Matrix, W: Matrix): Record<"correction" | "error", Matrix> {
+  // This has an orthonormal column for each innovation.
+  const seen = product(root, transpose(C2), W);
+  const correction = product(transpose(root), seen);
+  return { correction, error: add(transpose(root), product(correction, transpose(seen)), -1) };
+}
+
 /** `L` is any gain that makes A + L C2 stable. Null if the filter is not stable, as with a mode on the circle that w misses. */
 export function byKalmanFilter(sdp: SemidefiniteModel, plant: Partitioned, L: Matrix): Formulation | null {
   const { A, B1, B2, C2, D21 } = plant;
@@ -17,10 +28,8 @@ export function byKalmanFilter(sdp: SemidefiniteModel, plant: Partitioned, L: Ma
   const filter = innerSide(sensing, transpose(L));
   const root = filter && observabilityFactor(factor(sensing, filter));
   if (!filter || !root) return null;
-  // The prediction's error has the covariance root'root, and `seen` has an orthonormal column for each innovation.
-  const seen = product(root, transpose(C2), filter.W);
-  const correction = product(transpose(root), seen);
-  const error = withRows(add(transpose(root), product(correction, transpose(seen)), -1), size);
+  const { correction, error: stateError } = measurementUpdate(root, C2, filter.W);
+  const error = withRows(stateError, size);
 
   const Z = sdp.symmetric("the covariance", size);
   const state = transpose(withRows(identity(n), size));
