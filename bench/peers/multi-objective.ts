@@ -47,9 +47,9 @@ printHeader(
 const designs: [string, number, () => Promise<{ upper: number }>][] = [
   [`scaledQDesign, ${TAPS} taps, by cuts`, 1e-5, () => scaledQDesign(factors, { terms, taps: TAPS })],
   [
-    "synthesizeMultiObjective to 1e-3, with its lower bound",
+    "synthesizeMultiObjective to 3e-3, with its lower bound",
     1e-2,
-    () => synthesizeMultiObjective(plant, { terms, tolerance: 1e-3 }),
+    () => synthesizeMultiObjective(plant, { terms, tolerance: 3e-3 }),
   ],
 ];
 for (const [name, tolerance, design] of designs) {

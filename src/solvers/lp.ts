@@ -19,8 +19,6 @@ export interface LinearProgram {
   readonly matrix: SparseColumns;
   /** True if `matrix` is compressed by rows. */
   readonly byRows?: boolean;
-  /** True if dense rows are added between many short solves. */
-  readonly growing?: boolean;
 }
 
 export interface LinearSolution {
@@ -45,9 +43,6 @@ const OPTIONS = {
   small_matrix_value: 1e-12,
 };
 
-/** Devex pricing and no scaling: steepest-edge weights and scales would be computed anew after each batch of rows. */
-const GROWING = { simplex_dual_edge_weight_strategy: 1, simplex_scale_strategy: 0 };
-
 /** Up to this many rows times columns a solve takes milliseconds, and watching the clock would cost more than it. */
 const SMALL = 20_000;
 
@@ -70,7 +65,6 @@ export class Simplex {
     this.#columns = program.cost.length;
     const size = { numRows: this.#rows, numCols: this.#columns };
     model.options.set({ ...OPTIONS, simplex_iteration_limit: iterationLimit(this.#rows, this.#columns) });
-    if (program.growing) model.options.set(GROWING);
     model.passModel({
       ...size,
       colCost: program.cost,

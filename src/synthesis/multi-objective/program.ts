@@ -107,6 +107,5 @@ export function baseProgram(layout: Layout): LinearProgram {
     rowUpper,
     matrix,
     byRows: true,
-    growing: true,
   };
 }
