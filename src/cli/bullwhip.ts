@@ -1,7 +1,7 @@
 import { Command, Option } from "commander";
 import { invalid, plural } from "../errors.js";
 import { type Bullwhip, bullwhip, type SteadyLevels } from "../supply-chain/bullwhip.js";
-import { type Chain, parseChain, parseRecord, quantity } from "../supply-chain/chain.js";
+import { type Chain, parseChain, parseRecord, quantity, requireOnly } from "../supply-chain/chain.js";
 import { type Ordering, optimalOrdering, orderingTradeoff } from "../supply-chain/ordering.js";
 import type { Policy } from "../supply-chain/policy.js";
 import { type CommonFlags, EXIT, loadJson, parseNumber, report } from "./common.js";
@@ -34,6 +34,7 @@ const plain = (x: number): string => String(Number(x.toPrecision(6)));
 
 async function chainFrom(file: string | undefined, flags: BullwhipFlags): Promise<Chain> {
   const stored = file === undefined ? {} : parseRecord(await loadJson(file), "file", "a JSON object with the chain");
+  requireOnly(stored, [...Object.keys(REQUIRED), "forecastDelay"], "file");
   const chain = { ...stored, ...flags };
   const missing = Object.entries(REQUIRED).flatMap(([name, flag]) => (name in chain ? [] : [flag]));
   if (missing.length > 0) throw invalid(`Describe the chain: give ${missing.join(", ")}.`);
@@ -109,6 +110,15 @@ function describeTradeoff(curve: (Ordering & { inventoryLimit: number })[], { de
   ];
 }
 
+/** The paper's box admits more demand than the planner has stated. */
+function describeDemand({ demandDeviation, forecastError }: Chain, coupled?: boolean): string[] {
+  if (coupled || forecastError === 0) return [];
+  const [widest, stated] = [demandDeviation + 2 * forecastError, demandDeviation].map(plain);
+  return [
+    `This allows for a demand ${widest} units off its mean, an extreme forecast plus its error. --coupled keeps it to ${stated}.`,
+  ];
+}
+
 async function run(file: string | undefined, flags: BullwhipFlags): Promise<void> {
   const { coupled, inventoryLimit, tolerance, timeLimit, out } = flags;
   if (out !== undefined) {
@@ -118,20 +128,21 @@ async function run(file: string | undefined, flags: BullwhipFlags): Promise<void
   }
   const chain = await chainFrom(file, flags);
   const steady = steadyFrom(chain, flags);
+  const scope = describeDemand(chain, coupled);
   if (flags.policy !== undefined) {
     const result = bullwhip(chain, (await loadJson(flags.policy)) as Policy, { coupled, steady });
-    return report(result, flags, () => describePolicy(result));
+    return report(result, flags, () => [...describePolicy(result), ...scope]);
   }
   if (inventoryLimit === undefined) {
     const curve = await orderingTradeoff(chain, { coupled, steady, tolerance, timeLimit });
-    report(curve, flags, () => describeTradeoff(curve, chain));
+    report(curve, flags, () => [...describeTradeoff(curve, chain), ...scope]);
     if (curve.some(({ converged }) => !converged)) process.exitCode = EXIT.wide;
     return;
   }
   const options = { coupled, steady, tolerance, inventoryLimit };
   const best = await withProgress(flags, (job) => optimalOrdering(chain, { ...job, ...options }));
   if (out !== undefined) writeOutput(out, `${JSON.stringify(best.policy)}\n`);
-  report(best, flags, () => [...describeOrdering(best), ...(out === undefined ? [] : [`Saved to ${out}.`])]);
+  report(best, flags, () => [...describeOrdering(best), ...scope, ...(out === undefined ? [] : [`Saved to ${out}.`])]);
 }
 
 export function bullwhipCommand(): Command {

@@ -38,6 +38,13 @@ export function parseRecord(value: unknown, name: string, shape: string): Record
   throw invalid(`The ${name} must be ${shape}, but it is ${describe(value)}.`);
 }
 
+/** A misspelt optional field would else be dropped, and the bounds be those of another problem. */
+export function requireOnly(fields: object, known: readonly string[], name: string): void {
+  const unknown = Object.keys(fields).find((key) => !known.includes(key));
+  if (unknown !== undefined)
+    throw invalid(`The ${name} has a field "${unknown}", but it can only have ${known.join(", ")}.`);
+}
+
 export function parseRates(chain: unknown): Rates {
   const { backlogRate, perishRate } = parseRecord(chain, "chain", "an object with backlogRate and perishRate");
   return { backlogRate: belowOne(backlogRate, "backlogRate"), perishRate: share(perishRate, "perishRate") };

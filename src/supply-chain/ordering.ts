@@ -82,16 +82,18 @@ function positions({ backlogRate, perishRate }: ParsedChain, orders: readonly nu
 }
 
 /**
- * Responses that leave nothing to perish get a policy that reorders whatever the inventory and the open orders lack,
- * with other weights that make up for that. It acts the same from rest, and also corrects any error at once.
+ * Responses that leave nothing to perish get a policy that reorders 1 - beta of what the inventory and the open orders
+ * lack, with other weights that make up for that. It acts the same from rest, and also corrects an error: its poles are
+ * the roots of z^2 - alpha z + beta (1 - beta), and so at most alpha or 1/2 in size.
  */
 function policyFor(chain: ParsedChain, { surprise, foreseen }: Responses): Policy {
   const { state } = neverChanging(chain);
   let [demand, forecasts] = [surprise, polynomialSum(foreseen, delayed(surprise, chain.forecastDelay), -1)];
   const held = [positions(chain, demand, 1), positions(chain, forecasts, 0)];
   if (chain.perishRate === 0 || held.every((series) => Math.abs(series[series.length - 1]) < 1e-10)) {
-    [demand, forecasts] = [demand, forecasts].map((orders, k) => polynomialSum(orders, held[k].slice(0, -1)));
-    state.fill(-1, 0, 2);
+    const share = 1 - chain.perishRate;
+    [demand, forecasts] = [demand, forecasts].map((orders, k) => polynomialSum(orders, held[k].slice(0, -1), share));
+    state.fill(0 - share, 0, 2);
   }
   const cleaned = (weights: number[]): number[] => {
     const kept = weights.map((weight) => (Math.abs(weight) < 1e-13 ? 0 : weight));
@@ -127,7 +129,7 @@ async function design(chain: ParsedChain, limit: number, settings: Settings, job
   const gaps: number[] = [];
   for (let horizon = 2 * chain.forecastDelay + 14; horizon <= MAX_HORIZON && !job.expired; horizon *= 2) {
     const problem = { chain: scaled, coupled, horizon, limit: limit / unit };
-    lower = Math.max(lower, unit * ((await leastSwing(problem, job)) ?? 0) * (1 - 1e-9));
+    lower = Math.max(lower, unit * (await leastSwing(problem, job)));
     for (const room of [1e-9, 1e-7, 1e-5, 1e-3]) {
       const responses = await bestResponses({ ...problem, limit: Math.max(least, limit * (1 - room)) / unit }, job);
       const found = responses && measured(policyFor(chain, responses));

@@ -6,7 +6,7 @@ import { formatPole, leastStableFirst } from "../linalg/spectrum.js";
 import { requireWithin } from "../model/limits.js";
 import { parseVector } from "../model/parse-numbers.js";
 import { finite } from "../options.js";
-import { type ParsedChain, parseRecord } from "./chain.js";
+import { type ParsedChain, parseRecord, requireOnly } from "./chain.js";
 
 /** The order's deviation is the sum of these weights, each times the deviation of what it is for. */
 export interface Policy {
@@ -35,6 +35,7 @@ const MAX_WEIGHTS = 100_000;
 
 export function parsePolicy(policy: unknown, { forecastDelay }: ParsedChain): ParsedPolicy {
   const fields = parseRecord(policy, "policy", "{ state, forecast }");
+  requireOnly(fields, ["state", "forecast", "pastDemand", "pastForecasts"], "policy");
   const weights = (name: string, fallback?: number[]): number[] => {
     const list = parseVector(fields[name] ?? fallback, `policy.${name}`);
     requireWithin(list.length, MAX_WEIGHTS, `The length of policy.${name}`);

@@ -50,6 +50,12 @@ describe("bullwhip", () => {
     const { status, stdout } = run(["bullwhip", ...chain]);
     expect(status).toBe(0);
     expect(stdout).toMatch(/±380 +±1664.67 +1.66\n[\s\S]*±14000 +±0 +0.00\n[\s\S]*the order never changes/);
+    expect(stdout).toMatch(/a demand 1400 units off its mean.*--coupled keeps it to 1000/);
+  });
+
+  test("refuses a field of the file that it would ignore", () => {
+    const result = run(["bullwhip", "-", ...chain], { coupled: true });
+    expect(result).toMatchObject({ status: 2, stderr: expect.stringMatching(/a field "coupled"/) });
   });
 
   test("saves a rule, and measures it again", () => {

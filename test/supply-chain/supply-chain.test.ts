@@ -1,5 +1,7 @@
 import { describe, expect, test } from "vitest";
 import { poles, synthesizeL1 } from "../../src/index.js";
+import { Job } from "../../src/solvers/job.js";
+import { orderFloor } from "../../src/supply-chain/floor.js";
 import {
   bullwhip,
   chainPlant,
@@ -11,6 +13,7 @@ import {
   simulateChain,
   steadyState,
 } from "../../src/supply-chain/index.js";
+import { leastSwing } from "../../src/supply-chain/program.js";
 import cases from "../fixtures/bullwhip.json";
 import { expectEncloses, expectError, expectRejection, expectSameNumbers, expectTight } from "../support/expect.js";
 import { seeded } from "../support/random.js";
@@ -146,6 +149,8 @@ describe("the best policy", () => {
     [{ backlogRate: 0.6, perishRate: 0 }, true],
     [{ backlogRate: 0.5, perishRate: 0.02 }, false],
     [{ forecastError: 3000, perishRate: 1 }, true],
+    [{ backlogRate: 0, perishRate: 1, forecastDelay: 2 }, false],
+    [{ backlogRate: 0, perishRate: 1 - 1e-9 }, true],
     [{ demandDeviation: 1e-20, forecastError: 0 }, false],
   ])("the trade-off for %j falls, and simulation confirms it", async (changes, coupled) => {
     const chain = { ...paper, ...changes };
@@ -158,6 +163,30 @@ describe("the best policy", () => {
       expect(inventory).toBeLessThanOrEqual(inventoryLimit * (1 + 1e-9) + 1e-12 * chain.demandDeviation);
       expect(upper).toBeLessThan(curve[k - 1]?.lower ?? Infinity);
     });
+  });
+
+  test.each([
+    [{ backlogRate: 0.5 }, false],
+    [{ backlogRate: 0.5, forecastDelay: 3 }, true],
+    [{ perishRate: 0 }, false],
+    [{ perishRate: 0, demandDeviation: 150 }, true],
+  ])("the proof of the lower bound for %j is tight, and holds for any weights", async (changes, coupled) => {
+    const [random, chain] = [seeded(3), { ...paper, ...changes }];
+    const { policy } = await optimalOrdering(chain, { inventoryLimit: 450, coupled });
+    const { order, inventory } = simulatedSwings(chain, policy, coupled);
+    const question = { chain, coupled, limit: inventory };
+    const least = await leastSwing({ ...question, horizon: 64 }, new Job({}));
+    expect(least).toBeLessThanOrEqual(order);
+    expect(least).toBeGreaterThan(order * (1 - 1e-6));
+    const floors = Array.from({ length: 2000 }, () => orderFloor(question, random.rows(2, 5)));
+    expect(Math.max(...floors)).toBeLessThanOrEqual(order);
+    const steady = chain.demandDeviation + (coupled ? 0 : 400) - chain.perishRate * inventory;
+    expect(orderFloor(question, [Array(5).fill(NaN), Array(5).fill(Infinity)])).toBeCloseTo(steady, 6);
+  });
+
+  test("a misspelt field of a policy is refused", () => {
+    const policy = { state: [0, 0, 0], forecast: 0, pastDemands: [1] };
+    expectError(() => bullwhip(paper, policy), "invalid-input", /"pastDemands"/);
   });
 
   test("goods that hardly perish are as those that last", async () => {
