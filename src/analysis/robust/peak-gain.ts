@@ -120,7 +120,10 @@ async function forDynamic(lft: Prepared, goal: Goal, job: Job): Promise<Found> {
   const finding = `the spectral radius of the channel's 1-norms is ${Number(radius.toPrecision(10))}`;
   if (!lower) {
     const message = `The system is unstable for some dynamic, time-varying blocks within the ranges: ${finding}, which is not below 1.`;
-    throw new PeakgainError("unstable", message);
+    const split = lft.parameters.some(({ repeat }) => repeat > 1)
+      ? " A parameter that is repeated, or whose matrices have a rank above 1, counts here as several independent blocks."
+      : "";
+    throw new PeakgainError("unstable", `${message}${split} Real parameters may still keep it stable.`);
   }
   if (!upper) throw notProved(job, `for dynamic blocks: ${finding}`);
   return { lower: Math.max(...lower), upper: Math.max(...upper), spectralRadius: radius };

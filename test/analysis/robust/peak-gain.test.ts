@@ -1,9 +1,18 @@
 import { describe, expect, test } from "vitest";
-import { atParameters, peakGain, robustPeakGain, simulate, toStateSpace } from "../../../src/index.js";
+import {
+  atParameters,
+  peakGain,
+  simulate,
+  toStateSpace,
+  robustPeakGain as withDefaultLimit,
+} from "../../../src/index.js";
 import cases from "../../fixtures/robust.json";
 import { expectEncloses, expectRejection, expectTight } from "../../support/expect.js";
 import { continuousSystem, rescaleStates, seeded } from "../../support/random.js";
 import { bruteGain, gridGain, gridOf, plainMember, randomLft, replay } from "../../support/uncertain.js";
+
+/** No search here may end by the clock, however slow the machine. */
+const robustPeakGain = (system, options = {}) => withDefaultLimit(system, { timeLimit: 1e4, ...options });
 
 const thesis = cases.uncertain;
 const lag = (min, max) => ({ A: [[0]], B: [[1]], C: [[1]], dt: 1, parameters: [{ min, max, A: [[1]] }] });
@@ -198,6 +207,15 @@ describe("instability", () => {
     await expectRejection(robustPeakGain(system, { variation: "dynamic" }), "unstable", /spectral radius/);
   });
 
+  test("under dynamic blocks says when it has split a parameter", async () => {
+    const A = [
+      [0.6, 0.6],
+      [-0.6, 0.6],
+    ];
+    const system = { ...switching(0), parameters: [{ min: -1, max: 1, A }] };
+    await expectRejection(robustPeakGain(system, { variation: "dynamic" }), "unstable", /several independent blocks/);
+  });
+
   test.each(VARIATIONS)("of a loop that is not well posed, %j", async (variation) => {
     const D = [
       [4, 1],
@@ -269,14 +287,18 @@ describe("options", () => {
   const options = { variation: { maxStep: [0.1, 0.1, 0.1] }, tolerance: 1e-9 };
 
   test("the time limit leaves bounds that hold", async () => {
-    const gain = await robustPeakGain(hard, { ...options, timeLimit: 0.5 });
+    const gain = await robustPeakGain(hard, { ...options, timeLimit: 1e-9 });
     expect(gain.converged).toBe(false);
     expect(gain.upper).toBeGreaterThan(gridGain(hard, 2, 300));
   });
 
   test("a search reports and can be aborted", async () => {
     const controller = new AbortController();
-    const stopping = { ...options, signal: controller.signal, onProgress: () => controller.abort() };
-    await expectRejection(robustPeakGain(hard, stopping), "aborted", /aborted/);
+    const stopping = {
+      variation: { maxStep: [0.1, 0.1] },
+      signal: controller.signal,
+      onProgress: () => controller.abort(),
+    };
+    await expectRejection(robustPeakGain(thesis, stopping), "aborted", /aborted/);
   });
 });
