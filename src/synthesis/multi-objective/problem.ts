@@ -68,6 +68,8 @@ const FAINT = 1e-12;
 const MAX_VALUES = 1_000_000;
 /** An entry of the closed loop counts as at least this share of its terms, for the rounding that they leave. */
 const UNCANCELLED = 1e-3;
+/** A bound counts as loose from this many times the norm for Q = 0. */
+const LOOSE = 100;
 
 export function viewOf({ entries, factors }: View, X: Matrix): Matrix {
   return build(X.rows, entries.length, (k, j) => factors[j] * X.data[k * X.cols + entries[j]]);
@@ -118,13 +120,14 @@ function centralResponse(loops: Loops, places: number[]): { X: Matrix; least: nu
   return { X: select(markovParameters(H, samples), range(samples), places), least };
 }
 
+function centralNorm(loops: Loops, term: FullTerm): number {
+  const { X, least } = centralResponse(loops, placesOf(term, loops.H.D.cols));
+  return Math.max(least, estimateNorm({ ...term, rows: term.outputs.length }, X));
+}
+
 /** The cost of the loop for Q = 0, roughly. */
 export function centralCost(loops: Loops, { terms }: Specification): number {
-  const size = (term: FullTerm): number => {
-    const { X, least } = centralResponse(loops, placesOf(term, loops.H.D.cols));
-    return Math.max(least, estimateNorm({ ...term, rows: term.outputs.length }, X));
-  };
-  return terms.reduce((sum, term) => (term.weight > 0 ? sum + term.weight * size(term) : sum), 0);
+  return terms.reduce((sum, term) => (term.weight > 0 ? sum + term.weight * centralNorm(loops, term) : sum), 0);
 }
 
 /** With each corridor's scale fitted to its channel. */
@@ -140,12 +143,15 @@ export function withScales({ terms, templates }: Specification, loops: Loops): S
 type Placed<Demand> = Omit<Demand, "entries" | "factors"> & { readonly places: number[]; readonly unit: number };
 
 function demandsOf(
+  loops: Loops,
   { terms, templates }: Specification,
-  width: number,
   costUnit: number,
 ): { norms: Placed<Norm>[]; walls: Placed<Wall>[] } {
+  const width = loops.H.D.cols;
   const norms = terms.flatMap((term, t) => {
-    const unit = Math.min(term.bound, costUnit / term.weight);
+    // As the unit, a bound that is far from binding would leave its entries too faint to keep Q in check.
+    const ceiling = term.bound < Infinity && loops.sizes ? LOOSE * centralNorm(loops, term) : Infinity;
+    const unit = Math.min(term.bound, ceiling, costUnit / term.weight);
     const fields = { norm: term.norm, weight: (term.weight * unit) / costUnit, bound: term.bound / unit };
     const view = { name: `terms[${t}]`, rows: term.outputs.length, places: placesOf(term, width), unit };
     return unit < Infinity ? [{ ...view, ...fields }] : [];
@@ -176,7 +182,7 @@ export function problemOf(
   precision: number,
   recentre: boolean,
 ): Problem {
-  const { norms, walls } = demandsOf(specification, loops.H.D.cols, costUnit);
+  const { norms, walls } = demandsOf(loops, specification, costUnit);
   const demands = [...norms, ...walls];
   const places = [...new Set(demands.flatMap((demand) => demand.places))];
   const weights = places.map((place) => Math.max(...demands.map((d) => (d.places.includes(place) ? 1 / d.unit : 0))));
