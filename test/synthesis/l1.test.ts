@@ -107,6 +107,24 @@ describe("known optima", () => {
     expectTight(await synthesizeL1(plant), 4);
   });
 
+  test("a control that must balance a constant load", async () => {
+    // The level of a tank stays bounded only if u / 2 = w on average, and z holds u / 3.
+    const plant = {
+      A: [[1]],
+      B: [[-1, 0.5]],
+      C: [[0.25], [0], [1]],
+      D: [
+        [0, 0],
+        [0, 1 / 3],
+        [0, 0],
+      ],
+      dt: 1,
+      nmeas: 1,
+      ncon: 1,
+    };
+    expectTight(await synthesizeL1(plant), 2 / 3);
+  });
+
   test.skipIf(!hasModel("json/compleib-rea1.json"))("the chemical reactor", async () => {
     const plant = discretize(loadModel("json/compleib-rea1.json"), 0.1);
     const design = await synthesizeL1(plant);

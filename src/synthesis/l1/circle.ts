@@ -1,51 +1,18 @@
 // Lower bounds for a plant with a zero on the unit circle, which has no inner factors. docs/guarantees.md derives them.
-import { svd } from "../../engine/linalg.js";
-import type { Realization } from "../../engine/response.js";
-import { type Budget, budgetedDualNorm } from "../../linalg/budget.js";
-import {
-  add,
-  at,
-  block,
-  build,
-  frobenius,
-  kronecker,
-  type Matrix,
-  product,
-  range,
-  rowVector,
-  scaled,
-  toRows,
-  transpose,
-  withRows,
-  zeros,
-} from "../../linalg/matrix.js";
-import { dual } from "../../linalg/realization.js";
-import { transferAt } from "../../linalg/steady.js";
-import { Affine } from "../../solvers/affine.js";
-import { LinearModel } from "../../solvers/builder.js";
+import type { Budget } from "../../linalg/budget.js";
+import { type Matrix, scaled } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import { type Youla, youlaFactors } from "../youla.js";
-import { type Certificate, certify, lowerBound, steadyValue } from "./certificate.js";
-import { type Matching, matchingProblem, tapLimit } from "./matching.js";
+import { type Certificate, lowerBound } from "./certificate.js";
+import { type Matching, matchingProblem } from "./matching.js";
 import { rounds } from "./rounds.js";
-import { convolved, splitSamples, summedRows, tapResponses } from "./terms.js";
-
-/** The plant with sample k weighed by `radius`^k, which lowers every cost and moves the zeros off the circle. */
-interface Damped extends Matching {
-  readonly radius: number;
-}
+import { type Damped, fadedCertificates, reachable, steadyCertificates, undamped } from "./steady.js";
 
 /** The less damping, the tighter the bound, and the longer the responses. */
 const RADII = [1 - 1e-7, 1 - 1e-5, 0.999, 0.98, 0.93];
 /** The most flops, roughly, for one pass over a damped problem's response with the cube of its order. */
 const MAX_WORK = 3e9;
 const MAX_TAPS = 1000;
-/** The most coefficients of the program that sees the zeros at 1 and -1. */
-const MAX_COEFFICIENTS = 150_000;
-/** The shares of the taps after which multipliers start to fade. */
-const ONSETS = [0.1, 0.5];
-/** A direction with less than this share of a factor's gain counts as a zero. */
-const VANISHED = 1e-11;
 
 function dampedProblem({ plant, F, L }: Youla, budget: Budget): Damped | null {
   for (const radius of RADII) {
@@ -59,102 +26,6 @@ function dampedProblem({ plant, F, L }: Youla, budget: Budget): Damped | null {
   return null;
 }
 
-function undamped({ radius }: Damped, certificate: Certificate): Certificate {
-  const { G } = certificate;
-  return { ...certificate, G: build(G.rows, G.cols, (k, entry) => radius ** k * at(G, k, entry)) };
-}
-
-/** Orthonormal columns that span what a factor can put out at z = 1 or z = -1. */
-function reachAt(factor: Realization, point: number): Matrix {
-  const { U, values } = svd(transferAt(factor, point));
-  const size = Math.max(values.data[0], frobenius(factor.D), frobenius(product(factor.C, factor.B)));
-  return block(U, 0, 0, U.rows, values.data.filter((value) => value > VANISHED * size).length);
-}
-
-function unreachable(guess: Matrix, free: Matrix): Matrix {
-  return add(guess, product(guess, free, transpose(free)), -1);
-}
-
-/** The certificate of a steady part that no Q can reach, and a guess at the rest for the damped problem. */
-function withSteady(H: Realization, damped: Damped, [even, odd]: Matrix[], guess: Matrix): Certificate {
-  const outputs = H.D.rows;
-  const weighted = certify(damped, guess);
-  const { G, value, allowance, weight } = undamped(damped, weighted);
-  const leak = weight - budgetedDualNorm(weighted.G, outputs, null);
-  const padded = withRows(G, G.rows + 2);
-  const whole = build(padded.rows, G.cols, (k, e) => at(padded, k, e) + even.data[e] + (-1) ** k * odd.data[e]);
-  return {
-    G,
-    steady: [even, odd],
-    value: value + steadyValue([even, odd], H),
-    allowance,
-    weight: budgetedDualNorm(whole, outputs, null) + leak,
-  };
-}
-
-/**
- * The head of the closed loop, with two more samples that stand for all the later even and odd ones. With them it must
- * take the values that no Q can change at z = 1 and z = -1, where `free` spans those that it can.
- */
-async function steadyCertificate(
-  { H }: Youla,
-  damped: Damped,
-  free: Matrix[],
-  taps: number,
-  job: Job,
-): Promise<Certificate | null> {
-  const { T, unit, radius } = damped;
-  const [inputs, entries] = [H.D.cols, T.D.rows];
-  const lp = new LinearModel();
-  const box = tapLimit(damped, taps);
-  const q = lp.matrix("q", taps, T.D.cols, { min: -box, max: box });
-  const { values, sizes } = splitSamples(lp, taps + 2, entries);
-  const head = withRows(damped.H, taps);
-  const equations = convolved(tapResponses(T, Math.min(taps, damped.tail)), q, taps).map((sample, k) =>
-    sample.map((effect, e) => lp.equal(values[k][e].times(radius ** k).minus(effect), at(head, k, e))),
-  );
-  const totals = [1, -1].map((point, side) => {
-    const change = lp.vector("change", free[side].cols);
-    const signs = range(taps + 2).map((k) => point ** k);
-    const fixed = transferAt(H, point).data;
-    return toRows(free[side]).map((row, e) => {
-      const total = Affine.dot(
-        signs,
-        values.map((sample) => sample[e]),
-      );
-      return lp.equal(total.minus(Affine.dot(row, change)), fixed[e] / unit);
-    });
-  });
-  const result = await lp.minimize(lp.max(summedRows(sizes, inputs)), job);
-  if (result.status !== "optimal") return null;
-
-  const steady = totals.map((row, side) =>
-    unreachable(rowVector(Float64Array.from(row, (total) => result.dual(total))), free[side]),
-  );
-  return withSteady(
-    H,
-    damped,
-    steady,
-    build(taps, entries, (k, e) => result.dual(equations[k][e])),
-  );
-}
-
-/** The same from the multipliers of an upper program: their mean over the later taps stays for ever, and the rest fades. */
-function fadedCertificate({ H }: Youla, damped: Damped, free: Matrix[], G: Matrix, onset: number): Certificate {
-  const kept = (k: number): number => Math.cos((Math.PI / 2) * Math.max(0, (k / G.rows - onset) / (1 - onset))) ** 2;
-  const [even, odd] = [1, -1].map((point, side) => {
-    const shares = build(1, G.rows, (_, k) => point ** k * (kept(k) - kept(k + 1)));
-    return free[side].cols < damped.T.D.cols ? unreachable(product(shares, G), free[side]) : zeros(1, G.cols);
-  });
-  const rest = (k: number, e: number): number => at(G, k, e) - even.data[e] - (-1) ** k * odd.data[e];
-  return withSteady(
-    H,
-    damped,
-    [even, odd],
-    build(G.rows, G.cols, (k, e) => (kept(k) * rest(k, e)) / damped.radius ** k),
-  );
-}
-
 export interface CircleBounds {
   /** Ever better certificates: for the damped plant, and then for that together with the zeros at 1 and -1. */
   search(tolerance: number, job: Job): AsyncGenerator<Certificate, void>;
@@ -166,12 +37,9 @@ export interface CircleBounds {
 export function circleBounds({ youla, budget }: Matching): CircleBounds | null {
   const damped = dampedProblem(youla, budget);
   if (!damped) return null;
-  const free = [1, -1].map((point) => kronecker(reachAt(youla.U, point), reachAt(dual(youla.V), point)));
-  const { rows, cols } = damped.T.D;
+  const free = reachable(youla);
   // A budgeted input cannot follow a sequence that never dies out.
-  const isSteady = !budget && free.some((X) => X.cols < cols);
-  const fits = (taps: number): boolean =>
-    (taps * Math.min(taps / 2, damped.tail) + 20 * taps) * rows * cols <= MAX_COEFFICIENTS;
+  const isSteady = !budget && free.some((X) => X.cols < damped.T.D.cols);
   return {
     async *search(tolerance, job) {
       const goal = Math.max(tolerance / 10, 1 - damped.radius);
@@ -180,19 +48,9 @@ export function circleBounds({ youla, budget }: Matching): CircleBounds | null {
         const isClosed = certificate && estimate - lowerBound(certificate) <= goal * estimate + 1e-9 * damped.unit;
         if (isClosed || q.rows >= MAX_TAPS || q.rows * damped.T.A.rows ** 3 > MAX_WORK / 10) break;
       }
-      for (let taps = 16, last = 0; isSteady && fits(taps) && !job.expired; taps *= 2) {
-        const certificate = await steadyCertificate(youla, damped, free, taps, job);
-        if (!certificate) return;
-        yield certificate;
-        const bound = lowerBound(certificate);
-        if (taps >= damped.H.rows && bound <= last * (1 + tolerance / 10)) return;
-        last = bound;
-      }
+      if (isSteady) yield* steadyCertificates(youla, damped, tolerance, job);
     },
-    from: (G) =>
-      isSteady && damped.radius ** G.rows > 0.1
-        ? ONSETS.map((onset) => fadedCertificate(youla, damped, free, G, onset))
-        : [],
+    from: (G) => (isSteady ? fadedCertificates(youla, damped, free, G) : []),
   };
 }
 

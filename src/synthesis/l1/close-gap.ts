@@ -5,9 +5,13 @@ import { circleBounds } from "./circle.js";
 import type { Incumbent } from "./incumbent.js";
 import type { Matching } from "./matching.js";
 import { type Round, rounds } from "./rounds.js";
+import { steadyCertificates } from "./steady.js";
 
 /** A round that takes longer, in milliseconds, is worth a verified controller of its own. */
 const LONG_ROUND = 100;
+
+/** Multiples of the response's length. */
+const STEADY_AFTER = 4;
 
 /** A cost that meets the tolerance, with room for what the last checks take off the lower bound. */
 export function goalAbove(lower: number, { tolerance, absoluteTolerance }: Tolerances): number {
@@ -53,6 +57,7 @@ export async function closeGap(
   let tried: Round | null = null;
   let nearMisses = 0;
   let broken = 0;
+  let mayBeSteady = youla.inner && !problem.budget;
   const goal = (): number => goalAbove(lower, tolerances);
   const offer = ({ q, estimate }: Round, exhaustive: boolean): Promise<void> => {
     const excess = Math.max(tolerance * estimate, 0.05 * (estimate - lower));
@@ -61,9 +66,26 @@ export async function closeGap(
   };
   const hasStagnated = stagnation(problem);
   let started = performance.now();
-  for await (const round of rounds(problem, tolerance, job)) {
+  let isSteady = false;
+  async function* allRounds(): AsyncGenerator<Round, void> {
+    for await (const round of rounds(problem, tolerance, job)) {
+      yield round;
+      if (isSteady) return yield* rounds({ ...problem, isSteady }, tolerance, job);
+    }
+  }
+  for await (const round of allRounds()) {
     for (const found of circle?.from(round.G) ?? [round.certificate]) raise(found);
     if (!best || round.estimate < best.estimate) best = round;
+    // A gap that outlasts the response is mostly a steady gain that sets the optimum, which finite sequences miss.
+    if (mayBeSteady && round.q.rows > STEADY_AFTER * Math.max(problem.H.rows, 32) && best.estimate > goal()) {
+      const before = lower;
+      mayBeSteady = false;
+      for await (const found of steadyCertificates(youla, { ...problem, radius: 1 }, tolerance, job.part(0.3))) {
+        raise(found);
+        if (best.estimate <= goal()) break;
+      }
+      isSteady = lower > before;
+    }
     const closes = best.estimate - lower <= 0.8 * (goal() - lower);
     // Without inner factors the gap may close like 1 / taps, and only as far as a controller can be realized.
     const isDue = closes || (best !== tried && (!youla.inner || performance.now() - started > LONG_ROUND));

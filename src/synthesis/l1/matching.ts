@@ -32,6 +32,8 @@ export interface Matching {
   readonly unit: number;
   readonly offset: Matrix;
   readonly budget: Budget;
+  /** Set once a steady gain is known to hold the optimum up. */
+  readonly isSteady?: boolean;
 }
 
 export interface Solution {

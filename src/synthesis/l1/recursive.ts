@@ -11,15 +11,15 @@ import type { Matching, Solution } from "./matching.js";
  */
 const TAIL_WEIGHT = 0.15;
 
-/** Without inner factors the weight rises from this share of the decay on, by at most this factor. */
+/** A weight that has to rise does so from this share of the decay on, by at most this factor. */
 const RISE = { from: 0.02, most: 1e4 };
 
 /**
- * With a zero on the unit circle the samples must keep a fixed sum, and a light charge would let the program put that off
+ * Where the samples must keep a fixed sum, as with a zero at 1, a light charge would let the program put that off
  * into a long, faint tail. So the charge rises as soon as the taps are long enough to end the response.
  */
-function tailWeightFor({ youla, H, tail }: Matching, taps: number): number {
-  const rise = youla.inner ? 1 : Math.min(RISE.most, (taps / (RISE.from * H.rows)) ** 3);
+function tailWeightFor({ youla, H, tail, isSteady }: Matching, taps: number): number {
+  const rise = youla.inner && !isSteady ? 1 : Math.min(RISE.most, (taps / (RISE.from * H.rows)) ** 3);
   return Math.max(1, TAIL_WEIGHT * tail) * Math.max(1, rise);
 }
 
