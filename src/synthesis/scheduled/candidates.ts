@@ -82,7 +82,7 @@ export async function requireEstimator(plant: LftPlant, job: Job): Promise<Estim
   if (!copy) {
     throw new PeakgainError(
       "unsupported",
-      "The disturbances reach the parameters' signals in a way that the measurements do not reveal, so those signals cannot be rebuilt.",
+      "The disturbances reach the parameters' signals in a way that the measurements do not reveal, or too faintly, so those signals cannot be rebuilt.",
     );
   }
   const estimator = await stableEstimator(copy, plant, job);

@@ -5,6 +5,7 @@
 // is the complement of the smallest conditioned invariant subspace that holds the effect of w1.
 import type { Realization } from "../../engine/response.js";
 import {
+  absolute,
   add,
   block,
   blocks,
@@ -25,6 +26,8 @@ import { blocksOf, withGains } from "../robust/plant.js";
 
 /** A path this weak, in balanced units, is the rounding of one that is not there. */
 const NO_PATH = 1e-12;
+/** A signal that is the difference of terms this many times larger has lost too many digits for the design's bound. */
+const MAX_CANCELLATION = 1e4;
 
 /** The rows W, and orthonormal columns S that span the states which W does not see. */
 function trackable(A: Matrix, B1: Matrix, C2: Matrix, D21: Matrix, noise: number): Record<"W" | "S", Matrix> {
@@ -46,7 +49,7 @@ export interface Copy {
   readonly sizes: readonly number[];
 }
 
-/** Null if w1 reaches z0 in a way that y does not reveal in time. */
+/** Null if w1 reaches z0 in a way that y does not reveal in time, or reveals too faintly. */
 export function plantCopy(plant: LftPlant): Copy | null {
   const { system, nmeas, ncon } = plant;
   const r = channelSize(plant.parameters);
@@ -74,8 +77,10 @@ export function plantCopy(plant: LftPlant): Copy | null {
   const { pseudoInverse } = rowSpaces(revealed, noise);
   const needed = blocks([product(C0, S), Ez]);
   const M = product(needed, pseudoInverse);
-  if (frobenius(add(needed, product(M, revealed), -1)) > 10 * noise * (1 + frobenius(M))) return null;
   const L = product(W, blocks([product(A, S), Ex]), pseudoInverse);
+  if (largest(product(absolute(blocks([L], [M])), absolute(blocks([C2, Ey])))) > MAX_CANCELLATION * size) return null;
+  const rounding = 1e-14 * frobenius(M) * frobenius(revealed);
+  if (frobenius(add(needed, product(M, revealed), -1)) > 10 * noise + rounding) return null;
   const N = rowSpaces(transpose(revealed), noise).rest;
 
   // Each row is a prediction from the copy's state, w0 and u, plus a gain times the error in y.
