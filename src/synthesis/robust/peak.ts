@@ -33,8 +33,8 @@ const orderPrice = (tolerance: number): number => Math.min(0.01, 50 * tolerance)
 const HIGH_ORDER = 30;
 /** Stands for the rounding in centring the plant and realizing the controller, on the plant's own scale. */
 const ROUNDING = 1e-11;
-/** Milliseconds. The search over all scales seldom finds a better loop than the descent. */
-const MAX_BRANCHING = 30_000;
+/** The search over all scales seldom finds a better loop than the descent, so it gets this long or this share of the time. */
+const BRANCHING = { milliseconds: 30_000, share: 0.1 };
 /** Proving the gain of a loop costs the cube of its order. */
 const VERY_HIGH_ORDER = 100;
 
@@ -164,7 +164,8 @@ export async function robustPeakDesign(
   report(0);
   const descended = search.best;
   const isGlobal = settings.global && blocks <= MAX_BRANCHED_BLOCKS && !job.expired;
-  const branching = job.part(Math.min(0.7, MAX_BRANCHING / Math.abs(job.deadline - performance.now())));
+  const share = BRANCHING.milliseconds / Math.abs(job.deadline - performance.now());
+  const branching = job.part(Math.min(0.7, Math.max(BRANCHING.share, share)));
   const lower = isGlobal ? await branchAndBound(search, branching, report) : 0;
   if (search.best !== descended) realizeBest(search, judge);
 

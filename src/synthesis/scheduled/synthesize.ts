@@ -41,7 +41,8 @@ export interface ScheduledDesign {
 type Chosen = Candidate & Pick<ScheduledDesign, "structure" | "reason">;
 
 const MAX_FROZEN_PARAMETERS = 4;
-const FROZEN_SECONDS = 2;
+/** Each corner gets this long, or this share of the time that is left if that is more. */
+const FROZEN = { seconds: 2, share: 0.005 };
 /** A fixed controller that is this close to the scheduled one gets the whole search, in case it wins. */
 const CLOSE = 1.05;
 
@@ -60,7 +61,8 @@ async function bestStructure(task: Task, job: Job): Promise<Chosen> {
   }
   const [, last] = failures.at(-1) ?? [];
   if (best) job.report({ lower: 0, upper: best.upper });
-  if ((best || last?.code !== "infeasible") && (norm === "peak" || measuresState(plant))) {
+  // A fixed gain on an affine plant needs no multiplier, so it may exist where the conditions with one fail.
+  if (norm === "peak" ? best || last?.code !== "infeasible" : measuresState(plant)) {
     let fixed = await candidateOf("robust", task, job.part(0.4));
     const isClose = !best || (!(fixed instanceof PeakgainError) && fixed.upper < CLOSE * best.upper);
     const searched =
@@ -86,7 +88,8 @@ async function frozenBound(plant: LftPlant, job: Job): Promise<number> {
   let lower = 0;
   for (const [k, point] of points.entries()) {
     const system = frozen(plant, point);
-    const timeLimit = Math.min(FROZEN_SECONDS, (job.deadline - performance.now()) / 1000 / (points.length - k));
+    const left = (job.deadline - performance.now()) / 1000;
+    const timeLimit = Math.min(Math.max(FROZEN.seconds, FROZEN.share * left), left / (points.length - k));
     if (!system || !(timeLimit > 0)) continue;
     try {
       const design = await synthesizeL1(
