@@ -1,8 +1,9 @@
 // The arguments and flags that every subcommand has.
 import { Command, InvalidArgumentError, Option } from "commander";
-import { PeakgainError } from "../errors.js";
+import { invalid, PeakgainError } from "../errors.js";
 import { readLooseJson } from "../io/read/detect.js";
 import { type ReadOptions, readPreferring } from "../io/read/read-system.js";
+import { isAffine } from "../model/affine.js";
 import { discretize } from "../model/discretize.js";
 import { minimal } from "../model/minimal.js";
 import { parseFields } from "../model/parse.js";
@@ -60,6 +61,8 @@ export async function loadUnsampled(file: string, flags: CommonFlags, wantsPlant
   if (!flags.minimal) return system;
   // The numbers of inputs and outputs stay, and so does whatever else the file says about them.
   const { A, B, C, D, E, num, den, b, a, sos, zeros, poles, gain, ...rest } = parseFields(system);
+  if (Array.isArray(rest.parameters) && isAffine(rest.parameters))
+    throw invalid("--minimal changes the states, to which the matrices of the file's parameters refer. Leave it out.");
   return { ...rest, ...minimal(system) };
 }
 

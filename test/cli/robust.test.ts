@@ -1,7 +1,7 @@
 import { expect, test } from "vitest";
 import { stepScheduled } from "../../src/index.js";
 import { readScheduled } from "../../src/io/index.js";
-import { commandIn, printedBounds } from "../support/command.js";
+import { commandIn } from "../support/command.js";
 import { expectEncloses } from "../support/expect.js";
 
 const { run, read } = commandIn("robust");
@@ -18,7 +18,9 @@ const plant = {
 test("a file with parameters gets the robust design", () => {
   const result = run(["synth", "-"], plant);
   expect(result.status).toBe(0);
-  expectEncloses(printedBounds(result), 2);
+  // The lower bound is not one on the worst case of real parameters, so the two are not printed as a range.
+  const [, upper, lower] = /at most (\S+)\n.* below (\S+) if .* any operator/.exec(result.stdout).map(Number);
+  expectEncloses({ lower, upper }, 2);
   expect(JSON.parse(run(["synth", "-", "--robust", "--hinf", "--json"], plant).stdout).upper).toBeCloseTo(2, 2);
 }, 60_000);
 
@@ -36,6 +38,7 @@ test.each([
   [["--state-feedback"], plant, /parameters, which do not go with --state-feedback/],
   [["--scheduled", "--out", "K.mat"], plant, /\.json or \.c/],
   [["--scheduled", "--hinf", "--out", "K.c"], { ...plant, dt: 0 }, /needs a discrete controller/],
+  [["--minimal"], plant, /--minimal changes the states/],
   [[], { ...plant, terms: [{ norm: "h2" }] }, /No design takes both/],
 ])("%j is refused", (flags, file, message) => {
   expect(run(["synth", "-", ...flags], file)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });

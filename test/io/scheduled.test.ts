@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { stepScheduled } from "../../src/index.js";
-import { readScheduled, scheduledToC, writeScheduled } from "../../src/io/index.js";
+import { readScheduled, readSystem, scheduledToC, writeScheduled } from "../../src/io/index.js";
 import { expectError, expectSameNumbers } from "../support/expect.js";
 import { discreteSystem, seeded } from "../support/random.js";
 import { compileAndRun, hasCompiler } from "./write/compiled.js";
@@ -42,6 +42,28 @@ test("other files are refused", () => {
   expectError(() => readScheduled(JSON.stringify({ ...stored, kind: "implicit" })), "invalid-input", /kind/);
   expectError(() => readScheduled("{"), "invalid-input", /not valid JSON/);
   expectError(() => scheduledToC({ ...controllers[0], dt: 0 }), "invalid-input", /discretizeScheduled/);
+});
+
+test("a damaged file is named as such", () => {
+  const stored = JSON.parse(writeScheduled(controllers[0]));
+  const singular = stored.D.map((row, i) => row.map((x, j) => (i + j === 0 ? -2 : x)));
+  for (const [change, message] of [
+    [{ version: undefined }, /version is missing/],
+    [{ D: undefined }, /D is missing/],
+    [{ dt: undefined }, /dt must be/],
+    [{ B: stored.B.slice(1) }, /B has 2 rows/],
+    [{ ranges: stored.ranges.slice(1) }, /one of its ranges for each/],
+    [{ D: singular }, /no solution at some parameters/],
+  ]) {
+    expectError(() => readScheduled(JSON.stringify({ ...stored, ...change })), "invalid-input", message);
+  }
+  expectError(() => readScheduled("[]"), "invalid-input", /must hold a scheduled controller/);
+  expectError(() => scheduledToC({ ...stored, D: singular }), "invalid-input", /no solution at some parameters/);
+});
+
+test("it is not mistaken for a fixed system", () => {
+  for (const text of [writeScheduled(controllers[0]), JSON.stringify({ controller: controllers[0], upper: 1 })])
+    expectError(() => readSystem(text), "invalid-input", /holds a scheduled controller/);
 });
 
 test.skipIf(!hasCompiler)("the C code takes the same steps, and reports a parameter out of range", () => {

@@ -14,7 +14,7 @@ import {
 } from "../../synthesis/scheduled/synthesize.js";
 import { cOptions, outputFormat, saveController } from "../output.js";
 import { writeOutput } from "../save.js";
-import { directed, interval } from "../text.js";
+import { directed } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
 
 type Flags = SynthFlags & { hinf?: boolean; schedule?: ScheduledOptions["structure"] };
@@ -56,9 +56,14 @@ function timing(dt: number): string {
 function describeRobust({ controller, upper, lower, reason, margin, infimum }: RobustDesign): string[] {
   const what = `Worst ${infimum === undefined ? "peak" : "energy"} gain`;
   return [
-    `${what}: ${lower === undefined ? `at most ${directed(upper, 7, 1)}` : interval(lower, upper)}`,
+    `${what}: at most ${directed(upper, 7, 1)}`,
+    ...(lower
+      ? [
+          `No fixed linear controller gets below ${directed(lower, 7, -1)} if each signal of a parameter may be any operator of its size. Real parameters may do less harm.`,
+        ]
+      : []),
     ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
-    `Controller: order ${controller.A.length}, ${timing(controller.dt)}, connected as u = K y. It keeps to the upper bound however the parameters change.`,
+    `Controller: order ${controller.A.length}, ${timing(controller.dt)}, connected as u = K y. It keeps to the bound however the parameters change.`,
     ...(margin ? [`The loop stays stable with every range ${directed(margin, 3, -1)} times as wide.`] : []),
   ];
 }

@@ -59,6 +59,11 @@ export function readPreferring(wantsPlant: boolean, source: unknown, options?: R
   const { name, dt, nmeas, ncon, decimal } = parseOptions(options, checks);
   const found = chooseSystem(parseFile(contentOf(source), decimal), name, wantsPlant || (nmeas ?? ncon) !== undefined);
   const { scope } = found;
+  if (scope.struct.fields.get("kind") === "scheduled") {
+    throw invalid(
+      "The file holds a scheduled controller, which is not a fixed system. Read it with readScheduled; scheduledToC, or synth --scheduled with a .c file, writes its C code.",
+    );
+  }
   const fields = found.fields();
   const system = defined({ ...fields, dt: sampleTimeOf(scope, fields, dt) });
   const model = parseSystem(system);

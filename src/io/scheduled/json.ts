@@ -1,6 +1,7 @@
 // The stored form of a scheduled controller. docs/scheduling.md describes it.
+import { describe, invalid } from "../../errors.js";
 import { isRecord } from "../../options.js";
-import { exportScheduled, parseScheduled, type ScheduledController } from "../../synthesis/scheduled/controller.js";
+import { exportScheduled, parseSolvable, type ScheduledController } from "../../synthesis/scheduled/controller.js";
 import { readStored } from "../read/stored.js";
 import { writeJson } from "../write/json.js";
 
@@ -14,7 +15,7 @@ import { writeJson } from "../write/json.js";
  * JSON.parse(writeScheduled(controller)); // => { format: "peakgain", version: 1, ...controller }
  */
 export function writeScheduled(controller: ScheduledController): string {
-  return writeJson(exportScheduled(parseScheduled(controller)));
+  return writeJson(exportScheduled(parseSolvable(controller)));
 }
 
 /**
@@ -28,5 +29,6 @@ export function writeScheduled(controller: ScheduledController): string {
  */
 export function readScheduled(source: Uint8Array | ArrayBuffer | string): ScheduledController {
   const value = readStored(source);
-  return exportScheduled(parseScheduled(isRecord(value) && isRecord(value.controller) ? value.controller : value));
+  if (!isRecord(value)) throw invalid(`The file must hold a scheduled controller, but it holds ${describe(value)}.`);
+  return exportScheduled(parseSolvable(isRecord(value.controller) ? value.controller : value));
 }

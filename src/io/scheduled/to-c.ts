@@ -3,7 +3,7 @@ import { blocks, largest, type Matrix } from "../../linalg/matrix.js";
 import { channelSize, lftBlocks, perChannel } from "../../model/uncertain.js";
 import { parseOptions } from "../../options.js";
 import {
-  parseScheduled,
+  parseSolvable,
   requireDiscrete,
   type Scheduled,
   type ScheduledController,
@@ -122,7 +122,7 @@ function channelCode(K: Scheduled, known: number, type: Precision): Record<"tabl
  * code.includes("int K_step(K_state *state, const double y[1], const double parameters[1], double u[1]);"); // => true
  */
 export function scheduledToC(controller: ScheduledController, options?: ScheduledCOptions): string {
-  const K = parseScheduled(controller);
+  const K = parseSolvable(controller);
   requireDiscrete(K);
   const checks = { prefix: prefixCheck, precision: precisionCheck, comment: textCheck };
   const { prefix = DEFAULT_PREFIX, precision: type = "double", comment = "" } = parseOptions(options, checks);

@@ -14,6 +14,7 @@ import {
   perChannel,
 } from "../../model/uncertain.js";
 import { finite, isRecord } from "../../options.js";
+import { isIllPosed } from "./well-posed.js";
 
 /**
  * An uncertain system from y to u whose `parameters` run from -1 to 1. Parameter i is -1 at `ranges[i].min` and 1 at
@@ -45,6 +46,7 @@ export function parseScheduled(input: unknown): Scheduled {
       `The controller must be one from synthesizeScheduled, of the kind "scheduled", but its kind is ${describe(fields.kind)}.`,
     );
   }
+  if (fields.D === undefined) throw invalid("controller.D is missing. A scheduled controller always has it.");
   const lft = parseUncertain(fields, "controller");
   const ranges = Array.from(parseList(fields.ranges, "controller.ranges", "ranges { min, max }"), (entry, i) => {
     const [min, max] = ["min", "max"].map((end) =>
@@ -59,6 +61,15 @@ export function parseScheduled(input: unknown): Scheduled {
     );
   }
   return { ...lft, ranges };
+}
+
+/** The same, with a check of the whole box that is too dear for every step. */
+export function parseSolvable(input: unknown): Scheduled {
+  const K = parseScheduled(input);
+  if (!isIllPosed(K)) return K;
+  throw invalid(
+    "The controller's own equations have no solution at some parameters within their ranges: I - Delta D00 is singular there.",
+  );
 }
 
 export function parseSized(value: unknown, name: string, length: number, what: string): Float64Array {

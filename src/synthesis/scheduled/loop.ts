@@ -32,6 +32,7 @@ import {
   type Scheduled,
   type ScheduledController,
 } from "./controller.js";
+import { isIllPosed } from "./well-posed.js";
 
 export interface ScheduledSimulation {
   /** As `[time][parameter]`, in the plant's own units. */
@@ -157,5 +158,9 @@ export function simulateScheduled(
  */
 export function discretizeScheduled(controller: ScheduledController, dt: number): ScheduledController {
   const K = parseScheduled(controller);
-  return { ...exportScheduled(K), ...discretize(exportRealization(K.system, K.dt), dt, { method: "tustin" }) };
+  const sampled = { ...exportScheduled(K), ...discretize(exportRealization(K.system, K.dt), dt, { method: "tustin" }) };
+  if (!isIllPosed(parseScheduled(sampled))) return sampled;
+  throw invalid(
+    `At some parameters the controller has a pole at 2 / dt = ${2 / dt}, where Tustin's form does not exist. Choose a smaller dt.`,
+  );
 }

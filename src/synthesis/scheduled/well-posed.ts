@@ -1,8 +1,11 @@
-import { absolute, at, blocks, build, type Matrix, zeros } from "../../linalg/matrix.js";
+import { absolute, at, blocks, build, largest, type Matrix, zeros } from "../../linalg/matrix.js";
+import { spectrum } from "../../linalg/spectrum.js";
+import { corners, type Lft, lftBlocks, perChannel } from "../../model/uncertain.js";
 import { smallGain } from "../robust/small-gain.js";
 
 const MAX_BRANCHES = 20_000;
 const SMALLEST_PIVOT = 1e-9;
+const MAX_TRIED_PARAMETERS = 8;
 
 /**
  * Whether I - Delta D is proved regular for every diagonal Delta within [-1, 1]. Its determinant is linear in each
@@ -22,4 +25,21 @@ export function isWellPosed(D: Matrix): boolean {
     });
   };
   return isRegular(D);
+}
+
+/**
+ * Whether I - Delta D00 is singular somewhere between the centre and a corner of [-1, 1], which is where Delta D00 has a
+ * real eigenvalue of 1 or more at that corner. Unlike a failure of `isWellPosed`, this is certain.
+ */
+export function isIllPosed(lft: Lft): boolean {
+  const [{ parameters }, { D00 }] = [lft, lftBlocks(lft)];
+  if (largest(D00) === 0) return false;
+  const points =
+    parameters.length <= MAX_TRIED_PARAMETERS ? corners(parameters) : [-1, 1].map((end) => parameters.map(() => end));
+  return points.some((point) => {
+    const gains = perChannel(parameters, point);
+    return spectrum(build(D00.rows, D00.cols, (i, j) => gains[i] * at(D00, i, j))).some(
+      ({ re, im }) => im === 0 && re >= 1,
+    );
+  });
 }
