@@ -3,7 +3,15 @@ import { build, toRows } from "../../src/linalg/matrix.js";
 import { plainSolve } from "./plain.js";
 import { continuousSystem, discreteSystem } from "./random.js";
 
-const times = (M, x) => M.map((row) => row.reduce((sum, entry, j) => sum + entry * x[j], 0));
+function times(M, x) {
+  return M.map((row) => {
+    let sum = 0;
+    for (let j = 0; j < row.length; j++) sum += row[j] * x[j];
+    return sum;
+  });
+}
+const largestBy = (size, candidates) =>
+  candidates.map((own) => [size(own), own]).reduce((a, b) => (a[0] >= b[0] ? a : b))[1];
 const plus = (x, y) => x.map((entry, i) => entry + y[i]);
 const sizeOf = (parameters) => parameters.reduce((sum, { repeat = 1 }) => sum + repeat, 0);
 
@@ -83,17 +91,20 @@ export function samplePoints({ parameters }, random, count = 2) {
 /** The largest peak of an output that any input reaches while the loop switches, with the switching chosen greedily too. */
 export function switchedPeak(loops, random, horizon = 150) {
   const size = (row) => row.reduce((sum, x) => sum + Math.abs(x), 0);
-  const back = (row, M) => (M[0] ?? []).map((_, j) => row.reduce((sum, x, i) => sum + x * M[i][j], 0));
-  const greedy = (row) => loops.reduce((a, b) => (size(back(row, a.A)) >= size(back(row, b.A)) ? a : b));
-  const policies = [greedy, () => loops[random.integer(0, loops.length - 1)]];
+  const transposed = (M) => (M[0] ?? []).map((_, j) => M.map((row) => row[j]));
+  const duals = loops.map(({ A, B }) => ({ A: transposed(A), B: transposed(B) }));
+  const policies = [
+    (row) => largestBy(({ A }) => size(times(A, row)), duals),
+    () => duals[random.integer(0, duals.length - 1)],
+  ];
   let peak = 0;
   for (const last of loops) {
     for (const [i, first] of last.C.entries()) {
       for (const choose of policies) {
         let [row, sum] = [first, size(last.D[i])];
-        for (let k = 0; k < horizon; k++) {
+        for (let k = 0; k < horizon && size(row) > 1e-16 * size(first); k++) {
           const loop = choose(row);
-          [row, sum] = [back(row, loop.A), sum + size(back(row, loop.B))];
+          [row, sum] = [times(loop.A, row), sum + size(times(loop.B, row))];
         }
         peak = Math.max(peak, sum);
       }
@@ -104,15 +115,20 @@ export function switchedPeak(loops, random, horizon = 150) {
 
 /** What is left of a random state, the controller's included, after switching at random and towards growth. */
 export function leftAfterSwitching(loops, random, horizon) {
-  const norm = (x) => Math.hypot(...x);
+  const norm = (x) => Math.sqrt(times([x], x)[0]);
   const policies = [
-    (x) => loops.map(({ A }) => times(A, x)).reduce((a, b) => (norm(a) >= norm(b) ? a : b)),
+    (x) =>
+      largestBy(
+        norm,
+        loops.map(({ A }) => times(A, x)),
+      ),
     (x) => times(loops[random.integer(0, loops.length - 1)].A, x),
   ];
   return Math.max(
     ...policies.map((step) => {
       let x = loops[0].A.map(random.normal);
-      for (let k = 0; k < horizon; k++) x = step(x);
+      // A random state holds every mode, and one that does not decay would keep it above this.
+      for (let k = 0; k < horizon && norm(x) > 1e-20; k++) x = step(x);
       return norm(x);
     }),
   );

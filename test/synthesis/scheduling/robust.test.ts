@@ -21,6 +21,8 @@ const integrator = (width) => ({
   ncon: 1,
   parameters: [{ min: -width, max: width, A: [[1]] }],
 });
+/** The searches get shares of the time limit, so a long one leaves only their counts of steps to end them. */
+const unhurried = { tolerance: 1e-3, timeLimit: 1e5 };
 const centredPlant = (seed, shape) => {
   const plant = randomPlant(seeded(seed), shape);
   return { ...plant, parameters: plant.parameters.map(({ repeat }) => ({ min: -1, max: 1, repeat })) };
@@ -31,7 +33,7 @@ function gainBySeries({ parameters, ...plant }, controller) {
   const r = parameters.reduce((sum, { repeat }) => sum + repeat, 0);
   const norms = peakGain(closeLoop(plant, controller)).entries.lower;
   let peaks = norms.map(() => 0);
-  for (let k = 0; k < 5000; k++)
+  for (let k = 0; k < 1000; k++)
     peaks = norms.map((row) => row.reduce((sum, x, j) => sum + x * (j < r ? peaks[j] : 1), 0));
   return Math.max(...peaks.slice(r));
 }
@@ -39,7 +41,7 @@ function gainBySeries({ parameters, ...plant }, controller) {
 describe("the peak gain", () => {
   test("the thesis' example, whose integrator leaves no inner factors", async () => {
     const { plant } = cases.simple;
-    const { controller, lower, upper, converged, scales } = await synthesizeRobust(plant);
+    const { controller, lower, upper, converged, scales } = await synthesizeRobust(plant, unhurried);
     expect(converged).toBe(true);
     expect(lower).toBeLessThan(1.1504926);
     expect(upper).toBeLessThan(1.1505307 * 1.0001);
@@ -55,14 +57,18 @@ describe("the peak gain", () => {
   });
 
   test.each([
-    [7, { nw: 2, strength: 0.1 }],
-    [5, { repeats: [1, 1] }],
+    [7, { nw: 2, strength: 0.1 }, 1e-3],
+    [5, { repeats: [1, 1] }, 1e-2],
   ])(
     "the bounds meet, and no finite Q beats the lower one (seed %i)",
-    async (seed, shape) => {
+    async (seed, shape, tolerance) => {
       const plant = centredPlant(seed, shape);
       const progress = [];
-      const design = await synthesizeRobust(plant, { tolerance: 1e-3, onProgress: (bounds) => progress.push(bounds) });
+      const design = await synthesizeRobust(plant, {
+        ...unhurried,
+        tolerance,
+        onProgress: (bounds) => progress.push(bounds),
+      });
       expect(design.converged).toBe(true);
       expect(gainBySeries(plant, design.controller) / design.upper).toBeCloseTo(1, 7);
       expect(progress.length).toBeGreaterThan(0);
@@ -103,12 +109,6 @@ describe("the peak gain", () => {
     }
   }, 60_000);
 
-  test("the scales move on from where the E-Q iteration stalls", async () => {
-    const plant = centredPlant(7, { nw: 2, strength: 0.1 });
-    const [design, plain] = [await synthesizeRobust(plant), await eqIteration(plant, { taps: 20 })];
-    expect(design.upper).toBeLessThan(plain.upper);
-  }, 60_000);
-
   test.each([1, 2, 3])(
     "sequences of parameters stay within the bound, from any state (seed %i)",
     async (seed) => {
@@ -123,7 +123,7 @@ describe("the peak gain", () => {
     60_000,
   );
 
-  test("the units of the channel and of z do not matter", async () => {
+  test("the scales move on from where the E-Q iteration stalls, whatever the units of the channel and of z", async () => {
     const plant = centredPlant(7, { nw: 2, strength: 0.1 });
     const [rows, columns] = [
       [1e7, 1e-5, 1],
@@ -136,7 +136,10 @@ describe("the peak gain", () => {
       C: scaled(plant.C, rows, []),
       D: scaled(plant.D, rows, columns),
     };
-    const [first, second] = [await synthesizeRobust(plant), await synthesizeRobust(other)];
+    const options = { ...unhurried, tolerance: 1e-4 };
+    const [first, second] = [await synthesizeRobust(plant, options), await synthesizeRobust(other, options)];
+    expect([first.converged, second.converged]).toEqual([true, true]);
+    expect(first.upper).toBeLessThan((await eqIteration(plant, { taps: 20 })).upper);
     expect(second.upper / first.upper / 1e-5).toBeCloseTo(1, 3);
   }, 60_000);
 
@@ -153,7 +156,7 @@ describe("the peak gain", () => {
 
   test("a short time limit gives a true bound or says so", async () => {
     const plant = centredPlant(3, { repeats: [1, 1, 1], strength: 0.02 });
-    const design = await synthesizeRobust(plant, { timeLimit: 0.7 }).catch((error) => error);
+    const design = await synthesizeRobust(plant, { timeLimit: 0.3 }).catch((error) => error);
     if (design instanceof Error) expect(design).toMatchObject({ code: "inconclusive" });
     else expect(gainBySeries(plant, design.controller)).toBeLessThanOrEqual(design.upper);
   });

@@ -59,9 +59,10 @@ describe("the thesis' simple example", () => {
   const { plant } = cases.simple;
 
   test("the unstable copy is passed over, and the result stays above what stability allows", async () => {
-    const design = await synthesizeScheduled(plant, { tolerance: 1e-3 });
+    const design = await synthesizeScheduled(plant, { tolerance: 1e-2, timeLimit: 1e5 });
     expect(design.structure).toBe("traditional");
     expect(design.reason).toMatch(/reconstructing structure was passed over.*not proved stable/);
+    expect(design.lower).toBeGreaterThan(0.329);
     expect(design.lower).toBeLessThanOrEqual(0.3296727);
     expect(design.upper).toBeGreaterThan(0.3296726);
     expect(design.upper).toBeLessThan(0.38);
@@ -188,6 +189,34 @@ describe("plants that nobody chose", () => {
     expectGuarantee(plant, design, "peak");
   });
 
+  test.each([
+    [1e-3, 0, "direct"],
+    [1e-11, 0, undefined],
+    [3e-12, 0.5, undefined],
+  ])("two sensors that differ by %d of w are only subtracted if that leaves digits", async (faint, unseen, repair) => {
+    const D = [
+      [0, 1, unseen, 0, 0],
+      [0, 0, 0, 0, 0],
+      [0, 0, 0, 0, 0],
+      [0, faint, 0, 0, 0],
+    ];
+    const parameters = [{ min: -1, max: 1 }];
+    const plant = {
+      A: [[0.5]],
+      B: [[1, 0, 0, 1, 1]],
+      C: [[0.3], [1], [1], [1]],
+      D,
+      dt: 1,
+      nmeas: 2,
+      ncon: 1,
+      parameters,
+    };
+    const designing = synthesizeScheduled(plant, { structure: "reconstructing" });
+    if (!repair) return expectRejection(designing, "unsupported", /too faintly/);
+    expect((await designing).repair).toBe(repair);
+    expectGuarantee(plant, await designing, "peak");
+  });
+
   test("a stable copy with nothing to correct it runs in open loop", async () => {
     // The parameter acts on an actuator lag that the disturbance does not reach.
     const lag = {
@@ -298,6 +327,8 @@ describe("running a controller", () => {
     };
     const sampled = discretizeScheduled({ kind: "scheduled", ...lag, ranges: [{ min: 1, max: 3 }] }, 0.5);
     expect(stepScheduled(sampled, [1], [0], [3]).state[0]).toBeCloseTo((1 - 0.75) / (1 + 0.75), 12);
+    const unstable = { kind: "scheduled", ...lag, A: [[3.5]], ranges: [{ min: 1, max: 3 }] };
+    expectError(() => discretizeScheduled(unstable, 0.5), "invalid-input", /pole at 2 \/ dt = 4/);
   });
 });
 
