@@ -1,3 +1,4 @@
+import type { Realization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
 import { blocks, exponentNear, largest, type Matrix, range, scaled, shifted } from "../../linalg/matrix.js";
 import type { Partitioned } from "../../model/plant.js";
@@ -102,15 +103,23 @@ function maximizeProfile(profile: Profile, tolerance: number, deadline: number):
   return { ...fine, upper: Math.min(fine.upper, Math.max(...rough.map(({ upper }) => upper))) };
 }
 
-function peak(loop: Loop, tolerance: number, deadline: number): Found {
+/** The worst input takes as long again as the bounds, so it is found only on demand. */
+function searchPeak(loop: Loop, tolerance: number, deadline: number): [Found, (deadline: number) => SampledDataInput] {
   const profile = peakProfile(
     loop,
     expandInputs(loop.plant, deadline + GRACE),
     expandOutputs(loop.plant, deadline + GRACE),
   );
   const worst = maximizeProfile(profile, tolerance, deadline);
-  const worstCase = worstPeakInput(loop, profile, worst, tolerance, deadline + GRACE);
-  return { ...worst, output: worst.channel, worstCase, scale: profileScale(profile) };
+  return [
+    { ...worst, output: worst.channel, scale: profileScale(profile) },
+    (end) => worstPeakInput(loop, profile, worst, tolerance, end + GRACE),
+  ];
+}
+
+function peak(loop: Loop, tolerance: number, deadline: number): Found {
+  const [found, worstInput] = searchPeak(loop, tolerance, deadline);
+  return { ...found, worstCase: worstInput(deadline) };
 }
 
 function integral(loop: Loop, tolerance: number, deadline: number): Found {
@@ -180,6 +189,27 @@ export function sampledDataGain(plant: Plant, controller: System, options?: Samp
       ? energyToPeak(loop, spatial, tolerance, deadline)
       : { peak, integral }[norm](loop, tolerance, deadline);
   return inUserUnits(found, h, units.exponent, tolerance);
+}
+
+export interface HeldPeak extends Pick<Bounds, "lower" | "upper"> {
+  worstInput(deadline: number): SampledDataInput;
+}
+
+/** The peak gain of `sampledDataGain`, for a caller that may never need the worst input. */
+export function heldPeak(plant: Partitioned, K: Realization, h: number, tolerance: number, deadline: number): HeldPeak {
+  const units = normalized(plant, h);
+  const loop = closeHeld(hold(units.plant, h, deadline + GRACE), K, deadline + GRACE);
+  requireStable(loop);
+  const [found, worstInput] = searchPeak(loop, tolerance, deadline);
+  const { lower, upper } = inUserUnits(found, h, units.exponent, tolerance);
+  return {
+    lower,
+    upper,
+    worstInput(end) {
+      const input = worstInput(end);
+      return { ...input, peak: shifted(input.peak ?? 0, units.exponent) };
+    },
+  };
 }
 
 export function requireMaxSpatial(spatial: Spatial): void {
