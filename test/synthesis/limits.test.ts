@@ -1,5 +1,11 @@
 import { describe, expect, test } from "vitest";
+import { assess } from "../../src/analysis/limits/assess.js";
+import { parseSpecification } from "../../src/analysis/limits/parse.js";
 import { checkLimits, discretize, synthesizeL1, synthesizeWithinLimits } from "../../src/index.js";
+import { realize } from "../../src/model/model.js";
+import { parseSystem } from "../../src/model/parse.js";
+import { Job } from "../../src/solvers/job.js";
+import { steadyRatio } from "../../src/synthesis/limits/steady.js";
 import { expectEncloses, expectRejection } from "../support/expect.js";
 import { heaters, levitation, motor, spring, tank } from "../support/limited-plants.js";
 import { seeded } from "../support/random.js";
@@ -155,6 +161,23 @@ test("an integrator on the limited one of two measurements removes the error und
   const { last } = follow(plant, controller, limits, { times: input.map((_, k) => k * dt), input });
   expect(Math.abs(last[0])).toBeLessThan(1e-10);
   expect(last[1]).toBeCloseTo(2, 8);
+});
+
+test("a candidate that happens to integrate gives no bound for the controllers that do not", async () => {
+  // An integrator takes u to -w, twice its limit, while no control at all keeps every limit.
+  const plant = { A: [[0]], B: [[1]], C: [[1]], dt: 1 };
+  const specification = parseSpecification(plant, {
+    controls: [{ input: 0, max: 0.5 }],
+    disturbances: [{ input: 0, max: 1 }],
+    measurements: [{ output: 0 }],
+    outputs: [{ output: 0, max: 10 }],
+  });
+  const K = realize(parseSystem({ b: [-0.5], a: [1, -1] }));
+  const assessment = assess(specification, { K, dt: 1, delay: 0 }, { tolerance: 1e-6, deadline: Infinity });
+  const bound = (integral) =>
+    steadyRatio({ specification, dt: 1, delay: 0, integral }, assessment, [0, 1], new Job({}));
+  expect(await bound([])).toBeLessThanOrEqual(0.1);
+  expect(await bound([0])).toBeCloseTo(2, 5);
 });
 
 test("refusals name the cause", async () => {

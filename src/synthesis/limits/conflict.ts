@@ -9,8 +9,11 @@ import { designAtSamples } from "./scaled-design.js";
 import { type Search, setback } from "./search.js";
 import { steadyRatio } from "./steady.js";
 
-/** Seconds for the design without one of the limits. Such a design is often singular, and only its lower bound counts. */
-const TRIAL_TIME = 3;
+/**
+ * The design without one of the limits gets some seconds, or this many times as long as the whole search, if that is more.
+ * Such a design is often singular, and only its lower bound counts.
+ */
+const PATIENCE = { seconds: 3, factor: 2 };
 
 /**
  * Drops one limit after another, the least strained first, for as long as the rest is still proved impossible. So the
@@ -26,6 +29,7 @@ export async function conflictOf(search: Search, best: Assessment): Promise<numb
   if (lone !== undefined) return [lone];
   const allowances = offsets ? swingsAt(offsets, 1) : swings;
   const tolerance = Math.max(1e-3, Math.min(0.1, (lower - 1) / 3));
+  const patience = Math.max(PATIENCE.seconds, (PATIENCE.factor * (performance.now() - search.started)) / 1000);
   let kept = range(ratios.length);
   for (const dropped of [...kept].sort((a, b) => ratios[a].upper - ratios[b].upper)) {
     const rest = kept.filter((i) => i !== dropped);
@@ -34,7 +38,7 @@ export async function conflictOf(search: Search, best: Assessment): Promise<numb
       kept = rest;
       continue;
     }
-    const timeLimit = Math.min(TRIAL_TIME, secondsLeft(job.deadline));
+    const timeLimit = Math.min(patience, secondsLeft(job.deadline));
     const found = await designAtSamples(brief, within(inner, allowances, rest), { tolerance, timeLimit, signal }).catch(
       setback,
     );

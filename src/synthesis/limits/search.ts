@@ -65,6 +65,7 @@ export class Search {
   readonly brief: Brief;
   readonly settings: Settings;
   readonly job: Job;
+  readonly started: number = performance.now();
   #isOrderLimited: boolean;
   readonly #firstHalf: Job;
 

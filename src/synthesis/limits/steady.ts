@@ -7,6 +7,7 @@ import { actuator } from "../../analysis/limits/wiring.js";
 import { solve } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
 import { absolute, add, at, blocks, identity, type Matrix, product, range } from "../../linalg/matrix.js";
+import { spectrum } from "../../linalg/spectrum.js";
 import { transferAt } from "../../linalg/steady.js";
 import { Affine } from "../../solvers/affine.js";
 import { LinearModel } from "../../solvers/builder.js";
@@ -19,6 +20,8 @@ const MARGIN = 3e-7;
 /** A DC gain below this share of its terms is a zero that rounding has spoilt, as that from a load to its own control. */
 const CANCELLED = 1e-13;
 
+const NEAR_ONE = 1e-7;
+
 function steadyGains({ A, B, C, D }: Realization): Matrix | null {
   const states = solve(add(identity(A.rows), A, -1), B);
   if (!states) return null;
@@ -28,12 +31,15 @@ function steadyGains({ A, B, C, D }: Realization): Matrix | null {
 
 /** The least ratio that these signals can keep to together. */
 export async function steadyRatio(
-  { specification }: Brief,
-  { loop, upper }: Assessment,
+  { specification, integral }: Brief,
+  { connection, loop, upper }: Assessment,
   rows: readonly number[],
   job: Job,
 ): Promise<number> {
   const { sources, signals, controls } = specification;
+  // An integrator undoes the constant, so a controller with more than it was asked for stands for no others.
+  const integrators = spectrum(connection.K.A).filter(({ re, im }) => Math.hypot(re - 1, im) < NEAR_ONE);
+  if (integrators.length > integral.length) return 0;
   const { plant } = loop;
   const constant = transferAt(actuator(specification, 0), 1);
   const widened = (X: Matrix, Y: Matrix): Matrix => blocks([X, product(Y, constant)]);
