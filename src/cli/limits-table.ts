@@ -59,7 +59,7 @@ function met(report: Report): string[] {
 }
 
 function shrinking({ upper }: Report): string {
-  return `With disturbances ${factor(upper, 1)} times smaller, this controller would keep every limit.`;
+  return `With the disturbances and any references, noise, disturbance rates and initial states all ${factor(upper, 1)} times smaller, this controller would keep every limit.`;
 }
 
 export function checkVerdict(report: LimitsReport): string[] {

@@ -68,6 +68,7 @@ test("an impossible task names its conflict and ends with 1", () => {
   expect(stdout).toMatch(/^Impossible: no linear controller can keep the limits on level and valve together/);
   // In the steady state, 0.002 * 30 = (0.004 * 6 + 0.01 * 0.1) * 2.4.
   expect(stdout).toMatch(/shrink by a factor of at least 2\.39/);
+  expect(stdout).toMatch(/any references, noise, disturbance rates and initial states all [\d.]+ times smaller/);
 });
 
 test("flags that cannot apply are refused", () => {
