@@ -204,6 +204,40 @@ test("a coarse grid encloses what a fine one finds", () => {
   }
 });
 
+describe("a loop with a long memory", () => {
+  // Its time constant is 2000 samples. The response to w is positive, so the worst w stays at its end.
+  const slow = { A: [[0.9995]], B: [[0.0005]], C: [[1]], dt: 1 };
+  const limits = { ...base, disturbances: [{ input: 0, max: 1, maxRate: 0.01 }], initialStates: 0.5 };
+
+  test.each([
+    ["discrete", slow],
+    ["continuous", { A: [[-0.0005]], B: [[0.0005]], C: [[1]], dt: 0 }],
+  ])("has valid bounds when there is no time, if %s", (_, plant) => {
+    const [level] = checkLimits(plant, { b: [0], dt: 1 }, limits, { timeLimit: 1e-9 }).signals;
+    expectEncloses(level.ratio, 1 / 5);
+    expect(level.peak).toBeLessThan(2);
+    expect(level.worstCase.times.at(-1)).toBeLessThanOrEqual(2049);
+  });
+
+  test("is followed to its end when there is time", () => {
+    const report = checkLimits(slow, { b: [0] }, limits, { tolerance: 1e-3, timeLimit: 1e4 });
+    expectEncloses(report, 1 / 5);
+    expect(report.converged).toBe(true);
+  });
+
+  test("a disturbance that drifts for longer than the loop is followed still breaks the limit", () => {
+    const report = check({ disturbances: [{ input: 0, max: 3, maxRate: 1e-9 }] }, { timeLimit: 1e-9 });
+    expectEncloses(report, 6 / 5);
+    expect(report.verdict).toBe("exceeded");
+  });
+
+  test("the search for the worst ramp stops at its deadline", () => {
+    const ages = Float64Array.from(range(2e4));
+    const ringing = ages.map((k) => Math.cos(k / 2) * 0.9999 ** k);
+    expect(rampTargets(ringing, ages, { low: -1, high: 1, rate: 1e-5 }, 0) === null).toBe(true);
+  });
+});
+
 test("the loop of Sivashankar and Khargonekar keeps a limit at the samples that it breaks between them", () => {
   const limits = { ...base, controls: [{ input: 1 }], measurements: [{ output: 1 }] };
   const plant = rotationPlant(0.2);

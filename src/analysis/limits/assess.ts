@@ -4,11 +4,12 @@ import { nextUp } from "../../linalg/interval.js";
 import { hasConverged } from "../bounds.js";
 import { overflow } from "../peak-gain.js";
 import { assumptionsOf } from "./assumptions.js";
-import { type Between, type Effort, Gains } from "./gains.js";
+import { type Between, type Effort, Gains, shareOf } from "./gains.js";
 import { type Connection, connect, type LimitsLoop, unstableLoop } from "./loop.js";
 import { extentOf, roomOf, type Signal, type Specification } from "./parse.js";
 import { type Excursion, isFree, persistentExcursion } from "./persistent.js";
-import { transientExcursions } from "./transient.js";
+import { transientExcursions } from "./refinement.js";
+import type { Direction } from "./transient.js";
 import type { LimitsReport, SignalReport } from "./types.js";
 
 export interface Assessment extends Between {
@@ -35,21 +36,26 @@ export function checkTolerance(specification: Specification): number {
 
 function excursionsOf(specification: Specification, loop: LimitsLoop, gains: Gains, effort: Effort): Excursion[][] {
   const { sources, signals } = specification;
-  const excursion = isPersistent(specification)
-    ? (signal: number, side: number): Excursion => persistentExcursion(loop, sources, gains, signal, side)
-    : transientExcursions(specification, loop, gains, effort);
   // Where all ranges are centred, one side mirrors the other, and a report needs only that of the nearer limit.
   const isCentred = sources.every((source) => extentOf(source).centre === 0);
-  return signals.map((signal, i) => {
-    if (!isCentred) return SIDES.map((side) => excursion(i, side));
-    const nearer = excursion(i, roomOf(signal, 1) <= roomOf(signal, -1) ? 1 : -1);
-    return [nearer, nearer];
-  });
+  const directions = signals.flatMap((signal, i) =>
+    (isCentred ? [roomOf(signal, 1) <= roomOf(signal, -1) ? 1 : -1] : SIDES).map((side): Direction => [i, side]),
+  );
+  const found = isPersistent(specification)
+    ? directions.map((direction) => persistentExcursion(loop, sources, gains, ...direction))
+    : transientExcursions(specification, loop, gains, directions, effort);
+  return signals.map((_, i) => (isCentred ? [found[i], found[i]] : [found[2 * i], found[2 * i + 1]]));
+}
+
+/** Where the gains are not the result itself, they leave most of the tolerance and the time to the analysis in time. */
+function gainsEffort(specification: Specification, { tolerance, deadline }: Effort): Effort {
+  if (isPersistent(specification)) return { tolerance: Math.min(tolerance / 2, 1e-4), deadline };
+  return { tolerance: Math.min(tolerance / 10, 1e-3), deadline: shareOf(deadline, 0.3) };
 }
 
 export function assess(specification: Specification, connection: Connection, effort: Effort): Assessment {
   const loop = connect(specification, connection);
-  const gains = new Gains(loop, { ...effort, tolerance: Math.min(effort.tolerance / 2, 1e-4) });
+  const gains = new Gains(loop, gainsEffort(specification, effort));
   try {
     // This also proves the loop stable.
     gains.peak(

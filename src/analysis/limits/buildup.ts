@@ -13,31 +13,40 @@ export interface Buildup {
   readonly swing: number;
   /** The most that the others add over all slots, wherever they begin. */
   readonly ramps: number;
+  /** The most that those with no rate limit add over all slots. */
+  readonly jumps: number;
 }
 
 /** A rate limit's sum takes a pass over the past, so it is found only for horizons that grow by this factor. */
 const GROWTH = 1.03;
 
-interface Ramp {
-  /** From rest; with no `periods`, from anywhere. */
-  sum(periods?: number, values?: Float64Array): number;
+/** For each source with a rate limit, its `rampTargets`. */
+export type Targets = (Float64Array | undefined)[];
+
+/** Null if the deadline passes. */
+export function targetsOf({ effects, ages }: Trace, sources: readonly Source[], deadline: number): Targets | null {
+  const targets: Targets = [];
+  for (const [j, source] of sources.entries()) {
+    const rate = source.maxRate;
+    const found = rate === undefined ? rate : rampTargets(effects[j], ages, { ...deviations(source), rate }, deadline);
+    if (found === null) return null;
+    targets.push(found);
+  }
+  return targets;
 }
 
-function rampOf(trace: Trace, source: Source, rate: number, effect: Float64Array, dt: number): Ramp {
-  const { ages } = trace;
-  const targets = rampTargets(effect, ages, { ...deviations(source), rate });
+/** The most that a source with a rate limit adds in this many periods from rest. */
+function rampFromRest(
+  trace: Trace,
+  effect: Float64Array,
+  rate: number,
+  targets: Float64Array,
+  periods: number,
+  values?: Float64Array,
+): number {
   // A discrete source was at its operating point one sample before the start.
-  const firstStep = trace.cells === 0 ? rate * dt : 0;
-  return {
-    sum: (periods, values) =>
-      periods === undefined
-        ? rampSum(effect, ages, rate, targets, effect.length, Infinity)
-        : rampSum(effect, ages, rate, targets, slotsWithin(trace, periods), firstStep, values),
-  };
-}
-
-function towards({ effects }: Trace, side: number): Float64Array[] {
-  return side > 0 ? effects : effects.map((effect) => effect.map((x) => -x));
+  const firstStep = trace.cells === 0 ? rate * trace.dt : 0;
+  return rampSum(effect, trace.ages, rate, targets, slotsWithin(trace, periods), firstStep, values);
 }
 
 function fromInitial({ free }: Trace, periods: number): number {
@@ -46,15 +55,16 @@ function fromInitial({ free }: Trace, periods: number): number {
   return sum;
 }
 
-export function buildupOf(trace: Trace, sources: readonly Source[], side: number, dt: number): Buildup {
+export function buildupOf(trace: Trace, sources: readonly Source[], targets: Targets): Buildup {
   const periods = trace.free.rows;
-  const reached = Float64Array.from(range(periods), (k) => fromInitial(trace, k));
+  const reached = new Float64Array(periods);
+  for (let k = 0; k < periods; k++) reached[k] = fromInitial(trace, k);
   const bound = reached.slice();
-  let [swing, ramps] = [0, 0];
-  for (const [j, effect] of towards(trace, side).entries()) {
-    const source = sources[j];
-    if (source.maxRate === undefined) {
-      const { centre, radius } = extentOf(source);
+  let [swing, ramps, jumps] = [0, 0, 0];
+  for (const [j, effect] of trace.effects.entries()) {
+    const [rate, goals] = [sources[j].maxRate, targets[j]];
+    if (!rate || !goals) {
+      const { centre, radius } = extentOf(sources[j]);
       let [signed, size] = [0, 0];
       for (let k = 0, slot = 0; k < periods; k++) {
         for (const end = slotsWithin(trace, k); slot < end; slot++) {
@@ -65,14 +75,14 @@ export function buildupOf(trace: Trace, sources: readonly Source[], side: number
         bound[k] += centre * signed + radius * size;
       }
       swing += radius * size;
+      jumps += centre * signed + radius * size;
       continue;
     }
-    const ramp = rampOf(trace, source, source.maxRate, effect, dt);
-    ramps += ramp.sum();
+    ramps += rampSum(effect, trace.ages, rate, goals, effect.length, Infinity);
     // More time never hurts a source, which can wait at its operating point. From rest only the end matters.
     for (let [done, earlier] = [0, 0]; done < periods; ) {
       const last = trace.free.cols > 0 ? Math.min(periods - 1, Math.floor(GROWTH * done)) : periods - 1;
-      const sum = ramp.sum(last);
+      const sum = rampFromRest(trace, effect, rate, goals, last);
       for (; done <= last; done++) {
         reached[done] += done === last ? sum : earlier;
         bound[done] += sum;
@@ -80,32 +90,32 @@ export function buildupOf(trace: Trace, sources: readonly Source[], side: number
       earlier = sum;
     }
   }
-  return { reached, bound, swing, ramps };
+  return { reached, bound, swing, ramps, jumps };
 }
 
 /** The worst history of this many periods, what each source and the initial state add, and that state's signs. */
 export function worstWithin(
   trace: Trace,
   sources: readonly Source[],
-  side: number,
-  dt: number,
+  targets: Targets,
   periods: number,
 ): { history: History; causes: number[]; signs: number[] } {
   const slots = slotsWithin(trace, periods);
-  const effects = towards(trace, side);
+  const causes: number[] = [];
   const values = sources.map((source, j) => {
+    const [effect, goals, column] = [trace.effects[j], targets[j], new Float64Array(slots)];
     const { low, high } = deviations(source);
-    const column = effects[j].slice(0, slots).map((x) => (x > 0 ? high : x < 0 ? low : 0));
-    if (source.maxRate !== undefined) rampOf(trace, source, source.maxRate, effects[j], dt).sum(periods, column);
+    if (source.maxRate && goals) rampFromRest(trace, effect, source.maxRate, goals, periods, column);
+    else for (let k = 0; k < slots; k++) column[k] = effect[k] > 0 ? high : effect[k] < 0 ? low : 0;
+    let cause = 0;
+    for (let k = 0; k < slots; k++) cause += column[k] * effect[k];
+    causes.push(cause);
     return column;
   });
-  const causes = [
-    ...values.map((column, j) => column.reduce((sum, w, slot) => sum + w * effects[j][slot], 0)),
-    fromInitial(trace, periods),
-  ];
+  causes.push(fromInitial(trace, periods));
   return {
-    history: { ...historyOf(trace, values, periods, dt), value: causes.reduce((sum, part) => sum + part) },
+    history: { ...historyOf(trace, values, periods), value: causes.reduce((sum, part) => sum + part) },
     causes,
-    signs: range(trace.free.cols).map((l) => side * Math.sign(at(trace.free, periods, l))),
+    signs: range(trace.free.cols).map((l) => Math.sign(at(trace.free, periods, l))),
   };
 }

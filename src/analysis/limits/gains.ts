@@ -1,15 +1,15 @@
 // The peak gains and DC gains of a loop, by whichever analysis fits it.
 import { lowerEnd, upperEnd } from "../../linalg/interval.js";
 import { range } from "../../linalg/matrix.js";
-import { exportRealization } from "../../model/convert.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
 import type { Partitioned } from "../../model/plant.js";
 import { GRACE } from "../../solvers/job.js";
 import type { Enclosure } from "../enclosure.js";
 import { enclose, requestFor } from "../peak-gain.js";
-import { type SampledDataGain, sampledDataGain } from "../sampled-data/gain.js";
+import { type HeldPeak, heldPeak } from "../sampled-data/gain.js";
+import type { SampledDataInput } from "../sampled-data/worst-case.js";
 import { atSamples, type LimitsLoop } from "./loop.js";
-import { exportPlant, withInputsScaled, withOutputs } from "./wiring.js";
+import { withInputsScaled, withOutputs } from "./wiring.js";
 
 export interface Between {
   readonly lower: number;
@@ -21,6 +21,16 @@ export interface Effort {
   readonly deadline: number;
 }
 
+/** The deadline for a step without which there is no result, and which may begin when the time is over. */
+export function atLeastGrace(deadline: number): number {
+  return Math.max(deadline, performance.now() + GRACE);
+}
+
+/** The time at which this share of what is left has passed. */
+export function shareOf(deadline: number, share: number): number {
+  return share * deadline + (1 - share) * performance.now();
+}
+
 export function secondsLeft(deadline: number): number {
   return Math.max(deadline - performance.now(), GRACE) / 1000;
 }
@@ -29,7 +39,7 @@ export function secondsLeft(deadline: number): number {
 export class Gains {
   readonly #loop: LimitsLoop;
   readonly #effort: Effort;
-  readonly #held = new Map<string, SampledDataGain>();
+  readonly #held = new Map<string, HeldPeak>();
   #atSamples: Enclosure | undefined;
 
   constructor(loop: LimitsLoop, effort: Effort) {
@@ -39,7 +49,7 @@ export class Gains {
 
   /** The peak of a signal when each source stays within ± its weight. */
   peak(signal: number, weights: readonly number[], tolerance: number = this.#effort.tolerance): Between {
-    if (this.#loop.isHeld) return this.held(signal, weights, tolerance);
+    if (this.#loop.isHeld) return this.#signalPeak(signal, weights, tolerance);
     const entries = this.#enclosure.absolute.slice(signal * weights.length);
     const total = (end: typeof lowerEnd): number => weights.reduce((sum, size, j) => sum + size * end(entries[j]), 0);
     return { lower: total(lowerEnd), upper: total(upperEnd) };
@@ -48,7 +58,7 @@ export class Gains {
   /** The peak gain from one source, roughly where that is cheaper. */
   alone(signal: number, source: number): Between {
     const weights = range(this.#loop.plant.D11.cols).map((j) => Number(j === source));
-    return this.peak(signal, weights, 1e-4);
+    return this.peak(signal, weights, Math.max(this.#effort.tolerance, 1e-4));
   }
 
   /** Where a constant source leaves a signal. A held plant then rests between the samples too. */
@@ -57,23 +67,32 @@ export class Gains {
     return { lower: lowerEnd(entry), upper: upperEnd(entry) };
   }
 
-  held(signal: number, weights: readonly number[], tolerance: number = this.#effort.tolerance): SampledDataGain {
-    const key = [signal, tolerance, ...weights].join();
-    const gain = this.#held.get(key) ?? this.heldFor(withOutputs(this.#loop.plant, [signal]), weights, tolerance);
+  /** The rough peak of `curved`, whose one output is the second derivative of a signal of a held plant. */
+  bend(signal: number, curved: Partitioned, weights: readonly number[]): number {
+    return this.#heldPeak(`bend of ${signal}`, curved, weights, 0.1).upper;
+  }
+
+  worstInput(signal: number, weights: readonly number[]): SampledDataInput {
+    return this.#signalPeak(signal, weights).worstInput(atLeastGrace(this.#effort.deadline));
+  }
+
+  #signalPeak(signal: number, weights: readonly number[], tolerance: number = this.#effort.tolerance): HeldPeak {
+    return this.#heldPeak(`${signal}`, withOutputs(this.#loop.plant, [signal]), weights, tolerance);
+  }
+
+  #heldPeak(name: string, plant: Partitioned, weights: readonly number[], tolerance: number): HeldPeak {
+    const { K, dt } = this.#loop;
+    const key = [name, tolerance, ...weights].join();
+    const gain =
+      this.#held.get(key) ??
+      heldPeak(withInputsScaled(plant, weights), K, dt, tolerance, atLeastGrace(this.#effort.deadline));
     this.#held.set(key, gain);
     return gain;
   }
 
-  /** The same for other outputs of the same loop. */
-  heldFor(plant: Partitioned, weights: readonly number[], tolerance: number): SampledDataGain {
-    const { K, dt } = this.#loop;
-    const settings = { tolerance, timeLimit: secondsLeft(this.#effort.deadline) };
-    return sampledDataGain(exportPlant(withInputsScaled(plant, weights), 0), exportRealization(K, dt), settings);
-  }
-
   get #enclosure(): Enclosure {
     const { tolerance, deadline } = this.#effort;
-    const request = { ...requestFor({ tolerance: tolerance / 4 }), deadline: deadline + GRACE, signed: true };
+    const request = { ...requestFor({ tolerance: tolerance / 4 }), deadline: atLeastGrace(deadline), signed: true };
     this.#atSamples ??= enclose(modelOf(fromDoubles(atSamples(this.#loop)), 1), request);
     return this.#atSamples;
   }

@@ -42,8 +42,7 @@ export function offsetOf(gains: Gains, signal: number, source: Source, j: number
 }
 
 function worstSigns(loop: LimitsLoop, gains: Gains, signal: number, radii: number[]): SampledDataInput {
-  const held = loop.isHeld && gains.held(signal, radii).worstCase;
-  if (held) return held;
+  if (loop.isHeld) return gains.worstInput(signal, radii);
   const system = exportRealization(closed(withInputsScaled(withOutputs(loop.plant, [signal]), radii), loop.K), loop.dt);
   const longest = Math.floor(LONGEST_HISTORY / radii.length);
   let worst: WorstCase | null = null;

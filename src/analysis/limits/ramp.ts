@@ -11,54 +11,53 @@ export interface RampLimits {
   readonly rate: number;
 }
 
-/** The pieces on one side of the top, from the outer end inwards. A piece's slope is the sum of h less its mark. */
-class Flank {
-  readonly marks: number[] = [];
-  readonly lengths: number[] = [];
-  #first = 0;
+/** The clock is read after this many pieces have moved. */
+const MOVES_PER_CHECK = 2 ** 20;
 
-  /** NaN if there is no piece. */
-  get innerMark(): number {
-    return this.marks.length > this.#first ? this.marks[this.marks.length - 1] : Number.NaN;
-  }
-
-  push(mark: number, length: number): void {
-    this.marks.push(mark);
-    this.lengths.push(length);
-  }
-
-  /** Hands the innermost piece over, and returns its length. */
-  moveTo(other: Flank): number {
-    const length = this.lengths.pop() ?? 0;
-    other.push(this.marks.pop() ?? 0, length);
-    return length;
-  }
-
-  /** Adds a flat piece at the top, and cuts as much off the end. */
-  widen(mark: number, length: number): void {
-    this.push(mark, length);
-    let rest = length;
-    while (this.#first < this.lengths.length && this.lengths[this.#first] <= rest) rest -= this.lengths[this.#first++];
-    if (this.#first < this.lengths.length) this.lengths[this.#first] -= rest;
-  }
-}
-
-/** For each k, the best w[k] if nothing came before it. Index 0 is the newest value. */
-export function rampTargets(h: Float64Array, ages: Float64Array, { low, high, rate }: RampLimits): Float64Array {
-  const [rising, falling] = [new Flank(), new Flank()];
-  const targets = new Float64Array(h.length);
-  falling.push(0, high - low);
-  let [top, sum] = [low, 0];
+/**
+ * For each k, the best w[k] if nothing came before it. Index 0 is the newest value. Null if the deadline passes, since a
+ * response that rings under a very slow input moves most pieces in every cycle.
+ */
+export function rampTargets(
+  h: Float64Array,
+  ages: Float64Array,
+  { low, high, rate }: RampLimits,
+  deadline = Infinity,
+): Float64Array | null {
+  // A piece's slope is the sum of h less its mark. The rising pieces are first..rising - 1, and the falling ones
+  // falling..last. Each step adds two, and a cut frees no room, as it is at the outer ends.
+  const size = 2 * h.length + 1;
+  const [marks, lengths, targets] = [new Float64Array(size), new Float64Array(size), new Float64Array(h.length)];
+  let [first, rising, falling, last] = [0, 0, size - 1, size - 1];
+  lengths[last] = high - low;
+  let [top, sum, moves] = [low, 0, 0];
   for (let k = 0; k < h.length; k++) {
     const step = k > 0 ? Math.min(high - low, rate * (ages[k] - ages[k - 1])) : 0;
     if (step > 0) {
-      rising.widen(sum, step);
-      falling.widen(sum, step);
+      marks[rising] = marks[--falling] = sum;
+      lengths[rising++] = lengths[falling] = step;
+      let rest = step;
+      while (first < rising && lengths[first] <= rest) rest -= lengths[first++];
+      if (first < rising) lengths[first] -= rest;
+      rest = step;
+      while (last >= falling && lengths[last] <= rest) rest -= lengths[last--];
+      if (last >= falling) lengths[last] -= rest;
     }
     sum += h[k];
-    while (sum < rising.innerMark) top -= rising.moveTo(falling);
-    while (sum > falling.innerMark) top += falling.moveTo(rising);
+    for (; rising > first && sum < marks[rising - 1]; moves++) {
+      marks[--falling] = marks[--rising];
+      lengths[falling] = lengths[rising];
+      top -= lengths[falling];
+    }
+    for (; falling <= last && sum > marks[falling]; moves++) {
+      top += lengths[falling];
+      marks[rising] = marks[falling];
+      lengths[rising++] = lengths[falling++];
+    }
     targets[k] = Math.max(low, Math.min(high, top));
+    if (moves < MOVES_PER_CHECK) continue;
+    if (performance.now() > deadline) return null;
+    moves = 0;
   }
   return targets;
 }

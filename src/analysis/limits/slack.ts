@@ -1,6 +1,5 @@
 // What a grid of phases and cells can hide of a continuous plant. docs/limits.md derives the terms.
-import { absolute, at, block, build, type Matrix, product, range, reshape, zeros } from "../../linalg/matrix.js";
-import { GRACE } from "../../solvers/job.js";
+import { at, block, type Matrix, product, reshape, zeros } from "../../linalg/matrix.js";
 import { expandOutputs } from "../sampled-data/expansion.js";
 import { isZero } from "../sampled-data/loop.js";
 import type { Gains } from "./gains.js";
@@ -24,30 +23,14 @@ export interface Slack {
   readonly initialSize: Float64Array;
 }
 
-const ROUGH = 0.1;
-
-/** For each period, a bound on each stepped output that the initial state brings about, as rows. */
-export function initialEnvelope({ initial }: LimitsLoop, { responses, periods }: Stepping): Matrix {
-  const outputs = range(responses.rows).map((l) => {
-    const markov = reshape(block(responses, l, 0, 1, responses.cols), periods + 1, responses.cols / (periods + 1));
-    const free = absolute(product(block(markov, 1, 0, periods, initial.rows), initial));
-    return product(
-      free,
-      build(initial.cols, 1, () => 1),
-    );
-  });
-  return build(periods, responses.rows, (k, l) => outputs[l].data[k]);
-}
-
 export function slackOf(
   loop: LimitsLoop,
   sources: readonly Source[],
   gains: Gains,
-  { held, readings, periods }: Stepping,
-  envelope: Matrix,
+  stepping: Stepping,
   signal: number,
-  deadline: number,
 ): Slack {
+  const { held, readings, periods, envelope } = stepping;
   const over = (row: Matrix): Float64Array => product(envelope, reshape(row, row.cols, 1)).data;
   const initialSize = over(block(readings, signal, 0, 1, readings.cols));
   const none = { holding: 0, drift: 0, rampBend: 0, freeBend: 0, initialBend: zeros(periods, 1).data, initialSize };
@@ -63,7 +46,7 @@ export function slackOf(
   const curved = { ...plant, C1: product(slope, A), D11: product(slope, B1), D12: product(slope, B2) };
   const bendUnder = (free: boolean): number => {
     const sizes = sources.map((source) => (isFree(source) === free ? extentOf(source).size : 0));
-    return sizes.some((size) => size > 0) ? gains.heldFor(curved, sizes, ROUGH).upper : 0;
+    return sizes.some((size) => size > 0) ? gains.bend(signal, curved, sizes) : 0;
   };
   const M = product(block(held.M, signal, 0, 1, held.M.cols), held.A2, held.A2);
   const chord = (h * h) / 8;
@@ -72,7 +55,7 @@ export function slackOf(
     drift: (h / 2) * overRamps((j) => at(plant.D11, 0, j)),
     rampBend: chord * (bendUnder(false) + overRamps((j) => at(product(plant.C1, B1), 0, j))),
     freeBend: chord * bendUnder(true),
-    initialBend: over(envelopes(expandOutputs({ ...held, M }, deadline + GRACE))).map((bend) => chord * bend),
+    initialBend: over(envelopes(expandOutputs({ ...held, M }, Infinity))).map((bend) => chord * bend),
     initialSize,
   };
 }

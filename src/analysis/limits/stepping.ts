@@ -4,25 +4,32 @@ import {
   absolute,
   add,
   at,
+  block,
   blocks,
   build,
   identity,
   type Matrix,
   product,
   range,
+  reshape,
+  toRows,
   transpose,
   zeros,
 } from "../../linalg/matrix.js";
 import { markovParameters } from "../../linalg/sequence.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
-import { GRACE } from "../../solvers/job.js";
 import { gainOf, requestFor } from "../peak-gain.js";
 import { type Expansion, expandInputs, expandOutputs } from "../sampled-data/expansion.js";
 import { closeHeld, type HeldPlant, hold } from "../sampled-data/loop.js";
 import { columnPeaks, stacked } from "../sampled-data/majorant.js";
-import type { Effort } from "./gains.js";
+import { atLeastGrace, type Effort } from "./gains.js";
 import { closed, type LimitsLoop } from "./loop.js";
 import { extentOf, type Source } from "./parse.js";
+
+interface Tail {
+  readonly forced: number;
+  readonly free: number;
+}
 
 export interface Stepping {
   /** Null for a discrete plant. */
@@ -35,8 +42,12 @@ export interface Stepping {
   readonly responses: Matrix;
   /** For each signal, a row that bounds how it reads the stepped outputs at any phase. */
   readonly readings: Matrix;
-  /** For each signal, a bound on what is left of anything that happened `periods` or more ago. */
-  readonly tails: number[];
+  /** For each signal, bounds on what is left of the sources from `periods` or more ago, and of so old an initial state. */
+  readonly tails: Tail[];
+  /** For each period, a bound on each stepped output that the initial state brings about, as rows. */
+  readonly envelope: Matrix;
+  /** Whether following the loop for longer could narrow the bounds, and is within the limits on memory. */
+  readonly isCutShort: boolean;
 }
 
 /** The most numbers in `responses`, and the most periods. */
@@ -60,47 +71,73 @@ function discreteSteps({ plant, K }: LimitsLoop): WideRealization {
   return closed({ ...plant, B1: blocks([identity(n), plant.B1]), D11: widened(plant.D11), D21: widened(plant.D21) }, K);
 }
 
-export function step(loop: LimitsLoop, sources: readonly Source[], { tolerance, deadline }: Effort): Stepping {
+function initialEnvelope(initial: Matrix, responses: Matrix, periods: number): Matrix {
+  const ones = build(initial.cols, 1, () => 1);
+  if (initial.cols === 0) return zeros(periods, responses.rows);
+  const outputs = range(responses.rows).map((l) => {
+    const markov = reshape(block(responses, l, 0, 1, responses.cols), periods + 1, responses.cols / (periods + 1));
+    return product(absolute(product(block(markov, 1, 0, periods, initial.rows), initial)), ones);
+  });
+  return build(periods, responses.rows, (k, l) => outputs[l].data[k]);
+}
+
+/** Follows the loop for at most `horizon` periods. Its gains have taken the same first steps, so those have no deadline. */
+export function step(
+  loop: LimitsLoop,
+  sources: readonly Source[],
+  { tolerance, deadline }: Effort,
+  horizon: number,
+): Stepping {
   const { plant, initial, dt } = loop;
   const n = plant.A.rows;
-  const held = loop.isHeld ? hold(plant, dt, deadline + GRACE) : null;
-  const system = held ? closeHeld(held, loop.K, deadline + GRACE).system : discreteSteps(loop);
-  const readings = held ? envelopes(expandOutputs(held, deadline + GRACE)) : identity(plant.D11.rows);
+  const held = loop.isHeld ? hold(plant, dt) : null;
+  const system = held ? closeHeld(held, loop.K).system : discreteSteps(loop);
+  const readings = held ? envelopes(expandOutputs(held, Infinity)) : identity(plant.D11.rows);
   const sizes = build(sources.length, 1, (j) => extentOf(sources[j]).size);
-  const pushed = held ? product(transpose(envelopes(expandInputs(held, deadline + GRACE))), sizes) : zeros(n, 1);
-  const started = product(
-    absolute(initial),
-    build(initial.cols, 1, () => 1),
-  );
-  const drives = [...add(pushed, started).data, ...sizes.data];
-  const B = build(system.B.rows, system.B.cols, (i, j) => at(system.B, i, j) * drives[j]);
-  const request = { ...requestFor({ tolerance: 0.1 }), deadline: deadline + GRACE };
-  const tailsAfter = (power: Matrix): number[] => {
+  const pushed = held ? product(transpose(envelopes(expandInputs(held, Infinity))), sizes) : zeros(n, 1);
+  const drives = [...pushed.data, ...sizes.data];
+  const driven = build(system.B.rows, system.B.cols, (i, j) => at(system.B, i, j) * drives[j]);
+  // A response that dies out is never larger than the sum of its later changes.
+  const started = product(block(system.B, 0, 0, system.B.rows, n), initial);
+  const B = blocks([driven, add(product(system.A, started), started, -1)]);
+  const tailsAfter = (power: Matrix): Tail[] => {
+    const request = { ...requestFor({ tolerance: 0.1 }), deadline: atLeastGrace(deadline) };
     const later = { A: system.A, B, C: product(system.C, power), D: zeros(system.D.rows, B.cols) };
-    const rows = gainOf(modelOf(fromDoubles(later), 1), request).entries.upper;
-    return [
-      ...product(
-        readings,
-        build(rows.length, 1, (l) => rows[l].reduce((sum, x) => sum + x, 0)),
-      ).data,
-    ];
+    const { upper } = gainOf(modelOf(fromDoubles(later), 1), request).entries;
+    const gains = build(upper.length, B.cols, (l, j) => upper[l][j]);
+    const parts = build(B.cols, 2, (j, part) => Number(part === Number(j >= driven.cols)));
+    return toRows(product(readings, gains, parts)).map(([forced, free]) => ({ forced, free }));
   };
 
-  const most = Math.max(16, Math.min(MAX_PERIODS, MAX_VALUES / system.D.data.length));
+  const limit = Math.max(16, Math.min(MAX_PERIODS, MAX_VALUES / system.D.data.length));
+  const most = Math.min(limit, horizon);
   const whole = tailsAfter(identity(system.A.rows));
-  let [power, length] = [system.A, 1];
-  let tails = whole;
-  while (2 * length <= most && (length < 4 || tails.some((tail, i) => tail > TAIL_SHARE * tolerance * whole[i]))) {
+  let [power, length, tails] = [system.A, 1, whole];
+  const total = ({ forced, free }: Tail): number => forced + free;
+  const remembers = (): boolean =>
+    length < 4 || tails.some((tail, i) => total(tail) > TAIL_SHARE * tolerance * total(whole[i]));
+  while (2 * length <= most && remembers()) {
     [power, length] = [product(power, power), 2 * length];
     tails = tailsAfter(power);
   }
   // A source with a rate limit needs time to get from its operating point to where the worst case begins.
   const runUp = Math.max(...sources.map((source) => extentOf(source).size / ((source.maxRate ?? Infinity) * dt)));
   const periods = Math.floor(Math.min(most, length + Math.ceil(runUp))) + 1;
-  const markov = markovParameters(system, periods + 1);
-  const inputs = system.D.cols;
-  const responses = build(system.D.rows, (periods + 1) * inputs, (l, k) =>
-    at(markov, Math.floor(k / inputs), l * inputs + (k % inputs)),
-  );
-  return { held, periods, responses, readings, tails };
+  const markov = markovParameters(system, periods + 1).data;
+  const { rows: outputs, cols: inputs } = system.D;
+  const responses = zeros(outputs, (periods + 1) * inputs);
+  for (let k = 0, from = 0; k <= periods; k++) {
+    for (let l = 0; l < outputs; l++)
+      for (let j = 0; j < inputs; j++) responses.data[l * responses.cols + k * inputs + j] = markov[from++];
+  }
+  const isCutShort = most < limit && (remembers() || length + runUp > most);
+  return {
+    held,
+    periods,
+    responses,
+    readings,
+    tails,
+    envelope: initialEnvelope(initial, responses, periods),
+    isCutShort,
+  };
 }

@@ -2,7 +2,7 @@
 // of the reading, the cells since the last sample, and then in turn a sampling instant and the cells of a period.
 import { holdTransition } from "../../engine/response.js";
 import { roundedExponential } from "../../engine/sampled-data.js";
-import { at, block, build, type Matrix, product, range, reshape, zeros } from "../../linalg/matrix.js";
+import { at, block, build, type Matrix, product, range, reshape, scaled, zeros } from "../../linalg/matrix.js";
 import { requireFinite } from "../../model/convert.js";
 import type { LimitsLoop } from "./loop.js";
 import type { Stepping } from "./stepping.js";
@@ -16,6 +16,7 @@ export interface Cells {
 }
 
 export interface Trace {
+  readonly dt: number;
   readonly cells: number;
   /** The cells since the last sample. */
   readonly phase: number;
@@ -42,11 +43,13 @@ export function slotsWithin({ cells, phase }: Pick<Trace, "cells" | "phase">, pe
   return phase + 2 + periods * (cells + 1);
 }
 
+/** With a `side` of -1, it is the trace of the signal's opposite. */
 export function traceOf(
   loop: LimitsLoop,
   stepping: Stepping,
   { count, pushes }: Cells,
   signal: number,
+  side: number,
   phase: number,
 ): Trace {
   const { held, periods, responses, readings } = stepping;
@@ -55,7 +58,7 @@ export function traceOf(
   const reading = held
     ? product(block(held.M, signal, 0, 1, held.M.cols), roundedExponential(held.A2, phase * width))
     : block(readings, signal, 0, 1, readings.cols);
-  const markov = reshape(product(reading, responses), periods + 1, responses.cols / (periods + 1));
+  const markov = reshape(product(scaled(reading, side), responses), periods + 1, responses.cols / (periods + 1));
   const states = block(markov, 1, 0, periods, n);
   const slots = slotsWithin({ cells: count, phase }, periods - 1);
   const ages = new Float64Array(slots);
@@ -68,20 +71,22 @@ export function traceOf(
   const effects = range(D11.cols).map((j) => {
     const effect = new Float64Array(slots);
     const past = held ? product(states, pushes[j]) : zeros(periods, 0);
-    if (held)
-      effect.set([at(D11, signal, j), ...product(block(C1, signal, 0, 1, n), pushes[j]).data.subarray(0, phase)]);
+    if (held) {
+      const recent = product(block(C1, signal, 0, 1, n), pushes[j]).data.subarray(0, phase);
+      effect.set([at(D11, signal, j), ...recent].map((x) => side * x));
+    }
     for (let k = 0, slot = phase + 1; k < periods; k++, slot += count + 1) {
       if (markov.cols > n) effect[slot] = at(markov, k, n + j);
-      if (k < periods - 1) effect.set(past.data.subarray(k * count, (k + 1) * count), slot + 1);
+      if (k < periods - 1) for (let c = 0; c < count; c++) effect[slot + 1 + c] = past.data[k * count + c];
     }
     return effect;
   });
-  return { cells: count, phase, ages, effects, free: product(states, loop.initial) };
+  return { dt: loop.dt, cells: count, phase, ages, effects, free: product(states, loop.initial) };
 }
 
 /** The `values` of each source in the slots since the start, forwards in time. */
-export function historyOf(trace: Trace, values: Float64Array[], periods: number, dt: number): Omit<History, "value"> {
-  const { cells, phase } = trace;
+export function historyOf(trace: Trace, values: Float64Array[], periods: number): Omit<History, "value"> {
+  const { dt, cells, phase } = trace;
   const row = (slot: number): number[] => values.map((column) => column[slot] + 0);
   const instantOf = (k: number): number => slotsWithin(trace, periods - k) - 1;
   const atSamples = range(periods + 1).map((k) => row(instantOf(k)));

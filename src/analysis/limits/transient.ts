@@ -2,35 +2,41 @@
 // up, or with a source that has a rate limit.
 import { block, range } from "../../linalg/matrix.js";
 import { isZero } from "../sampled-data/loop.js";
-import { buildupOf, worstWithin } from "./buildup.js";
-import type { Effort, Gains } from "./gains.js";
+import { buildupOf, targetsOf, worstWithin } from "./buildup.js";
+import type { Gains } from "./gains.js";
 import type { LimitsLoop } from "./loop.js";
 import { extentOf, type Specification } from "./parse.js";
 import { type Excursion, freeRadii, isFree, persistentExcursion } from "./persistent.js";
-import { initialEnvelope, type Slack, slackOf } from "./slack.js";
-import { type Stepping, step } from "./stepping.js";
-import { type Cells, cellsOf, traceOf } from "./trace.js";
+import type { Slack } from "./slack.js";
+import type { Stepping } from "./stepping.js";
+import { type Cells, type Trace, traceOf } from "./trace.js";
 
-interface Setting {
+export interface Setting {
   readonly specification: Specification;
   readonly loop: LimitsLoop;
   readonly gains: Gains;
   readonly stepping: Stepping;
 }
 
-/** The most slots, over all phases and sources, that one signal's grid may have. */
-const MAX_SLOTS = 2e7;
-const FIRST_CELLS = 4;
-const MAX_CELLS = 1024;
+/** A signal, and 1 for upwards or -1 for downwards. */
+export type Direction = readonly [signal: number, side: number];
+
 /** Allows for rounding in the responses and their sums, relative to the size that ignores rate limits. */
 const ROUNDING = 1e-12;
 
-function phasesOf({ plant }: LimitsLoop, { count }: Cells, signal: number): number[] {
+export function phasesOf({ plant }: LimitsLoop, { count }: Cells, signal: number): number[] {
   const isConstant = [plant.C1, plant.D11].every((X) => isZero(block(X, signal, 0, 1, X.cols)));
   return isConstant ? [0] : range(count + 1);
 }
 
-function onGrid(setting: Setting, slack: Slack, cells: Cells, signal: number, side: number): Excursion {
+/** Null if the deadline passes. */
+export function onGrid(
+  setting: Setting,
+  slack: Slack,
+  cells: Cells,
+  [signal, side]: Direction,
+  deadline: number,
+): Excursion | null {
   const { specification, loop, gains, stepping } = setting;
   const { sources, initial } = specification;
   const free = persistentExcursion(loop, sources, gains, signal, side).upper;
@@ -40,9 +46,15 @@ function onGrid(setting: Setting, slack: Slack, cells: Cells, signal: number, si
     0,
   );
   const bounds = new Float64Array(stepping.periods);
-  let [best, ramps] = [{ value: -1, phase: 0, periods: 0 }, 0];
+  const traceAt = (phase: number): Trace => traceOf(loop, stepping, cells, signal, side, phase);
+  let [best, ramps, settled] = [{ value: -1, phase: 0, periods: 0 }, 0, 0];
   for (const phase of phasesOf(loop, cells, signal)) {
-    const buildup = buildupOf(traceOf(loop, stepping, cells, signal, phase), sources, side, loop.dt);
+    if (performance.now() > deadline) return null;
+    const trace = traceAt(phase);
+    const targets = targetsOf(trace, sources, deadline);
+    if (!targets) return null;
+    const buildup = buildupOf(trace, sources, targets);
+    settled = Math.max(settled, buildup.jumps + buildup.ramps);
     ramps = Math.max(ramps, buildup.ramps);
     for (let periods = 0; periods < bounds.length; periods++) {
       // Whatever holding the free sources hides is within what their sum lacks of the true peak gain.
@@ -54,22 +66,22 @@ function onGrid(setting: Setting, slack: Slack, cells: Cells, signal: number, si
   const width = cells.count > 0 ? 1 / cells.count : 0;
   const hidden = (slack.holding + slack.drift) * width + slack.rampBend * width ** 2;
   const tail = stepping.tails[signal];
-  const forced = free + Math.min(unlimited, ramps + hidden + tail);
-  const upper = bounds.reduce(
-    (most, bound, k) => {
-      const together = bound + hidden + (slack.freeBend + slack.initialBend[k]) * width ** 2;
-      return Math.max(most, Math.min(together, forced + slack.initialSize[k]));
-    },
-    forced + (initial.length > 0 ? tail : 0),
-  );
+  const forced = free + Math.min(unlimited, ramps + hidden + tail.forced);
+  const upper = bounds.reduce((most, bound, k) => {
+    const together = bound + hidden + (slack.freeBend + slack.initialBend[k]) * width ** 2;
+    return Math.max(most, Math.min(together, forced + slack.initialSize[k]));
+  }, forced + tail.free);
   const rounding = ROUNDING * (swing + unlimited + best.value);
   let worst: ReturnType<typeof worstWithin> | undefined;
   const found = (): ReturnType<typeof worstWithin> => {
-    worst ??= worstWithin(traceOf(loop, stepping, cells, signal, best.phase), sources, side, loop.dt, best.periods);
+    if (worst) return worst;
+    const trace = traceAt(best.phase);
+    worst = worstWithin(trace, sources, targetsOf(trace, sources, Infinity) ?? [], best.periods);
     return worst;
   };
   return {
-    lower: Math.max(0, best.value - slack.holding * width - rounding),
+    // A source may take longer than the loop is followed to get to where the worst case begins. That costs only the tail.
+    lower: Math.max(0, Math.max(best.value, settled - tail.forced) - slack.holding * width - rounding),
     upper: upper + rounding,
     history() {
       const { history, signs } = found();
@@ -77,33 +89,5 @@ function onGrid(setting: Setting, slack: Slack, cells: Cells, signal: number, si
       return { ...history, initialState: initial.map((size, k) => size * (signs[loop.started.indexOf(k)] ?? 0) + 0) };
     },
     causes: () => found().causes,
-  };
-}
-
-/** The excursion of any signal to either side. The cells are refined until the bounds meet, or the work is too much. */
-export function transientExcursions(
-  specification: Specification,
-  loop: LimitsLoop,
-  gains: Gains,
-  effort: Effort,
-): (signal: number, side: number) => Excursion {
-  const { sources } = specification;
-  const stepping = step(loop, sources, effort);
-  const envelope = initialEnvelope(loop, stepping);
-  return (signal, side) => {
-    const slack = slackOf(loop, sources, gains, stepping, envelope, signal, effort.deadline);
-    let previous = Infinity;
-    // A loop with a very long memory starts on the coarsest grid, so that there is a result within the time limit.
-    const isLong = stepping.periods * sources.length * FIRST_CELLS ** 2 > MAX_SLOTS / 20;
-    for (let count = isLong ? 1 : FIRST_CELLS; ; count *= 2) {
-      const cells = cellsOf(stepping, count);
-      const found = onGrid({ specification, loop, gains, stepping }, slack, cells, signal, side);
-      const gap = found.upper - found.lower;
-      const slots = 2 * count * 2 * phasesOf(loop, cells, signal).length * stepping.periods * sources.length;
-      const isSpent = count >= MAX_CELLS || slots > MAX_SLOTS || performance.now() > effort.deadline;
-      const isStuck = gap > 0.9 * previous && gap < 0.1 * found.upper;
-      if (!loop.isHeld || gap <= effort.tolerance * found.upper || isSpent || isStuck) return found;
-      previous = gap;
-    }
   };
 }
