@@ -4,7 +4,7 @@ import { type Matrix, scaled } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import { type Youla, youlaFactors } from "../youla.js";
 import { type Certificate, lowerBound } from "./certificate.js";
-import { type Matching, matchingProblem } from "./matching.js";
+import { type Matching, matchingProblem, responseLength } from "./matching.js";
 import { rounds } from "./rounds.js";
 import { type Damped, fadedCertificates, reachable, steadyCertificates, undamped } from "./steady.js";
 
@@ -13,15 +13,18 @@ const RADII = [1 - 1e-7, 1 - 1e-5, 0.999, 0.98, 0.93];
 /** The most flops, roughly, for one pass over a damped problem's response with the cube of its order. */
 const MAX_WORK = 3e9;
 const MAX_TAPS = 1000;
+const MAX_SAMPLES = 20 * MAX_TAPS;
+const PRECISION = 1e-9;
 
 function dampedProblem({ plant, F, L }: Youla, budget: Budget): Damped | null {
   for (const radius of RADII) {
     const [A, B1, B2] = [plant.A, plant.B1, plant.B2].map((X) => scaled(X, radius));
     const youla = youlaFactors({ ...plant, A, B1, B2 }, { F, L: scaled(L, radius) });
-    const problem = youla.inner && matchingProblem(youla, 1e-9, budget);
-    if (!problem) continue;
+    // Forming a response of millions of samples takes seconds, so its length is found first.
+    if (!youla.inner || (radius > 0.98 && responseLength(youla.H, PRECISION, MAX_SAMPLES) >= MAX_SAMPLES)) continue;
+    const problem = matchingProblem(youla, PRECISION, budget);
     const work = Math.min(problem.tail, MAX_TAPS) * (problem.T.A.rows + problem.T.D.cols) ** 3;
-    if (radius <= 0.98 || (work < MAX_WORK && problem.H.rows < 20 * MAX_TAPS)) return { ...problem, radius };
+    if (radius <= 0.98 || (work < MAX_WORK && problem.H.rows < MAX_SAMPLES)) return { ...problem, radius };
   }
   return null;
 }

@@ -65,6 +65,11 @@ export function tapSystem(U: Realization, V: Realization): Realization {
     : inSeries(left(ny), right(nz));
 }
 
+/** The samples, up to `limit`, in which a response falls to `precision` times its first size. */
+export function responseLength(H: Realization, precision: number, limit: number): number {
+  return decayLength(H, precision * frobenius(markovParameters(H, 2 * H.A.rows + 1)), limit);
+}
+
 /** Parts of a response below `precision`, relative to its size, are ignored. */
 export function matchingProblem(youla: Youla, precision: number, budget: Budget = null): Matching {
   const U = balancedTruncation(youla.U, NEGLIGIBLE_STATE);
@@ -72,8 +77,7 @@ export function matchingProblem(youla: Youla, precision: number, budget: Budget 
   const T = tapSystem(U, V);
   const limit = Math.ceil(MAX_VALUES / T.D.rows);
   const tail = decayLength(T, precision, limit);
-  const size = frobenius(markovParameters(youla.H, 2 * youla.H.A.rows + 1));
-  const central = markovParameters(youla.H, Math.max(tail, decayLength(youla.H, precision * size, limit)));
+  const central = markovParameters(youla.H, Math.max(tail, responseLength(youla.H, precision, limit)));
   // With inner factors this is the H2-optimal Q, which is static. It removes what would only hide the optimum's size.
   const offset = youla.inner ? scaled(withRows(adjointSandwich(U, central, V), 1), -1) : zeros(1, T.D.cols);
   const H = add(central, sandwich(U, offset, V, central.rows));
