@@ -119,6 +119,7 @@ const peak = await synthesizeScheduled(tracking, { structure: "reconstructing", 
 console.log(
   `Fin deflection for commands within 1: at most ${Math.ceil(peak.upper)} (${peak.structure}, repair: ${peak.repair})`,
 );
+console.log(`  no stabilising linear controller keeps it below ${Math.floor(peak.lower ?? 0)}`);
 
 state = null;
 let [integral, fin] = [0, 0];

@@ -3,7 +3,7 @@ import { exportRealization } from "../../model/convert.js";
 import type { Plant, Uncertain } from "../../model/types.js";
 import { corners, frozen, type LftPlant } from "../../model/uncertain.js";
 import { oneOf, parseOptions } from "../../options.js";
-import { Job } from "../../solvers/job.js";
+import { Job, type Progress } from "../../solvers/job.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { measuresState, parseCentredPlant } from "../robust/plant.js";
 import { ROBUST_CHECKS, type RobustOptions, requireSolvable, TOLERANCES } from "../robust/synthesize.js";
@@ -43,6 +43,8 @@ type Chosen = Candidate & Pick<ScheduledDesign, "structure" | "reason">;
 const MAX_FROZEN_PARAMETERS = 4;
 /** Each corner gets this long, or this share of the time that is left if that is more. */
 const FROZEN = { seconds: 2, share: 0.005 };
+/** A corner is left once its gain is below this share of the design's, where a bound would say nothing. */
+const EASY = 0.01;
 /** A fixed controller that is this close to the scheduled one gets the whole search, in case it wins. */
 const CLOSE = 1.05;
 
@@ -81,7 +83,7 @@ async function bestStructure(task: Task, job: Job): Promise<Chosen> {
 }
 
 /** Constant parameters are among the sequences, and a controller that knows them is a fixed one. */
-async function frozenBound(plant: LftPlant, job: Job): Promise<number> {
+async function frozenBound(plant: LftPlant, upper: number, job: Job): Promise<number> {
   const { parameters, nmeas, ncon, dt } = plant;
   const all = parameters.length <= MAX_FROZEN_PARAMETERS;
   const points = all ? corners(parameters) : [-1, 1].map((end) => parameters.map(() => end));
@@ -91,10 +93,15 @@ async function frozenBound(plant: LftPlant, job: Job): Promise<number> {
     const left = (job.deadline - performance.now()) / 1000;
     const timeLimit = Math.min(Math.max(FROZEN.seconds, FROZEN.share * left), left / (points.length - k));
     if (!system || !(timeLimit > 0)) continue;
+    const easy = new AbortController();
+    const onProgress = (bounds: Progress): void => {
+      lower = Math.max(lower, bounds.lower);
+      if (bounds.upper <= Math.max(lower, EASY * upper)) easy.abort();
+    };
     try {
       const design = await synthesizeL1(
         { ...exportRealization(system, dt), nmeas, ncon },
-        { tolerance: 1e-3, timeLimit },
+        { tolerance: 1e-3, timeLimit, onProgress, signal: easy.signal },
       );
       lower = Math.max(lower, design.lower);
       // A plant whose bound is out of reach at one corner is as slow at the others.
@@ -136,6 +143,6 @@ export async function synthesizeScheduled(
     : await bestStructure(task, job.part(0.9));
   if (found instanceof PeakgainError) throw found;
   const { controller, ...facts } = { structure: structure ?? "robust", ...found };
-  const lower = norm === "peak" ? { lower: Math.min(facts.upper, await frozenBound(plant, job)) } : {};
+  const lower = norm === "peak" ? { lower: Math.min(facts.upper, await frozenBound(plant, facts.upper, job)) } : {};
   return { controller: exportScheduled({ ...controller, ranges: plant.ranges }), ...lower, ...facts };
 }

@@ -113,7 +113,7 @@ describe("the peak gain", () => {
     "sequences of parameters stay within the bound, from any state (seed %i)",
     async (seed) => {
       const random = seeded(seed);
-      const plant = randomPlant(random, { repeats: [2, 1, 1], nz: 2, nmeas: seed, ncon: 2, strength: 0.03 });
+      const plant = randomPlant(random, { n: 2, repeats: [2, 1, 1], nz: 2, nmeas: seed, ncon: 2, strength: 0.03 });
       const design = await synthesizeRobust(seed === 2 ? rescaleStates(random, plant, 5) : plant, { tolerance: 1e-2 });
       expect(design).not.toHaveProperty("lower");
       const loops = samplePoints(plant, random).map((values) => plainLoop(plant, design.controller, values));

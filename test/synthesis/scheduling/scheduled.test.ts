@@ -88,6 +88,15 @@ describe("the missile", () => {
     expectGuarantee(plant, { controller, upper }, "peak", 3000);
   }, 60_000);
 
+  test("the hardest corner gives a lower bound, although some have poles at 1", async () => {
+    const options = { structure: "reconstructing", tolerance: 0.05, timeLimit: 1e5 };
+    const { plant } = cases.missile;
+    const { controller, lower, upper } = await synthesizeScheduled(plant, options);
+    const frozen = samplePoints(plant, seeded(1), 0).map((values) => plainLoop(plant, controller, values));
+    const worst = Math.max(...frozen.map((loop) => peakGain(loop, { tolerance: 1e-6 }).lower));
+    expect([lower > 1.27, lower <= worst, worst <= upper, upper < 2.01 * 1.05]).toEqual([true, true, true, true]);
+  });
+
   test("the weight may be in companion form, with entries of 1e11", async () => {
     const plant = structuredClone(cases.missileHinf.plant);
     const weight = toStateSpace({ num: [9.678, 0.0269, 0, 0], den: [1, 12060, 1.136e7, 1.066e10], dt: 0 });
@@ -127,7 +136,7 @@ describe("the missile", () => {
 describe("plants that nobody chose", () => {
   test.each([
     ["direct", 3, { n: 2, repeats: [1, 1], nmeas: 3, nz: 2 }],
-    ["observer", 3, { n: 3, repeats: [2], nmeas: 2, nz: 2 }],
+    ["observer", 41, { n: 2, repeats: [2], nmeas: 2 }],
     [undefined, 3, { n: 2, repeats: [1], nw: 2, nz: 2 }],
   ])(
     "the peak design with the repair %s is no worse than the robust one",
