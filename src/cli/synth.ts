@@ -26,6 +26,10 @@ const OPTIONS: Option[] = [
   ...new Set([l1Design.options, ...KINDS.map((kind) => [kind.chosenBy, ...kind.options])].flat()),
 ];
 
+const FILE_FIELDS = `
+Beside its plant, a file can have "terms" and "templates" for a mix of norms and corridors, such as
+"terms": [{ "norm": "peak", "outputs": [0] }, { "norm": "hinf", "outputs": [1], "bound": 2 }], or uncertain "parameters".`;
+
 /** The kind that the flags choose. A flag that it would ignore is refused. */
 function chosenKind(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
   const given = OPTIONS.filter((option) => flags[option.attributeName()] !== undefined);
@@ -65,6 +69,7 @@ export function synthCommand(): Command {
   const description = "design the controller with the smallest peak gain, for a plant, or a system and weights";
   const command = withOutput(withWeights(subcommand("synth", description, "1e-6")));
   for (const option of OPTIONS) command.addOption(option);
+  command.addHelpText("after", FILE_FIELDS);
   return command.action(async (file: string, flags: SynthFlags) => {
     const flagged = chosenKind(flags);
     checkOutput(flags, file);
