@@ -1,5 +1,6 @@
 import type { Command, Option } from "commander";
 import { invalid } from "../errors.js";
+import type { System } from "../model/types.js";
 import { loadUnsampled, report, subcommand } from "./common.js";
 import { betweenSamplesDesigns } from "./designs/between-samples.js";
 import { fixedStructureDesigns } from "./designs/fixed-structure.js";
@@ -42,26 +43,24 @@ function chosenKind(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
   throw invalid(`${stray.long} needs ${owners.join(" or ")}.`);
 }
 
-/** A file with terms or templates says what to design, so a flag that says something else is refused. */
-function kindForTerms(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
-  const others = OPTIONS.filter((option) => !multiObjectiveDesign.options.includes(option));
-  const stray = [...others.map((option) => option.attributeName()), "w1", "w2", "w3"].find(
-    (name) => flags[name] !== undefined,
-  );
-  if (stray === undefined) return multiObjectiveDesign;
-  const flag = others.find((option) => option.attributeName() === stray)?.long ?? `--${stray}`;
-  throw invalid(`The file has terms or templates, which do not go with ${flag}. Leave out the one or the other.`);
-}
-
-/** A design that would take the parameters' channel for disturbances, or drop their matrices, is refused. */
-function kindForParameters(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
-  const kind = uncertainDesigns.find(({ chosenBy }) => flags[chosenBy.attributeName()]) ?? robustDesign;
-  const others = OPTIONS.filter((option) => option !== kind.chosenBy && !kind.options.includes(option));
-  const stray = others.find((option) => flags[option.attributeName()] !== undefined)?.long;
+/**
+ * A file with parameters, terms or templates says what to design; null for any other. Another design would drop
+ * them or take the parameters' channel for disturbances, so a flag that asks for one is refused.
+ */
+function kindOfFile(system: System, flags: SynthFlags): Omit<DesignKind, "chosenBy"> | null {
+  const isGiven = (option: Option): boolean => flags[option.attributeName()] !== undefined;
+  const uncertain =
+    hasParameters(system) && (uncertainDesigns.find(({ chosenBy }) => isGiven(chosenBy)) ?? robustDesign);
+  if (!uncertain && !specificationIn(system)) return null;
+  const allowed = uncertain ? [uncertain.chosenBy, ...uncertain.options] : multiObjectiveDesign.options;
   const weight = ["w1", "w2", "w3"].find((name) => flags[name] !== undefined);
-  if ((stray ?? weight) === undefined) return kind;
+  const stray =
+    OPTIONS.find((option) => isGiven(option) && !allowed.includes(option))?.long ?? (weight && `--${weight}`);
+  if (stray === undefined) return uncertain || multiObjectiveDesign;
   throw invalid(
-    `The file has parameters, which do not go with ${stray ?? `--${weight}`}. Use --robust or --scheduled.`,
+    uncertain
+      ? `The file has parameters, which do not go with ${stray}. Use --robust or --scheduled.`
+      : `The file has terms or templates, which do not go with ${stray}. Leave out the one or the other.`,
   );
 }
 
@@ -74,11 +73,7 @@ export function synthCommand(): Command {
     const flagged = chosenKind(flags);
     checkOutput(flags, file);
     const given = await loadUnsampled(file, flags);
-    const kind = hasParameters(given)
-      ? kindForParameters(flags)
-      : specificationIn(given)
-        ? kindForTerms(flags)
-        : flagged;
+    const kind = kindOfFile(given, flags) ?? flagged;
     const { system, sample, lines: about } = await weighted(given, file, flags);
     const { result, lines, save, status } = await withProgress(flags, (job) =>
       kind.design(system, { ...flags, sample }, job),
