@@ -55,7 +55,7 @@ async function load<T>(file: string, parse: (bytes: Uint8Array) => T): Promise<T
 }
 
 /** The system as the file gives it, or with --minimal its minimal form. With `wantsPlant`, a plant given by its blocks wins over the file's other systems. */
-export async function loadUnsampled(file: string, flags: CommonFlags, wantsPlant = false): Promise<System> {
+export async function loadUncertain(file: string, flags: CommonFlags, wantsPlant = false): Promise<System> {
   const { name, dt, nmeas, ncon, decimal } = flags;
   const system = await load(file, (bytes) => readPreferring(wantsPlant, bytes, { name, dt, nmeas, ncon, decimal }));
   if (!flags.minimal) return system;
@@ -64,6 +64,19 @@ export async function loadUnsampled(file: string, flags: CommonFlags, wantsPlant
   if (Array.isArray(rest.parameters) && isAffine(rest.parameters))
     throw invalid("--minimal changes the states, to which the matrices of the file's parameters refer. Leave it out.");
   return { ...rest, ...minimal(system) };
+}
+
+export function hasParameters(system: System): boolean {
+  return parseFields(system).parameters !== undefined;
+}
+
+/** The same for a command that knows no uncertain parameters. Its answer would hold for one value of them at best. */
+export async function loadUnsampled(file: string, flags: CommonFlags, wantsPlant = false): Promise<System> {
+  const system = await loadUncertain(file, flags, wantsPlant);
+  if (!hasParameters(system)) return system;
+  throw invalid(
+    "The file has uncertain parameters, which this command would ignore. Use peakgain robust or peakgain synth, or leave them out.",
+  );
 }
 
 /** The data in a JSON file that holds no system, such as a problem's limits. Comments and trailing commas are allowed. */

@@ -5,7 +5,7 @@ import { invalid, plural } from "../errors.js";
 import { writeInputCsv } from "../io/write/csv.js";
 import { parseFields } from "../model/parse.js";
 import type { System, Uncertain } from "../model/types.js";
-import { type CommonFlags, loadUnsampled, parseNumber, report, subcommand } from "./common.js";
+import { type CommonFlags, loadUncertain, parseNumber, report, subcommand } from "./common.js";
 import { withProgress } from "./progress.js";
 import { requireWritable, writeOutput } from "./save.js";
 import { directed, interval } from "./text.js";
@@ -54,7 +54,7 @@ async function run(file: string, flags: RobustFlags): Promise<void> {
     if (variation === "dynamic") throw invalid("--worst-input needs parameters that are numbers, not dynamic blocks.");
     requireWritable(worstInput, file);
   }
-  const system = await loadUnsampled(file, flags);
+  const system = await loadUncertain(file, flags);
   if (parseFields(system).parameters === undefined) {
     throw invalid(
       'The file has no "parameters". Give a list of { min, max }, each with its own A, B, C or D for affine dependence.',

@@ -1,7 +1,7 @@
 import type { Command, Option } from "commander";
 import { invalid } from "../errors.js";
 import type { System } from "../model/types.js";
-import { loadUnsampled, report, subcommand } from "./common.js";
+import { hasParameters, loadUncertain, report, subcommand } from "./common.js";
 import { betweenSamplesDesigns } from "./designs/between-samples.js";
 import { fixedStructureDesigns } from "./designs/fixed-structure.js";
 import type { DesignKind, SynthFlags } from "./designs/kind.js";
@@ -9,7 +9,7 @@ import { l1Design } from "./designs/l1.js";
 import { limitsDesigns } from "./designs/limits.js";
 import { multiObjectiveDesign, specificationIn } from "./designs/multi-objective.js";
 import { quantizedDesigns } from "./designs/quantized.js";
-import { hasParameters, robustDesign, uncertainDesigns } from "./designs/robust.js";
+import { robustDesign, uncertainDesigns } from "./designs/robust.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
 import { checkOutput, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
@@ -72,7 +72,7 @@ export function synthCommand(): Command {
   return command.action(async (file: string, flags: SynthFlags) => {
     const flagged = chosenKind(flags);
     checkOutput(flags, file);
-    const given = await loadUnsampled(file, flags);
+    const given = await loadUncertain(file, flags);
     const kind = kindOfFile(given, flags) ?? flagged;
     const { system, sample, lines: about } = await weighted(given, file, flags);
     const { result, lines, save, status } = await withProgress(flags, (job) =>

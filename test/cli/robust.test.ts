@@ -43,3 +43,13 @@ test.each([
 ])("%j is refused", (flags, file, message) => {
   expect(run(["synth", "-", ...flags], file)).toMatchObject({ status: 2, stderr: expect.stringMatching(message) });
 });
+
+test.each([["norm"], ["ranges"], ["convert", "--out", "P.json"]])(
+  "%s refuses parameters that it would ignore",
+  (name, ...flags) => {
+    expect(run([name, "-", ...flags], plant)).toMatchObject({
+      status: 2,
+      stderr: expect.stringContaining("uncertain parameters"),
+    });
+  },
+);

@@ -12,6 +12,7 @@ import {
   type ScheduledOptions,
   synthesizeScheduled,
 } from "../../synthesis/scheduled/synthesize.js";
+import { hasParameters } from "../common.js";
 import { cOptions, outputFormat, saveController } from "../output.js";
 import { writeOutput } from "../save.js";
 import { directed } from "../text.js";
@@ -27,10 +28,6 @@ const REPAIRS = {
   observer: "Its copy of the plant is corrected by the measurements, and is proved stable.",
   none: "Its copy of the plant runs in open loop, and is proved stable.",
 };
-
-export function hasParameters(system: System): boolean {
-  return parseFields(system).parameters !== undefined;
-}
 
 /** The plant after --sample, the options for its design, and what to say about the sampling. */
 async function problemOf(
