@@ -4,7 +4,7 @@ import { existsSync } from "node:fs";
 import { fileURLToPath } from "node:url";
 import { PEERS } from "../test/support/models.js";
 
-const PACKAGES = ["python=3.12", "scipy", "control", "highspy", "cvxpy", "clarabel"];
+const PACKAGES = ["python=3.12", "scipy", "control", "slycot", "highspy", "cvxpy", "clarabel"];
 const PYTHON = `${PEERS}/bin/python`;
 
 export interface PeerResult {

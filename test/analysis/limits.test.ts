@@ -259,11 +259,17 @@ test("the worst history makes a valve saturate exactly when the check says so", 
   }
 });
 
+test("a label is kept to one line of plain text", () => {
+  const outputs = [{ output: 0, max: 5, name: "\u001b[32mtank\nle\u0301vel\u001b[0m\0", unit: " m " }];
+  expect(check({ outputs }).signals[0]).toMatchObject({ name: "tank l\u00e9vel", unit: "m" });
+});
+
 describe("refusals", () => {
   test.each([
     [{ controls: [] }, /controls needs an entry/],
     [{ controls: { input: 0 } }, /controls must be a list/],
     [{ controls: [{ input: 1 }] }, /controls\[0\].input is 1, but the plant has 1 input, counted from 0/],
+    [{ controls: [{ input: "0" }] }, /controls\[0\].input must be a finite number/],
     [{ controls: [{ max: 1 }] }, /controls\[0\].input is missing/],
     [{ controls: [{ input: 0 }, { input: 0 }] }, /input 0 twice/],
     [{ controls: [{ input: 0, min: 0, max: 10 }] }, /both sides of its operating point/],

@@ -22,7 +22,7 @@ import { youlaFactors } from "../../src/synthesis/youla.js";
 import optima from "../fixtures/optima.json";
 import { expectAchieved, randomPlant } from "../support/designs.js";
 import { expectEncloses, expectRejection, expectSameNumbers, expectTight } from "../support/expect.js";
-import { hasModel, loadModel, ROOT } from "../support/models.js";
+import { compleib, hasModel, loadModel, ROOT } from "../support/models.js";
 import { discreteSystem, rescaleStates, seeded } from "../support/random.js";
 
 const x29 = optima.find(({ id }) => id === "x29-optimum").plant;
@@ -123,6 +123,18 @@ describe("known optima", () => {
       ncon: 1,
     };
     expectTight(await synthesizeL1(plant), 2 / 3);
+  });
+
+  test.skipIf(!hasModel("json/compleib-dis5.json")).each([
+    ["dis5", 2.7578],
+    ["rea4", 0.31651],
+    ["psm", 0.7223],
+  ])("compleib-%s, which defeats plain scaled-Q", async (name, optimum) => {
+    const plant = compleib(name);
+    const design = await synthesizeL1(plant, { tolerance: 1e-3 });
+    expect(design.converged).toBe(true);
+    expect(Math.abs(design.upper / optimum - 1)).toBeLessThan(1e-3);
+    expectAchieved(plant, design, 1e5);
   });
 
   test.skipIf(!hasModel("json/compleib-rea1.json"))("the chemical reactor", async () => {

@@ -15,14 +15,13 @@ export interface Span {
   readonly operatingPoint: number;
 }
 
-export const text: Check<string> = (value, name) => {
-  if (typeof value === "string") return value;
-  throw invalid(`${name} must be text, but it is ${describe(value)}.`);
-};
-
-export const flag: Check<boolean> = (value, name) => {
-  if (typeof value === "boolean") return value;
-  throw invalid(`${name} must be true or false, but it is ${describe(value)}.`);
+/** A label goes into a table, so it is kept to one line with no codes for the terminal. */
+const text: Check<string> = (value, name) => {
+  if (typeof value !== "string") throw invalid(`${name} must be text, but it is ${describe(value)}.`);
+  return value
+    .normalize()
+    .replace(/\p{Cc}(\[[\d;]*m)?/gu, " ")
+    .trim();
 };
 
 export const LABEL = { name: text, unit: text };
@@ -30,7 +29,8 @@ export const SPAN = { max: finite, min: finite, operatingPoint: finite };
 
 export function channel(count: number, noun: string): Check<number> {
   return (value, name) => {
-    if (typeof value === "number" && Number.isInteger(value) && value >= 0 && value < count) return value;
+    const index = finite(value, name);
+    if (Number.isInteger(index) && index >= 0 && index < count) return index;
     throw invalid(`${name} is ${describe(value)}, but the plant has ${plural(count, noun)}, counted from 0.`);
   };
 }

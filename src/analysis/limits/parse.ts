@@ -5,8 +5,8 @@ import { range } from "../../linalg/matrix.js";
 import { minimalRealization } from "../../linalg/minimal.js";
 import { realize } from "../../model/model.js";
 import { kindOf, parseFields, parseSystem } from "../../model/parse.js";
-import { type Check, nonnegative, parseRecord, positive } from "../../options.js";
-import { channel, filterCheck, flag, LABEL, listOf, required, SPAN, type Span, spanOf } from "./entries.js";
+import { type Check, flag, nonnegative, parseRecord, positive } from "../../options.js";
+import { channel, filterCheck, LABEL, listOf, required, SPAN, type Span, spanOf } from "./entries.js";
 
 interface Label {
   readonly name: string;

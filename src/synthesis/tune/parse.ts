@@ -1,10 +1,11 @@
 // The options that say which controllers are searched.
+
 import { describe, invalid, plural } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { requireWithin } from "../../model/limits.js";
 import { parseList, parseVector } from "../../model/parse-numbers.js";
 import type { System } from "../../model/types.js";
-import { type Check, integer, isRecord, oneOf, parseRecord } from "../../options.js";
+import { type Check, flag, integer, isRecord, oneOf, parseRecord } from "../../options.js";
 import type { Crossovers } from "./guesses.js";
 import { type Limits, ownFamily } from "./own-structure.js";
 import { type PidType, pidFamily } from "./pid.js";
@@ -25,11 +26,6 @@ export type ControllerStructure =
 const MAX_PARAMETERS = 200;
 
 const typeCheck: Check<PidType> = oneOf("gain", "pi", "pd", "pid");
-
-export const flag: Check<boolean> = (value, name) => {
-  if (typeof value === "boolean") return value;
-  throw invalid(`${name} must be true or false, but it is ${describe(value)}.`);
-};
 
 export const startCheck: Check<number[]> = (value, name) => [...parseVector(value, name)];
 
