@@ -6,6 +6,8 @@ export default defineConfig({
     io: "src/io/index.ts",
     methods: "src/methods/index.ts",
     "supply-chain": "src/supply-chain/index.ts",
+    worker: "src/worker/index.ts",
+    thread: "src/worker/thread.ts",
     cli: "src/cli/main.ts",
   },
   format: "esm",

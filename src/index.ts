@@ -34,7 +34,7 @@ export type {
   Uncertain,
   ZeroPoleGain,
 } from "./model/types.js";
-export { type Configuration, configure } from "./solvers/highs.js";
+export { type Configuration, configure } from "./solvers/highs-source.js";
 export type { Progress } from "./solvers/job.js";
 export type { Design } from "./synthesis/design.js";
 export * from "./synthesis/fixed-structure/public.js";

@@ -25,6 +25,14 @@ export function flag(value: unknown, name: string): boolean {
   throw invalid(`${name} must be true or false, but it is ${describe(value)}.`);
 }
 
+export function callback<Args extends unknown[], Result = void>(
+  value: unknown,
+  name: string,
+): (...args: Args) => Result {
+  if (typeof value === "function") return value as (...args: Args) => Result;
+  throw invalid(`${name} must be a function, but it is ${describe(value)}.`);
+}
+
 export function integer(min: number, max: number = Number.MAX_SAFE_INTEGER): Check<number> {
   const range = max === Number.MAX_SAFE_INTEGER ? `of at least ${min}` : `from ${min} to ${max}`;
   return numberThat((x) => Number.isInteger(x) && x >= min && x <= max, `a whole number ${range}`);

@@ -3,6 +3,7 @@
 import { spawnSync } from "node:child_process";
 import { readdirSync, readFileSync } from "node:fs";
 import { describe, expect, test } from "vitest";
+import * as worker from "../dist/worker.js";
 import * as main from "../src/index.js";
 import * as io from "../src/io/index.js";
 import * as methods from "../src/methods/index.js";
@@ -14,6 +15,7 @@ const ENTRIES = {
   "peakgain/io": io,
   "peakgain/methods": methods,
   "peakgain/supply-chain": supplyChain,
+  "peakgain/worker": worker,
 };
 const AsyncFunction = (async () => {}).constructor;
 

@@ -1,31 +1,11 @@
 import type { Highs, InitOptions } from "highs";
-import { describe, invalid, PeakgainError } from "../errors.js";
-import { parseOptions } from "../options.js";
-
-type WasmSource = string | URL | ArrayBuffer | Uint8Array;
-
-export interface Configuration {
-  /** Where `highs.wasm` is, or its bytes, for set-ups in which the `highs` package cannot find the file itself. */
-  highsWasm?: WasmSource;
-}
-
-let source: WasmSource | undefined;
-let loading: Promise<Highs> | undefined;
-
-function wasmSource(value: unknown, name: string): WasmSource {
-  if (typeof value === "string" || value instanceof URL || value instanceof ArrayBuffer || value instanceof Uint8Array)
-    return value;
-  throw invalid(`${name} must be a URL or the bytes of highs.wasm, but it is ${describe(value)}.`);
-}
-
-/** Sets where the linear-programming solver is loaded from. An empty configuration restores the default. */
-export function configure(configuration: Configuration): void {
-  source = parseOptions(configuration, { highsWasm: wasmSource }).highsWasm;
-  loading = undefined;
-}
+import { PeakgainError } from "../errors.js";
+import { type HighsSetting, highsSetting, type WasmSource } from "./highs-source.js";
 
 type Instantiate = (imports: WebAssembly.Imports, done: (instance: WebAssembly.Instance) => void) => void;
 type Loader = (options: InitOptions & { instantiateWasm?: Instantiate }) => Promise<Highs>;
+
+let loading: { setting: HighsSetting; solver: Promise<Highs> } | undefined;
 
 /** The loader builds its module inside the options object, so each call needs a copy. */
 const SILENT: InitOptions = { print: () => {}, printErr: () => {} };
@@ -42,23 +22,36 @@ function fromBytes(loader: Loader, bytes: ArrayBuffer | Uint8Array): Promise<Hig
   });
 }
 
-async function load(from: WasmSource | undefined): Promise<Highs> {
-  const isLocation = typeof from === "string" || from instanceof URL;
+/** The loader keeps its default address to itself. Some failures name it, and the browser lists what was fetched. */
+function defaultAddress(cause: unknown): string | undefined {
+  const named = /https?:\/\/[^\s)]+|(?<=')[^']*highs[^']*(?=')/.exec(String(cause))?.[0];
+  const fetched = performance.getEntriesByType("resource").map(({ name }) => name);
+  return named ?? fetched.filter((name) => /highs[^/]*\.wasm/.test(name)).at(-1);
+}
+
+async function load(source: WasmSource | undefined): Promise<Highs> {
+  let loader: Loader | undefined;
   try {
     // The package's types describe its CommonJS build; this is its ES module, whose default export is the loader.
-    const { default: loader } = (await import("highs")) as unknown as { default: Loader };
-    if (isLocation) return await loader({ ...SILENT, locateFile: () => String(from) });
-    return await (from ? fromBytes(loader, from) : loader({ ...SILENT }));
+    loader = ((await import("highs")) as unknown as { default: Loader }).default;
+    if (typeof source === "string") return await loader({ ...SILENT, locateFile: () => source });
+    return await (source ? fromBytes(loader, source) : loader({ ...SILENT }));
   } catch (cause) {
-    loading = undefined;
-    const where = isLocation ? ` from ${from}` : "";
-    const message = `The solver HiGHS could not be loaded${where}. Say where highs.wasm is with configure({ highsWasm }).`;
+    const given = typeof source === "string" ? source : "the given bytes";
+    const tried = loader && source !== undefined ? given : (defaultAddress(cause) ?? "beside its script");
+    const message = `The solver HiGHS could not be loaded from ${tried}. Say where highs.wasm is with configure({ highsWasm }).`;
     throw new PeakgainError("solver-failed", message, { cause });
   }
 }
 
 /** HiGHS, loaded on first use. After a failure the next call tries again. */
 export function highs(): Promise<Highs> {
-  loading ??= load(source);
-  return loading;
+  const setting = highsSetting();
+  if (loading?.setting === setting) return loading.solver;
+  const solver = load(setting.source).catch((error: unknown) => {
+    if (loading?.solver === solver) loading = undefined;
+    throw error;
+  });
+  loading = { setting, solver };
+  return solver;
 }

@@ -1,7 +1,7 @@
 // What every long computation shares: a time limit, a way to stop it, and reports of its progress.
 import { interruptedAt } from "../engine/instance.js";
 import { describe, invalid, PeakgainError } from "../errors.js";
-import { deadlineAfter, isRecord, seconds } from "../options.js";
+import { callback, deadlineAfter, isRecord, seconds } from "../options.js";
 
 /** Bounds on the optimum so far. `upper` belongs to a controller that has been verified. */
 export interface Progress {
@@ -26,14 +26,16 @@ export const GRACE = 250;
 export const JOB_CHECKS = {
   timeLimit: seconds,
   signal: (value: unknown, name: string): AbortSignal => {
-    if (isRecord(value) && typeof value.aborted === "boolean") return value as unknown as AbortSignal;
+    if (isRecord(value) && typeof value.aborted === "boolean" && typeof value.addEventListener === "function")
+      return value as unknown as AbortSignal;
     throw invalid(`${name} must be an AbortSignal, but it is ${describe(value)}.`);
   },
-  onProgress: (value: unknown, name: string): ((progress: Progress) => void) => {
-    if (typeof value === "function") return value as (progress: Progress) => void;
-    throw invalid(`${name} must be a function, but it is ${describe(value)}.`);
-  },
+  onProgress: callback<[Progress]>,
 };
+
+export function abortError(signal: AbortSignal | undefined): PeakgainError {
+  return new PeakgainError("aborted", "The computation was aborted.", { cause: signal?.reason });
+}
 
 export class Job {
   readonly deadline: number;
@@ -98,6 +100,6 @@ export class Job {
 
   #throwIfAborted(): void {
     const { signal } = this.#options;
-    if (signal?.aborted) throw new PeakgainError("aborted", "The computation was aborted.", { cause: signal.reason });
+    if (signal?.aborted) throw abortError(signal);
   }
 }

@@ -1,0 +1,5 @@
+export { type ErrorCode, PeakgainError } from "../errors.js";
+export * from "./functions.js";
+export { latest } from "./latest.js";
+export { configure, type WorkerConfiguration } from "./start.js";
+export { type Settled, type SweepOptions, sweep } from "./sweep.js";
