@@ -4,10 +4,11 @@ import { type Bullwhip, bullwhip, type SteadyLevels } from "../supply-chain/bull
 import { type Chain, parseChain, parseRecord, quantity, requireOnly } from "../supply-chain/chain.js";
 import { type Ordering, optimalOrdering, orderingTradeoff } from "../supply-chain/ordering.js";
 import type { Policy } from "../supply-chain/policy.js";
-import { type CommonFlags, EXIT, loadJson, parseNumber, report } from "./common.js";
+import { type CommonFlags, loadJson, parseNumber, report } from "./common.js";
 import { outputFormat } from "./output.js";
 import { withProgress } from "./progress.js";
 import { requireWritable, writeOutput } from "./save.js";
+import { EXIT } from "./status.js";
 import { directed, table } from "./text.js";
 
 interface BullwhipFlags extends Partial<Chain>, Pick<CommonFlags, "tolerance" | "timeLimit" | "json"> {

@@ -6,6 +6,7 @@ import { invalid } from "../errors.js";
 import { writeInputCsv } from "../io/write/csv.js";
 import { parseSystem } from "../model/parse.js";
 import { type CommonFlags, loadJson, loadUnsampled, parseNumber, report, subcommand } from "./common.js";
+import { requireOneStandardInput } from "./files.js";
 import { assumed, checkVerdict, signalTable, statusOf, tightest } from "./limits-table.js";
 import { loadControllerFor, withInstants } from "./loop.js";
 import { requireWritable, writeOutput } from "./save.js";
@@ -22,10 +23,6 @@ export const DELAY: Option = new Option(
   "--delay <samples>",
   "whole samples from a measurement until the controller's answer acts",
 ).argParser(parseNumber);
-
-export function requireOneStandardInput(files: readonly string[]): void {
-  if (files.filter((file) => file === "-").length > 1) throw invalid("Only one of the files can be standard input.");
-}
 
 /** The limits in a file. With --minimal the states are no longer those that the file speaks of. */
 export async function loadLimits(file: string, { minimal }: CommonFlags): Promise<Limits> {

@@ -9,6 +9,7 @@ import { minimal } from "../model/minimal.js";
 import { parseFields } from "../model/parse.js";
 import type { System } from "../model/types.js";
 import { readInput } from "./files.js";
+import { statusOfResult } from "./status.js";
 
 export interface CommonFlags extends ReadOptions {
   minimal?: boolean;
@@ -17,8 +18,6 @@ export interface CommonFlags extends ReadOptions {
   timeLimit?: number;
   json?: boolean;
 }
-
-export const EXIT = { done: 0, noAnswer: 1, usage: 2, wide: 3 };
 
 export function parseNumber(text: string): number {
   if (!/^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d+)?$/i.test(text.trim()))
@@ -95,5 +94,5 @@ export async function loadSystem(file: string, flags: CommonFlags): Promise<Syst
 /** Prints a result for a program or for a person, and sets the exit status. */
 export function report(result: object, { json }: CommonFlags, lines: () => string[]): void {
   console.log(json ? JSON.stringify(result) : lines().join("\n"));
-  process.exitCode = "converged" in result && !result.converged ? EXIT.wide : EXIT.done;
+  process.exitCode = statusOfResult(result);
 }

@@ -14,10 +14,20 @@ function readError(path: string, error: unknown): PeakgainError {
   return invalid(`Cannot read ${path}: ${CAUSES[code] ?? message}.`);
 }
 
+export function requireOneStandardInput(files: readonly string[]): void {
+  if (files.filter((file) => file === "-").length > 1) throw invalid("Only one of the files can be standard input.");
+}
+
+/** A pipe gives its bytes only once, but a controller that comes through one may serve many plants. */
+const piped = new Map<string, Uint8Array>();
+
 /** The bytes of a file, or of standard input for "-". A pipe or a device is read no further than the size limit. */
 export async function readInput(path: string): Promise<Uint8Array> {
+  const known = piped.get(path);
+  if (known) return known;
   try {
-    if (path !== "-") requireFileSize(statSync(path).size);
+    const stats = path === "-" ? null : statSync(path);
+    if (stats) requireFileSize(stats.size);
     const pieces: Buffer[] = [];
     let size = 0;
     for await (const piece of path === "-" ? process.stdin : createReadStream(path)) {
@@ -25,7 +35,9 @@ export async function readInput(path: string): Promise<Uint8Array> {
       requireFileSize(size);
       pieces.push(piece);
     }
-    return Buffer.concat(pieces);
+    const bytes = Buffer.concat(pieces);
+    if (!stats?.isFile()) piped.set(path, bytes);
+    return bytes;
   } catch (error) {
     throw error instanceof PeakgainError ? error : readError(path === "-" ? "standard input" : path, error);
   }

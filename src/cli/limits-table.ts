@@ -2,7 +2,7 @@
 import { listed, withUnit } from "../analysis/limits/assumptions.js";
 import type { LimitsReport, SignalReport } from "../analysis/limits/types.js";
 import type { LimitsDesign } from "../synthesis/limits/synthesize.js";
-import { EXIT } from "./common.js";
+import { EXIT } from "./status.js";
 import { directed, table } from "./text.js";
 
 type Report = LimitsReport | LimitsDesign;

@@ -8,6 +8,7 @@ import { discretize } from "../model/discretize.js";
 import { parsePlant } from "../model/plant.js";
 import type { ExplicitStateSpace, Plant, System } from "../model/types.js";
 import { type CommonFlags, loadUnsampled } from "./common.js";
+import { requireOneStandardInput } from "./files.js";
 import { interval } from "./text.js";
 
 /** `dt` is for a file that has none. The other flags describe the plant's file. */
@@ -16,7 +17,7 @@ async function loadController(file: string, dt: number | undefined): Promise<Sys
     return await loadUnsampled(file, { dt });
   } catch (error) {
     if (!(error instanceof PeakgainError)) throw error;
-    if (dt !== undefined && file !== "-") return loadUnsampled(file, {});
+    if (dt !== undefined) return loadUnsampled(file, {});
     if (!error.message.includes("--dt")) throw error;
     throw invalid("The controller needs a sample time that fits the plant: give its file a dt, or give --sample T.");
   }
@@ -43,7 +44,7 @@ export async function loadLoop(
   controllerFile: string,
   flags: CommonFlags,
 ): Promise<{ plant: Plant; controller: ExplicitStateSpace; given: System }> {
-  if (plantFile === "-" && controllerFile === "-") throw invalid("Only one of the two files can be standard input.");
+  requireOneStandardInput([plantFile, controllerFile]);
   const plant = (await loadUnsampled(plantFile, flags, true)) as Plant;
   const { dt } = parsePlant(plant);
   return { plant: { ...plant, dt }, ...(await loadControllerFor(dt, controllerFile, flags)) };

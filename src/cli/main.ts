@@ -1,16 +1,15 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
 import { Command, CommanderError } from "commander";
-import { PeakgainError } from "../errors.js";
 import { bullwhipCommand } from "./bullwhip.js";
 import { checkCommand } from "./check.js";
-import { EXIT } from "./common.js";
 import { convertCommand } from "./convert.js";
 import { limitsCommand } from "./limits.js";
 import { normCommand } from "./norm.js";
 import { rangesCommand } from "./ranges.js";
 import { robustCommand } from "./robust.js";
 import { sectorCommand } from "./sector.js";
+import { EXIT, reportError } from "./status.js";
 import { synthCommand } from "./synth.js";
 import { trackCommand } from "./track.js";
 import { tuneCommand } from "./tune.js";
@@ -45,15 +44,9 @@ function program(): Command {
   return root;
 }
 
-function statusFor(error: unknown): number {
-  if (error instanceof CommanderError) return error.exitCode === 0 ? EXIT.done : EXIT.usage;
-  if (!(error instanceof PeakgainError)) throw error;
-  console.error(`error (${error.code}): ${error.message}`);
-  return error.code === "invalid-input" || error.code === "unsupported" ? EXIT.usage : EXIT.noAnswer;
-}
-
 program()
   .parseAsync()
   .catch((error: unknown) => {
-    process.exitCode = statusFor(error);
+    if (!(error instanceof CommanderError)) reportError(error);
+    else if (error.exitCode !== 0) process.exitCode = EXIT.usage;
   });

@@ -1,7 +1,7 @@
 import type { Command } from "commander";
 import { gainOf, NORM_CHECKS, type PeakGain, peakGain, peakGainOf, requestFor } from "../analysis/peak-gain.js";
 import { sampledDataGain } from "../analysis/sampled-data/gain.js";
-import { worstCaseInput } from "../analysis/worst-case.js";
+import { type WorstCase, worstCaseInput } from "../analysis/worst-case.js";
 import { invalid, plural } from "../errors.js";
 import { writeInputCsv } from "../io/write/csv.js";
 import { closeLoop, wideLoop } from "../model/close-loop.js";
@@ -10,14 +10,16 @@ import { discretize } from "../model/discretize.js";
 import { fromDoubles, type Model, modelOf } from "../model/model.js";
 import { parseSystem } from "../model/parse.js";
 import type { ExplicitStateSpace, Plant, System } from "../model/types.js";
-import { parseOptions } from "../options.js";
-import { type CommonFlags, EXIT, loadSystem, parseNumber, report, subcommand } from "./common.js";
+import { parseOptions, positive } from "../options.js";
+import { type Answer, type BatchFlags, runBatch, withManyFiles } from "./batch.js";
+import { loadSystem, parseNumber, subcommand } from "./common.js";
 import { describeSampledLoop, loadLoop, withInstants } from "./loop.js";
 import { describeOtherNorms, type OtherNorms, otherNorms } from "./other-norms.js";
-import { requireWritable, writeOutput } from "./save.js";
+import { writeOutput } from "./save.js";
+import { EXIT, recordStatus } from "./status.js";
 import { directed, interval, table } from "./text.js";
 
-interface NormFlags extends CommonFlags {
+interface NormFlags extends BatchFlags {
   all?: boolean;
   controller?: string;
   horizon?: number;
@@ -50,49 +52,63 @@ function describeGain(gain: PeakGain, others: OtherNorms | undefined, flags: Nor
   return [...lines, "", ...table([["At most", ...first.map((_, j) => `input ${j}`)], ...rows])];
 }
 
-function saveWorstInput(
-  file: string,
-  flags: NormFlags,
-  input: number[][],
-  times: number[] | undefined,
-  output: number,
-  peak: number,
-): void {
+function saveWorstInput(file: string, { input, times, output, peak }: Omit<WorstCase, "converged">): string[] {
   writeOutput(file, writeInputCsv(input, times));
-  if (flags.json) return;
   const reached = `output ${output} to ${Number(peak.toPrecision(10))}`;
-  console.log(`\nSaved ${plural(input.length, "row")} to ${file}. At the last one they drive ${reached}.`);
+  return ["", `Saved ${plural(input.length, "row")} to ${file}. At the last one they drive ${reached}.`];
 }
 
 /** `model` is the system, with more digits where it has them. */
-function reportSystem(system: System, flags: NormFlags, model: Model = parseSystem(system)): void {
+function measureSystem(system: System, flags: NormFlags, model: Model = parseSystem(system)): Answer {
   const { tolerance, timeLimit, horizon, worstInput } = flags;
   const gain = flags.all
     ? gainOf(model, requestFor(parseOptions({ tolerance, timeLimit }, NORM_CHECKS)))
     : peakGainOf(model, { tolerance, timeLimit, horizon });
   const others = flags.all ? otherNorms(model, flags) : undefined;
-  report({ ...gain, ...others }, flags, () => describeGain(gain, others, flags));
-  if (others && !(others.hinf.converged && (others.h2?.converged ?? true))) process.exitCode = EXIT.wide;
-  if (worstInput === undefined) return;
-  const worst = worstCaseInput(system, { tolerance, timeLimit, horizon });
-  saveWorstInput(worstInput, flags, worst.input, worst.times, worst.output, worst.peak);
-  if (!worst.converged) process.exitCode = EXIT.wide;
+  const isWide = [gain, others?.hinf, others?.h2].some((bounds) => bounds && !bounds.converged);
+  const save = (): string[] => {
+    if (worstInput === undefined) return [];
+    const worst = worstCaseInput(system, { tolerance, timeLimit, horizon });
+    if (!worst.converged) recordStatus(EXIT.wide);
+    return saveWorstInput(worstInput, worst);
+  };
+  return {
+    result: { ...gain, ...others },
+    lines: describeGain(gain, others, flags),
+    status: isWide ? EXIT.wide : EXIT.done,
+    saves: [save],
+  };
 }
 
-function reportSampledLoop(plant: Plant, controller: ExplicitStateSpace, flags: NormFlags): void {
+function measureSampledLoop(plant: Plant, controller: ExplicitStateSpace, flags: NormFlags): Answer {
   const { tolerance, timeLimit, horizon, worstInput } = flags;
   if (horizon !== undefined || flags.all)
     throw invalid(`${flags.all ? "--all" : "--horizon"} does not go with a digital controller on a continuous plant.`);
   const { worstCase, ...gain } = sampledDataGain(plant, controller, { tolerance, timeLimit });
   const atSamples = peakGain(closeLoop(discretize(plant, controller.dt), controller), { tolerance, timeLimit });
-  report({ ...gain, atSamples }, flags, () => describeSampledLoop(gain, atSamples, controller.dt));
-  if (worstInput === undefined || !worstCase) return;
-  const { input, times } = withInstants(worstCase, controller.dt);
-  saveWorstInput(worstInput, flags, input, times, gain.output ?? 0, worstCase.peak ?? 0);
+  const save = (): string[] => {
+    if (worstInput === undefined || !worstCase) return [];
+    const reached = { output: gain.output ?? 0, peak: worstCase.peak ?? 0 };
+    return saveWorstInput(worstInput, { ...withInstants(worstCase, controller.dt), ...reached });
+  };
+  return {
+    result: { ...gain, atSamples },
+    lines: describeSampledLoop(gain, atSamples, controller.dt),
+    saves: [save],
+  };
+}
+
+async function measure(file: string, flags: NormFlags): Promise<Answer> {
+  if (flags.controller === undefined) return measureSystem(await loadSystem(file, flags), flags);
+  const { plant, controller, given } = await loadLoop(file, flags.controller, flags);
+  if (plant.dt === 0 && controller.dt > 0) return measureSampledLoop(plant, controller, flags);
+  const loop = wideLoop(plant, given);
+  return measureSystem(exportRealization(loop, loop.dt), flags, modelOf(fromDoubles(loop), loop.dt));
 }
 
 export function normCommand(): Command {
-  return subcommand("norm", "bound the largest output for inputs within [-1, 1]", "1e-9, or 1e-7 between samples")
+  const description = "bound the largest output for inputs within [-1, 1]";
+  return withManyFiles(subcommand("norm", description, "1e-9, or 1e-7 between samples"))
     .option("--all", "show the H2 and H-infinity norms too")
     .option(
       "--controller <file>",
@@ -100,16 +116,11 @@ export function normCommand(): Command {
     )
     .option("--horizon <length>", "count only this many samples, or seconds in continuous time", parseNumber)
     .option("--worst-input <file>", "save the input that reaches the gain, as CSV")
-    .action(async (file: string, flags: NormFlags) => {
-      const { controller: controllerFile, worstInput } = flags;
+    .action((files: string[], flags: NormFlags) => {
       if (flags.all && flags.horizon !== undefined)
         throw invalid("--horizon does not go with --all: the other norms are over all time.");
-      if (worstInput !== undefined)
-        for (const source of [file, controllerFile ?? file]) requireWritable(worstInput, source);
-      if (controllerFile === undefined) return reportSystem(await loadSystem(file, flags), flags);
-      const { plant, controller, given } = await loadLoop(file, controllerFile, flags);
-      if (plant.dt === 0 && controller.dt > 0) return reportSampledLoop(plant, controller, flags);
-      const loop = wideLoop(plant, given);
-      reportSystem(exportRealization(loop, loop.dt), flags, modelOf(fromDoubles(loop), loop.dt));
+      if (flags.horizon !== undefined) positive(flags.horizon, "--horizon");
+      const targets = { "--worst-input": flags.worstInput };
+      return runBatch({ files, shared: [flags.controller], targets, answer: measure }, flags);
     });
 }

@@ -11,7 +11,7 @@ import {
   statSync,
   writeFileSync,
 } from "node:fs";
-import { dirname, join } from "node:path";
+import { basename, dirname, join } from "node:path";
 import { invalid, type PeakgainError } from "../errors.js";
 
 const CAUSES: Record<string, string> = {
@@ -46,6 +46,15 @@ export function requireWritable(path: string, source: string): void {
   } catch (error) {
     throw writeError(path, error);
   }
+}
+
+/** Refuses two flags that name one file, by whatever path. Each has passed `requireWritable`. */
+export function requireDistinct(targets: readonly [flag: string, path: string][]): void {
+  const places = targets.map(([, path]) => resolved(join(realpathSync(dirname(path)), basename(path))));
+  places.forEach((place, k) => {
+    const first = places.indexOf(place);
+    if (first < k) throw invalid(`${targets[first][0]} and ${targets[k][0]} would both write ${targets[k][1]}.`);
+  });
 }
 
 /** Writes through a temporary file, so that a failure leaves an existing one as it was. Its permissions are kept. */

@@ -5,9 +5,10 @@ import type { SectorVerdict } from "../analysis/sector/verdict.js";
 import { invalid } from "../errors.js";
 import { wideLoop } from "../model/close-loop.js";
 import { fromDoubles, type States } from "../model/model.js";
-import { type CommonFlags, EXIT, loadUnsampled, report, subcommand } from "./common.js";
+import { type CommonFlags, loadUnsampled, report, subcommand } from "./common.js";
 import { parseNumbers, sectorOption } from "./lists.js";
 import { loadLoop } from "./loop.js";
+import { EXIT } from "./status.js";
 import { directed, interval } from "./text.js";
 
 type SectorFlags = CommonFlags & SectorOptions & { controller?: string };

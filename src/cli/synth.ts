@@ -1,7 +1,8 @@
 import type { Command, Option } from "commander";
 import { invalid } from "../errors.js";
 import type { System } from "../model/types.js";
-import { hasParameters, loadUncertain, report, subcommand } from "./common.js";
+import { type Answer, runBatch, withManyFiles } from "./batch.js";
+import { hasParameters, loadUncertain, subcommand } from "./common.js";
 import { betweenSamplesDesigns } from "./designs/between-samples.js";
 import { fixedStructureDesigns } from "./designs/fixed-structure.js";
 import type { DesignKind, SynthFlags } from "./designs/kind.js";
@@ -13,7 +14,7 @@ import { robustDesign, uncertainDesigns } from "./designs/robust.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
 import { checkOutput, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
-import { weighted, withWeights } from "./weights.js";
+import { weighted, weightFiles, withWeights } from "./weights.js";
 
 const KINDS: DesignKind[] = [
   ...limitsDesigns,
@@ -64,24 +65,27 @@ function kindOfFile(system: System, flags: SynthFlags): Omit<DesignKind, "chosen
   );
 }
 
+async function designFor(file: string, flagged: Omit<DesignKind, "chosenBy">, flags: SynthFlags): Promise<Answer> {
+  const given = await loadUncertain(file, flags);
+  const kind = kindOfFile(given, flags) ?? flagged;
+  const { system, sample, lines: about } = await weighted(given, file, flags);
+  const { result, lines, save, status } = await withProgress(flags, (job) =>
+    kind.design(system, { ...flags, sample }, job),
+  );
+  return { result, status, lines: [...lines, ...about], saves: [save] };
+}
+
 export function synthCommand(): Command {
   const description = "design the controller with the smallest peak gain, for a plant, or a system and weights";
-  const command = withOutput(withWeights(subcommand("synth", description, "1e-6")));
+  const command = withOutput(withWeights(withManyFiles(subcommand("synth", description, "1e-6"))));
   for (const option of OPTIONS) command.addOption(option);
   command.addHelpText("after", FILE_FIELDS);
-  return command.action(async (file: string, flags: SynthFlags) => {
+  return command.action((files: string[], flags: SynthFlags) => {
     const flagged = chosenKind(flags);
-    checkOutput(flags, file);
-    const given = await loadUncertain(file, flags);
-    const kind = kindOfFile(given, flags) ?? flagged;
-    const { system, sample, lines: about } = await weighted(given, file, flags);
-    const { result, lines, save, status } = await withProgress(flags, (job) =>
-      kind.design(system, { ...flags, sample }, job),
-    );
-    // The design is reported first, so that a file that cannot be saved does not lose it.
-    report(result, flags, () => [...lines, ...about]);
-    if (status !== undefined) process.exitCode = status;
-    const saved = save();
-    if (!flags.json && saved.length > 0) console.log(saved.join("\n"));
+    flagged.check?.(flags);
+    checkOutput(flags, files[0]);
+    const shared = [flags.limits as string | undefined, flags.from as string | undefined, ...weightFiles(flags)];
+    const answer = (file: string, settled: SynthFlags): Promise<Answer> => designFor(file, flagged, settled);
+    return runBatch({ files, shared, targets: { "--out": flags.out }, answer }, flags);
   });
 }

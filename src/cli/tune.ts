@@ -7,11 +7,12 @@ import { positive } from "../options.js";
 import type { Term } from "../synthesis/terms.js";
 import type { ControllerStructure } from "../synthesis/tune/parse.js";
 import { type TuneOptions, type TuneResult, tune } from "../synthesis/tune/tune.js";
-import { type CommonFlags, EXIT, loadUnsampled, parseNumber, report, sampled, subcommand } from "./common.js";
+import { type CommonFlags, loadUnsampled, parseNumber, report, sampled, subcommand } from "./common.js";
 import { specificationIn } from "./designs/multi-objective.js";
 import { parseIntervals, parseNumbers, sectorOption } from "./lists.js";
 import { checkOutput, type OutputFlags, saveController, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
+import { EXIT } from "./status.js";
 import { directed, table } from "./text.js";
 import { weighted, withWeights } from "./weights.js";
 

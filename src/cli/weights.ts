@@ -59,6 +59,11 @@ function placeOf(text: string, source: string): { file: string; name?: string } 
   return VARIABLE.test(text) ? { file: source, name: text } : undefined;
 }
 
+/** The files that the weights are in, other than the system's own. */
+export function weightFiles(flags: Flags): string[] {
+  return NAMES.flatMap((name) => placeOf(flags[name] ?? "", "")?.file || []);
+}
+
 async function loadWeight(text: string, source: string, dt: number, flags: Flags): Promise<System> {
   const place = placeOf(text, source);
   if (!place) return fromFormula(text, flags.sample ?? dt);
@@ -69,7 +74,7 @@ async function loadWeight(text: string, source: string, dt: number, flags: Flags
     return await loadUnsampled(file, { name, decimal: flags.decimal });
   } catch (error) {
     // As for the system, --dt is for a file that states no sample time.
-    if (flags.dt === undefined || file === "-" || !(error instanceof PeakgainError)) throw error;
+    if (flags.dt === undefined || !(error instanceof PeakgainError)) throw error;
     return loadUnsampled(file, { name, decimal: flags.decimal, dt: flags.dt });
   }
 }

@@ -20,12 +20,16 @@ export const betweenSamplesDesigns: DesignKind[] = [
       new Option("--energy-to-peak", "minimise the peak of z for a w of unit energy instead (default tolerance: 1e-4)"),
       new Option("--euclidean", "with --energy-to-peak: measure z by its length, not by its largest entry"),
     ],
-    async design(system, flags, job) {
-      const { sample, tolerance } = flags;
-      const maxOrder = flags.maxOrder as number | undefined;
+    check({ sample, euclidean, energyToPeak }) {
       if (sample === undefined)
         throw invalid("--between-samples needs a continuous plant and its sample time: give --sample T.");
-      if (flags.euclidean && !flags.energyToPeak) throw invalid("--euclidean needs --energy-to-peak.");
+      if (euclidean && !energyToPeak) throw invalid("--euclidean needs --energy-to-peak.");
+    },
+    async design(system, flags, job) {
+      const { sample, tolerance } = flags;
+      if (sample === undefined)
+        throw invalid("--between-samples needs continuous weights, but one of them is discrete.");
+      const maxOrder = flags.maxOrder as number | undefined;
       const norm = flags.energyToPeak ? "energy-to-peak" : "peak";
       const spatial = flags.euclidean ? "euclidean" : "max";
       const result = await synthesizeSampledData(system as Plant, sample, {

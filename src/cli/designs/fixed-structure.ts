@@ -38,8 +38,10 @@ const fixedOrder: DesignKind = {
     parseNumber,
   ),
   options: [new Option("--strict-order", "with --order: keep to it with several controls and measurements too")],
-  async design(system, flags, job) {
+  check(flags) {
     if (flags.tolerance !== undefined) throw invalid("--tolerance does not go with --order: its optimum is exact.");
+  },
+  async design(system, flags, job) {
     const plant = sampled(system, flags) as Plant;
     const order = flags.order as number;
     const result = await synthesizeFixedOrder(plant, { ...job, order, strict: flags.strictOrder === true });
@@ -74,12 +76,14 @@ const staticGain: DesignKind = {
     new Option("--bound <kind>", "with --static disturbance (default: rows)").choices(["rows", "ratio", "scaled"]),
     new Option("--alpha <x>", "with --static regulator: the weight on the control (default: 1)").argParser(parseNumber),
   ],
+  check({ maxGain }) {
+    if (Number(maxGain) < 0) throw invalid(`--max-gain must be at least 0, but it is ${maxGain}.`);
+  },
   async design(system, flags, job) {
     const plant = sampled(system, flags) as Plant;
     const { bound, alpha, tolerance } = flags as SuperstableOptions;
     const objective = flags.static as SuperstableOptions["objective"];
     const max = flags.maxGain as number | undefined;
-    if (max !== undefined && max < 0) throw invalid(`--max-gain must be at least 0, but it is ${max}.`);
     const gainLimits = max === undefined ? undefined : { min: -max, max };
     const result = await synthesizeSuperstable(plant, { ...job, objective, gainLimits, bound, alpha, tolerance });
     const [outputs, inputs] = [plant.C?.length, plant.B?.[0].length];

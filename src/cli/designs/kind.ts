@@ -1,23 +1,19 @@
 import { Option } from "commander";
 import type { System } from "../../model/types.js";
 import type { JobOptions } from "../../solvers/job.js";
-import { type CommonFlags, parseNumber } from "../common.js";
+import type { Answer, BatchFlags } from "../batch.js";
+import { parseNumber } from "../common.js";
 import type { OutputFlags } from "../output.js";
 
 /** The flags of every kind of design, and those that only some kinds know. */
-export type SynthFlags = CommonFlags & OutputFlags & Record<string, unknown>;
+export type SynthFlags = BatchFlags & OutputFlags & Record<string, unknown>;
 
 export const MAX_ORDER: Option = new Option(
   "--max-order <states>",
   "the most states that the controller may have",
 ).argParser(parseNumber);
 
-export interface Outcome {
-  /** The library's result, which --json prints. */
-  readonly result: object;
-  readonly lines: string[];
-  /** The exit status, if it is not that of the bounds. */
-  readonly status?: number;
+export interface Outcome extends Omit<Answer, "saves"> {
   /** Writes the file that --out names, and returns what to tell the user about it. */
   readonly save: () => string[];
 }
@@ -28,6 +24,8 @@ export interface DesignKind {
   readonly chosenBy: Option;
   /** The other flags that it understands, beyond the common ones. Kinds may share an option. */
   readonly options: Option[];
+  /** Refuses flags that are wrong whatever the file holds. */
+  check?(flags: SynthFlags): void;
   /** `system` is as the file and the weights give it: --sample has not been applied. */
   design(system: System, flags: SynthFlags, job: JobOptions): Promise<Outcome>;
 }

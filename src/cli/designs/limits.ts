@@ -13,7 +13,6 @@ import {
 import { DELAY, loadLimits } from "../check.js";
 import { assumed, designVerdict, guarantee, signalTable, statusOf } from "../limits-table.js";
 import { inFloat, saveController, saveSystem } from "../output.js";
-import { requireWritable } from "../save.js";
 import { INTEGRAL_OPTIONS, integralOf } from "./integral.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
@@ -71,11 +70,12 @@ export const limitsDesigns: DesignKind[] = [
       "keep a plain plant within the limits in this file, such as peakgain limits writes",
     ),
     options: [MAX_ORDER, DELAY, ...INTEGRAL_OPTIONS],
+    check(flags) {
+      if ((flags.w1 ?? flags.w2 ?? flags.w3) !== undefined) throw invalid("Weights do not go with --limits.");
+    },
     async design(system, flags, job) {
       const { out, sample: dt, tolerance, precision } = flags;
       const file = flags.limits as string;
-      if ((flags.w1 ?? flags.w2 ?? flags.w3) !== undefined) throw invalid("Weights do not go with --limits.");
-      if (out !== undefined) requireWritable(out, file);
       const limits = await loadLimits(file, flags);
       const { maxOrder, delay } = flags as LimitsDesignOptions;
       const options = { ...job, dt, tolerance, maxOrder, delay, integral: integralOf(flags) };

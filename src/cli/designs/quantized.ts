@@ -35,8 +35,10 @@ function describeQuantized(design: QuantizedDesign): string[] {
 const quantizedDesign: DesignKind = {
   chosenBy: quantizer,
   options: [step, removeOffset, MAX_ORDER],
-  async design(system, flags, job) {
+  check(flags) {
     if (flags.step === undefined) throw invalid("--quantizer needs --step, the distance between two levels.");
+  },
+  async design(system, flags, job) {
     if ("nmeas" in system || "ncon" in system) {
       throw invalid("--quantizer takes the system from u to y alone, but this is a plant with nmeas and ncon.");
     }

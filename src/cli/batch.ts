@@ -1,0 +1,116 @@
+// The commands that take many files: one answer as text or JSON, or a line of JSON for each file.
+import { type Command, Option } from "commander";
+import { invalid, PeakgainError } from "../errors.js";
+import { fraction, positive, seconds } from "../options.js";
+import type { CommonFlags } from "./common.js";
+import { readInput, requireOneStandardInput } from "./files.js";
+import { requireDistinct, requireWritable } from "./save.js";
+import { EXIT, recordStatus, reportError, statusOfError, statusOfResult } from "./status.js";
+
+export interface BatchFlags extends CommonFlags {
+  jsonLines?: boolean;
+}
+
+export interface Answer {
+  /** The library's result, which --json prints. */
+  readonly result: object;
+  readonly lines: string[];
+  /** The exit status, if it is not that of the bounds. */
+  readonly status?: number;
+  /** Each writes a file, if its flag is given, and returns what to tell the user about it. */
+  readonly saves: (() => string[] | Promise<string[]>)[];
+}
+
+export interface Batch<Flags> {
+  readonly files: string[];
+  /** The files that flags name, which are read for each of `files`. */
+  readonly shared: (string | undefined)[];
+  /** The file to write, by the flag that names it. */
+  readonly targets: Record<string, string | undefined>;
+  readonly answer: (file: string, flags: Flags) => Promise<Answer>;
+}
+
+const HELP = `
+With several files, or with --json-lines, each gets one line of JSON, in the order given: "file" and the result's fields,
+or "file" and "error". The exit status is then the worst of them, where 2 is worse than 1, and 1 is worse than 3.`;
+
+/** Lets a subcommand's argument be repeated. */
+export function withManyFiles(command: Command): Command {
+  command.registeredArguments[0].variadic = true;
+  return command
+    .addOption(new Option("--json-lines", "print a line of JSON with the file's name, as for several files"))
+    .addHelpText("after", HELP);
+}
+
+/** Refuses what is wrong with the call as a whole, so that no file is blamed for it. */
+async function checkCall<Flags extends BatchFlags>(batch: Batch<Flags>, flags: Flags): Promise<void> {
+  if (flags.tolerance !== undefined) fraction(flags.tolerance, "--tolerance");
+  if (flags.timeLimit !== undefined) seconds(flags.timeLimit, "--time-limit");
+  if (flags.sample !== undefined) positive(flags.sample, "--sample");
+  const shared = batch.shared.filter((file) => file !== undefined);
+  const sources = [...batch.files, ...shared];
+  requireOneStandardInput(sources);
+  const targets = Object.entries(batch.targets).filter((entry): entry is [string, string] => entry[1] !== undefined);
+  for (const [flag, target] of targets) {
+    if (batch.files.length > 1) {
+      throw invalid(
+        `${flag} writes one file, so each of the ${batch.files.length} results would overwrite the last. ` +
+          `Run the command once for each file, or leave out ${flag}.`,
+      );
+    }
+    for (const source of sources) requireWritable(target, source);
+  }
+  requireDistinct(targets);
+  if (batch.files.length > 1) for (const file of shared) await readInput(file);
+}
+
+/** Resolves once the line has left the process: to false if its reader has gone. */
+function printLine(line: string): Promise<boolean> {
+  return new Promise((resolve, reject) => {
+    process.stdout.write(`${line}\n`, (error?: NodeJS.ErrnoException | null) => {
+      if (!error || error.code === "EPIPE") resolve(!error);
+      else reject(invalid(`Cannot write to standard output: ${error.message}.`));
+    });
+  });
+}
+
+/** The result has been printed by now, and one file that cannot be saved does not stop the next. */
+async function saveAll({ saves }: Answer, { json }: CommonFlags): Promise<void> {
+  for (const save of saves) {
+    try {
+      const lines = await save();
+      if (!json && lines.length > 0) console.log(lines.join("\n"));
+    } catch (error) {
+      reportError(error);
+    }
+  }
+}
+
+/** A fault of the program itself must not cost the other files their answers either. */
+function failure(error: unknown): Answer {
+  const isKnown = error instanceof PeakgainError;
+  if (!isKnown) console.error(error);
+  const message = error instanceof Error ? error.message : String(error);
+  return {
+    result: { error: { code: isKnown ? error.code : "internal", message } },
+    lines: [],
+    status: isKnown ? statusOfError(error) : EXIT.noAnswer,
+    saves: [],
+  };
+}
+
+export async function runBatch<Flags extends BatchFlags>(batch: Batch<Flags>, given: Flags): Promise<void> {
+  await checkCall(batch, given);
+  const inLines = batch.files.length > 1 || given.jsonLines === true;
+  const flags = { ...given, json: inLines || given.json };
+  // `printLine` deals with a failed write, which the stream would otherwise throw as well.
+  process.stdout.on("error", () => {});
+  for (const file of batch.files) {
+    const answer = await (inLines ? batch.answer(file, flags).catch(failure) : batch.answer(file, flags));
+    const { result, lines, status = statusOfResult(result) } = answer;
+    recordStatus(status);
+    const text = flags.json ? JSON.stringify(inLines ? { file, ...result } : result) : lines.join("\n");
+    const isRead = await printLine(text).finally(() => saveAll(answer, flags));
+    if (!isRead) return;
+  }
+}
