@@ -11,6 +11,7 @@ const LAYERS = [
   "supply-chain",
   "io",
   "worker",
+  "browser",
   "cli",
 ];
 

@@ -1,6 +1,7 @@
 // Installs and builds whatever is missing or out of date, and does nothing otherwise. It needs only Node.
-import { spawnSync } from "node:child_process";
+import { spawn } from "node:child_process";
 import { createHash } from "node:crypto";
+import { once } from "node:events";
 import { existsSync, readdirSync, readFileSync, writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { fileURLToPath } from "node:url";
@@ -8,9 +9,9 @@ import { fileURLToPath } from "node:url";
 const EMBEDDED = join("src", "engine", "wasm.generated.ts");
 
 /** @param {string} command */
-function run(command) {
+async function run(command) {
   // Standard output stays clean for callers such as `npm pack --json`.
-  const { status } = spawnSync(command, { shell: true, stdio: ["ignore", 2, 2] });
+  const [status] = await once(spawn(command, { shell: true, stdio: ["ignore", 2, 2] }), "exit");
   if (status !== 0) process.exit(status ?? 1);
 }
 
@@ -33,9 +34,9 @@ function isInstalled() {
 /**
  * Runs `make` unless its `outputs` were made from these very sources.
  * @param {{ name: string, folder: string, settings: string[], outputs: string[] }} step
- * @param {() => void} make
+ * @param {() => Promise<void>} make
  */
-function whenStale({ name, folder, settings, outputs }, make) {
+async function whenStale({ name, folder, settings, outputs }, make) {
   const sources = readdirSync(folder, { recursive: true, encoding: "utf8" }).filter((file) => file.endsWith(".ts"));
   const hash = createHash("sha256");
   for (const file of [...sources.map((source) => join(folder, source)).sort(), ...settings, "package.json"]) {
@@ -44,22 +45,27 @@ function whenStale({ name, folder, settings, outputs }, make) {
   const digest = hash.digest("hex");
   const stamp = join("build", `${name}.stamp`);
   if ([stamp, ...outputs].every((file) => existsSync(file)) && readFileSync(stamp, "utf8") === digest) return;
-  make();
+  await make();
   writeFileSync(stamp, digest);
 }
 
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
-if (!isInstalled()) run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run");
+if (!isInstalled()) await run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run");
 
-whenStale({ name: "kernels", folder: "assembly", settings: ["asconfig.json"], outputs: [EMBEDDED] }, () => {
-  run("node node_modules/assemblyscript/bin/asc.js");
-  const base64 = readFileSync("build/kernels.wasm").toString("base64");
-  writeFileSync(EMBEDDED, `export const WASM_BASE64: string = "${base64}";\n`);
+await whenStale({ name: "kernels", folder: "assembly", settings: ["asconfig.json"], outputs: [EMBEDDED] }, async () => {
+  const lines = ["measure", "design"].map(async (name) => {
+    await run(`node node_modules/assemblyscript/bin/asc.js assembly/${name}.ts --outFile build/${name}.wasm`);
+    return `export const ${name.toUpperCase()}_WASM: string = "${readFileSync(`build/${name}.wasm`, "base64")}";\n`;
+  });
+  writeFileSync(EMBEDDED, (await Promise.all(lines)).join(""));
 });
 
-whenStale(
-  { name: "bundle", folder: "src", settings: ["tsdown.config.js"], outputs: ["dist/index.js", "dist/cli.js"] },
-  () => {
-    run("node node_modules/tsdown/dist/run.mjs --log-level warn");
+await whenStale(
+  {
+    name: "bundle",
+    folder: "src",
+    settings: ["tsdown.config.js", "scripts/browser-build.js"],
+    outputs: ["dist/index.js", "dist/cli.js", "dist/browser/index.js"],
   },
+  () => run("node node_modules/tsdown/dist/run.mjs --log-level warn"),
 );

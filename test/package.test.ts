@@ -1,35 +1,40 @@
 // The package as a user gets it: installed into an empty folder, or cloned and started.
-import { execFileSync } from "node:child_process";
 import { cpSync, mkdirSync, mkdtempSync, readdirSync, rmSync, writeFileSync } from "node:fs";
 import { tmpdir } from "node:os";
 import { join, relative } from "node:path";
 import { pathToFileURL } from "node:url";
 import { afterAll, beforeAll, expect, test } from "vitest";
 import { ROOT } from "./support/models.js";
+import { run } from "./support/project.js";
 
 const MINUTES = 5 * 60_000;
 const scratch = mkdtempSync(join(tmpdir(), "peakgain-package-"));
 const repository = join(scratch, "repository");
-// What npm sets for the test script would otherwise point the inner commands at this checkout.
-const env = Object.fromEntries(
-  Object.entries(process.env).filter(([name]) => !/^(npm_(package|lifecycle|config_local_prefix)|GIT_)/.test(name)),
-);
-const run = (cwd, command, ...args) => execFileSync(command, args, { cwd, env, encoding: "utf8", stdio: "pipe" });
 
 const PROGRAM = `
 import { createRequire } from "node:module";
 import { peakGain, synthesizeL1 } from "peakgain";
 const plant = { A: [[3]], B: [[0, 1]], C: [[1], [1]], D: [[1, 0], [1, 0]], dt: 1, nmeas: 1, ncon: 1 };
 const required = createRequire(import.meta.url)("peakgain");
-const results = [peakGain({ b: [1], a: [1, -0.5] }), await synthesizeL1(plant), required.peakGain({ b: [3] })];
+const threaded = await createRequire(import.meta.url)("peakgain/worker").peakGain({ b: [5] });
+const results = [peakGain({ b: [1], a: [1, -0.5] }), await synthesizeL1(plant), required.peakGain({ b: [3] }), threaded];
 console.log(results.map(({ upper }) => upper.toFixed(4)).join());
 `;
 
 const TYPED = `
 import { type Bounds, peakGain } from "peakgain";
+import * as worker from "peakgain/worker";
 export const gain: Bounds = peakGain({ num: [1], den: [1, 1], dt: 0 });
 // @ts-expect-error: a transfer function needs dt
 peakGain({ num: [1], den: [1, 1] });
+
+export const far: Promise<Bounds> = worker.latest(worker.peakGain)({ b: [1] }, { signal: AbortSignal.abort() });
+export const saved: Promise<Uint8Array> = worker.writeSystem({ b: [1] }, { format: "mat" });
+export const swept: Promise<number[]> = worker
+  .sweep(worker.peakGain, [{ b: [1] }, [{ b: [2] }, { horizon: 3 }]])
+  .then((all) => all.map((one) => (one.status === "fulfilled" ? one.value.upper : one.reason.code.length)));
+// @ts-expect-error: a gain reports no progress
+worker.peakGain({ b: [1] }, { onProgress() {} });
 `;
 
 function expectWorks(name, specifier) {
@@ -40,7 +45,7 @@ function expectWorks(name, specifier) {
   writeFileSync(join(project, "typed.ts"), TYPED);
   writeFileSync(join(project, "filter.json"), '{ "b": [1, -2] }');
   run(project, "npm", "install", "--prefer-offline", specifier);
-  expect(run(project, process.execPath, "main.js")).toBe("2.0000,4.0000,3.0000\n");
+  expect(run(project, process.execPath, "main.js")).toBe("2.0000,4.0000,3.0000,5.0000\n");
   expect(run(project, "npx", "--no", "peakgain", "norm", "filter.json")).toMatch(/^Peak gain: (2\.9+\d*|3) to 3/);
   expect(
     run(

@@ -1,6 +1,6 @@
 // Copies arguments into the kernels' arena and results out of it. No pointer leaves this file.
 import { PeakgainError } from "../errors.js";
-import { dropIfLarge, type Instance, instance } from "./instance.js";
+import { dropIfLarge, type Instance, instance, type Kernels } from "./instance.js";
 
 /** A dense matrix, row after row. */
 export interface Matrix {
@@ -53,8 +53,8 @@ function readMatrix(pointer: number): Matrix {
   return { rows, cols, data: doubles.slice(first, first + rows * cols) };
 }
 
-function call<T>(name: string, args: readonly Argument[], read: (pointer: number) => T): T | null {
-  const engine = instance();
+function call<T>(kernels: Kernels, name: string, args: readonly Argument[], read: (pointer: number) => T): T | null {
+  const engine = instance(kernels);
   const start = engine.functions.mark();
   try {
     const pointer = engine.functions[name](...args.map((argument) => write(engine, argument)));
@@ -65,25 +65,26 @@ function call<T>(name: string, args: readonly Argument[], read: (pointer: number
     throw new PeakgainError("solver-failed", `The kernel "${name}" failed. Please report this system.`, { cause });
   } finally {
     engine.functions.release(start);
-    dropIfLarge();
+    dropIfLarge(kernels);
   }
 }
 
-export function callForFlag(name: string, ...args: Argument[]): boolean {
-  return call(name, args, () => true) ?? false;
+export function callForFlag(kernels: Kernels, name: string, ...args: Argument[]): boolean {
+  return call(kernels, name, args, () => true) ?? false;
 }
 
-export function callForMatrix(name: string, ...args: Argument[]): Matrix | null {
-  return call(name, args, readMatrix);
+export function callForMatrix(kernels: Kernels, name: string, ...args: Argument[]): Matrix | null {
+  return call(kernels, name, args, readMatrix);
 }
 
 /** Calls a kernel that returns a class of matrices. Only the leading `fields` are read. */
 export function callForRecord<Field extends string>(
+  kernels: Kernels,
   name: string,
   fields: readonly Field[],
   ...args: Argument[]
 ): Record<Field, Matrix> | null {
-  return call(name, args, (pointer) => {
+  return call(kernels, name, args, (pointer) => {
     const record = {} as Record<Field, Matrix>;
     fields.forEach((field, k) => {
       const address = words[pointer / 4 + k];

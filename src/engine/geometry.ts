@@ -1,5 +1,6 @@
 // The kernels of assembly/geometry, where their methods, costs and limits are described.
 import { callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { DESIGN, MEASURE } from "./kernels.js";
 
 const BOUNDARY_FIELDS = ["facts", "points", "normals", "corners", "neighbours"] as const;
 
@@ -29,7 +30,9 @@ export interface HullSettings {
 
 function hull(name: string, data: (Matrix | number)[], settings: HullSettings): Boundary | HullFailure {
   const { tolerance, joggle, capacity } = settings;
-  const { facts, ...boundary } = present(callForRecord(name, BOUNDARY_FIELDS, ...data, tolerance, joggle, capacity));
+  const { facts, ...boundary } = present(
+    callForRecord(DESIGN, name, BOUNDARY_FIELDS, ...data, tolerance, joggle, capacity),
+  );
   const [status, cuts] = facts.data;
   if (status === 0) return { ...boundary, cuts };
   return status === 1 ? "too-large" : "broken";
@@ -54,11 +57,11 @@ export function hullOfCuts(F: Matrix, X: Matrix, U: Matrix, settings: HullSettin
 }
 
 export function sections(X: Matrix, U: Matrix, points: Matrix, enough: number): Matrix {
-  return present(callForMatrix("sections", X, U, points, enough));
+  return present(callForMatrix(MEASURE, "sections", X, U, points, enough));
 }
 
 export function largestProducts(directions: Matrix, points: Matrix): Float64Array {
-  return present(callForMatrix("largestProducts", directions, points)).data;
+  return present(callForMatrix(DESIGN, "largestProducts", directions, points)).data;
 }
 
 export function supportBounds(
@@ -66,13 +69,13 @@ export function supportBounds(
   directions: Matrix,
   pause: number,
 ): Record<"bounds" | "rows" | "weights", Matrix> {
-  return present(callForRecord("supportBounds", ["bounds", "rows", "weights"], Q, directions, pause));
+  return present(callForRecord(MEASURE, "supportBounds", ["bounds", "rows", "weights"], Q, directions, pause));
 }
 
 export function dropRedundant(Q: Matrix, count: number, tolerance: number, pause: number): Float64Array {
-  return present(callForMatrix("dropRedundant", Q, count, tolerance, pause)).data;
+  return present(callForMatrix(DESIGN, "dropRedundant", Q, count, tolerance, pause)).data;
 }
 
 export function zonotopeWeights(G: Matrix, x: Matrix): Matrix | null {
-  return callForMatrix("zonotopeWeights", G, x);
+  return callForMatrix(MEASURE, "zonotopeWeights", G, x);
 }

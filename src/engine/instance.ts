@@ -1,6 +1,5 @@
 import { instantiateSync } from "@assemblyscript/loader";
 import { PeakgainError } from "../errors.js";
-import { WASM_BASE64 } from "./wasm.generated.js";
 
 export type Exported = (...args: number[]) => number;
 
@@ -9,17 +8,19 @@ export interface Instance {
   readonly memory: WebAssembly.Memory;
 }
 
+/** One WebAssembly module, with its own memory. It is compiled on first use. */
+export interface Kernels {
+  readonly binary: () => Uint8Array<ArrayBuffer>;
+  compiled?: WebAssembly.Module;
+  current?: Instance;
+}
+
 /** WebAssembly memory cannot shrink, so an instance that has grown past this is dropped after its call. */
 const KEPT_BYTES = 2 ** 28;
 
-let compiled: WebAssembly.Module | undefined;
-let current: Instance | undefined;
 let interruption = Infinity;
 
-function compile(): WebAssembly.Module {
-  const text = atob(WASM_BASE64);
-  const binary = new Uint8Array(text.length);
-  for (let k = 0; k < text.length; k++) binary[k] = text.charCodeAt(k);
+function compile(binary: Uint8Array<ArrayBuffer>): WebAssembly.Module {
   try {
     return new WebAssembly.Module(binary);
   } catch (cause) {
@@ -48,16 +49,16 @@ export function interruptedAt<T>(time: number, step: () => T): T {
   }
 }
 
-export function instance(): Instance {
-  if (current) return current;
-  compiled ??= compile();
-  const { exports } = instantiateSync(compiled, {
+export function instance(kernels: Kernels): Instance {
+  if (kernels.current) return kernels.current;
+  kernels.compiled ??= compile(kernels.binary());
+  const { exports } = instantiateSync(kernels.compiled, {
     host: { now: () => performance.now(), outOfMemory, checkpoint },
   }).instance;
-  current = { functions: exports as Record<string, Exported>, memory: exports.memory as WebAssembly.Memory };
-  return current;
+  kernels.current = { functions: exports as Record<string, Exported>, memory: exports.memory as WebAssembly.Memory };
+  return kernels.current;
 }
 
-export function dropIfLarge(): void {
-  if (current && current.memory.buffer.byteLength > KEPT_BYTES) current = undefined;
+export function dropIfLarge(kernels: Kernels): void {
+  if (kernels.current && kernels.current.memory.buffer.byteLength > KEPT_BYTES) kernels.current = undefined;
 }

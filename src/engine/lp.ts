@@ -1,5 +1,6 @@
 // The kernels of assembly/lp, where their methods, costs and limits are described.
 import { callForRecord, type Matrix, present } from "./call.js";
+import { DESIGN } from "./kernels.js";
 import { fieldsOf, type Realization } from "./response.js";
 
 export interface SparseColumns {
@@ -17,7 +18,7 @@ export function toeplitzProgram(
 ): SparseColumns {
   const fields = ["starts", "indices", "values"] as const;
   const { starts, indices, values } = present(
-    callForRecord("toeplitzProgram", fields, markov, width, outputs, taps, samples),
+    callForRecord(DESIGN, "toeplitzProgram", fields, markov, width, outputs, taps, samples),
   );
   const columns = taps * width + (2 * samples * markov.cols) / width + 1;
   return {
@@ -55,6 +56,6 @@ export function interiorPoint(
     settings.pause,
   ]);
   const start = resume && POINT_FIELDS.map((field) => resume[field]);
-  const point = present(callForRecord("interiorPoint", POINT_FIELDS, fieldsOf(T), Z, H, start, packed));
+  const point = present(callForRecord(DESIGN, "interiorPoint", POINT_FIELDS, fieldsOf(T), Z, H, start, packed));
   return Object.assign(point, { ended: point.facts.data[2] !== 0 });
 }

@@ -1,5 +1,6 @@
 // The kernels of assembly/polynomial/quantized-loop.ts, where their methods and costs are described.
 import { callForMatrix, type Matrix, present } from "./call.js";
+import { DESIGN } from "./kernels.js";
 import type { Realization } from "./response.js";
 
 export const QUANTIZERS = ["round", "floor", "ceil", "midrise"] as const;
@@ -17,11 +18,11 @@ function row(values: readonly number[]): Matrix {
 }
 
 export function quantizeRows(values: Matrix, { quantizer, steps }: Sensor): Matrix {
-  return present(callForMatrix("quantizeRows", values, row(steps), QUANTIZERS.indexOf(quantizer)));
+  return present(callForMatrix(DESIGN, "quantizeRows", values, row(steps), QUANTIZERS.indexOf(quantizer)));
 }
 
 export function quantizedLoop({ A, B, C }: Realization, initial: Matrix, sensor: Sensor, samples: number): Matrix {
   const quantizer = QUANTIZERS.indexOf(sensor.quantizer);
   const [steps, offset] = [row(sensor.steps), row(sensor.offset)];
-  return present(callForMatrix("quantizedLoop", A, B, C, initial, steps, offset, quantizer, samples));
+  return present(callForMatrix(DESIGN, "quantizedLoop", A, B, C, initial, steps, offset, quantizer, samples));
 }

@@ -1,5 +1,6 @@
 // The kernels of assembly/response, where their methods, costs and limits are described.
 import { callForFlag, callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { MEASURE } from "./kernels.js";
 
 export interface Realization {
   readonly A: Matrix;
@@ -31,11 +32,19 @@ export function contraction(
   balances: boolean,
   deadline: number,
 ): Contraction | null {
-  return callForRecord("contraction", ["scales", "Q", "facts"], fieldsOf(system), discount, balances, deadline);
+  return callForRecord(
+    MEASURE,
+    "contraction",
+    ["scales", "Q", "facts"],
+    fieldsOf(system),
+    discount,
+    balances,
+    deadline,
+  );
 }
 
 export function provesGrowth({ A, low }: WideRealization, deadline: number): boolean {
-  return callForFlag("provesGrowth", A, low?.A ?? null, deadline);
+  return callForFlag(MEASURE, "provesGrowth", A, low?.A ?? null, deadline);
 }
 
 export interface Budget {
@@ -73,6 +82,7 @@ export function discreteGain(
   const { tolerance, terms, discount, effort, signed, maxFlops, deadline } = settings;
   const packed = new Float64Array([tolerance, terms, discount, effort, Number(signed), maxFlops, deadline]);
   const sums = callForRecord(
+    MEASURE,
     "discreteGain",
     SUM_FIELDS,
     ...partsOf(system),
@@ -123,6 +133,7 @@ export function continuousGain(system: WideRealization, settings: IntegralSettin
     deadline,
   ]);
   const integrals = callForRecord(
+    MEASURE,
     "continuousGain",
     INTEGRAL_FIELDS,
     ...partsOf(system),
@@ -138,11 +149,11 @@ export function continuousGain(system: WideRealization, settings: IntegralSettin
 const SERIES_FIELDS = ["terms", "remainder", "remainderLow", "sums", "sumsLow", "errors"] as const;
 
 export function divideSeries(b: Matrix, a: Matrix, length: number): Record<(typeof SERIES_FIELDS)[number], Matrix> {
-  return present(callForRecord("divideSeries", SERIES_FIELDS, b, a, length));
+  return present(callForRecord(MEASURE, "divideSeries", SERIES_FIELDS, b, a, length));
 }
 
 export function convolve(taps: Matrix, signal: Matrix): Matrix {
-  return present(callForMatrix("convolve", taps, signal));
+  return present(callForMatrix(MEASURE, "convolve", taps, signal));
 }
 
 export function respond(
@@ -152,13 +163,13 @@ export function respond(
   samples: number,
   precise: boolean,
 ): Matrix {
-  return present(callForMatrix("respond", ...partsOf(system), input, runs, samples, precise));
+  return present(callForMatrix(MEASURE, "respond", ...partsOf(system), input, runs, samples, precise));
 }
 
 export function holdTransition(A: Matrix, B: Matrix, h: number): Matrix | null {
-  return callForMatrix("holdTransition", A, B, h);
+  return callForMatrix(MEASURE, "holdTransition", A, B, h);
 }
 
 export function heldResponse(system: Realization, times: Matrix, input: Matrix, initial: Matrix): Matrix | null {
-  return callForMatrix("heldResponse", fieldsOf(system), times, input, initial);
+  return callForMatrix(MEASURE, "heldResponse", fieldsOf(system), times, input, initial);
 }

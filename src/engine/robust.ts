@@ -1,5 +1,6 @@
 // The kernels of assembly/robust, where their methods, costs and limits are described.
 import { callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { DESIGN } from "./kernels.js";
 
 export type Expansion = Record<"norms" | "gains" | "corners", Matrix>;
 export type Family = Readonly<Record<"X" | "L" | "N" | "R" | "owners", Matrix>> & { readonly states: number };
@@ -14,25 +15,36 @@ function fieldsOf({ X, L, N, R, owners }: Family): Matrix[] {
 }
 
 export function expansion(S: Matrix, n: number, owners: Matrix, count: number, negligible: number): Expansion | null {
-  return callForRecord("expansion", ["norms", "gains", "corners"], S, n, owners, count, negligible);
+  return callForRecord(DESIGN, "expansion", ["norms", "gains", "corners"], S, n, owners, count, negligible);
 }
 
 export function neumannSeries(M: Matrix, B: Matrix): Matrix | null {
-  return callForMatrix("neumannSeries", M, B);
+  return callForMatrix(DESIGN, "neumannSeries", M, B);
 }
 
 export function members(family: Family, points: Matrix): Matrix {
-  return present(callForMatrix("members", fieldsOf(family), points));
+  return present(callForMatrix(DESIGN, "members", fieldsOf(family), points));
 }
 
 export function sequenceResponse(family: Family, sequence: Matrix, row: number): Matrix {
-  return present(callForMatrix("sequenceResponse", fieldsOf(family), family.states, sequence, row));
+  return present(callForMatrix(DESIGN, "sequenceResponse", fieldsOf(family), family.states, sequence, row));
 }
 
 export function improveSequence(family: Family, sequence: Matrix, row: number, move: Move): Matrix {
   const { axis, spacing, reach, maxStep } = move;
   return present(
-    callForMatrix("improveSequence", fieldsOf(family), family.states, sequence, row, axis, spacing, reach, maxStep),
+    callForMatrix(
+      DESIGN,
+      "improveSequence",
+      fieldsOf(family),
+      family.states,
+      sequence,
+      row,
+      axis,
+      spacing,
+      reach,
+      maxStep,
+    ),
   );
 }
 
@@ -42,7 +54,7 @@ export function growingCycle(
   maxSteps: Matrix,
   longest: number,
 ): Record<"first" | "length" | "growth", number> | null {
-  const found = callForMatrix("growingCycle", fieldsOf(family), family.states, sequence, maxSteps, longest);
+  const found = callForMatrix(DESIGN, "growingCycle", fieldsOf(family), family.states, sequence, maxSteps, longest);
   return found && { first: found.data[0], length: found.data[1], growth: found.data[2] };
 }
 
@@ -54,10 +66,20 @@ export function extendProof(
 ): Claims {
   const system = [vertices, regions, maxSteps, box, roots];
   return present(
-    callForRecord("extendProof", ["accepted", "waiting", "refuted"], system, level, alarm, accepted, waiting, pause),
+    callForRecord(
+      DESIGN,
+      "extendProof",
+      ["accepted", "waiting", "refuted"],
+      system,
+      level,
+      alarm,
+      accepted,
+      waiting,
+      pause,
+    ),
   );
 }
 
 export function transitionOf(family: Family, sequence: Matrix): Record<"hi" | "lo", Matrix> {
-  return present(callForRecord("transitionOf", ["hi", "lo"], fieldsOf(family), family.states, sequence));
+  return present(callForRecord(DESIGN, "transitionOf", ["hi", "lo"], fieldsOf(family), family.states, sequence));
 }

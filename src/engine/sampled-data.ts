@@ -1,16 +1,17 @@
 // The kernels of assembly/sampled-data, where their methods, costs and limits are described.
 import { type Argument, callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { DESIGN, MEASURE } from "./kernels.js";
 
 export function roundedExponential(G: Matrix, h: number): Matrix {
-  return present(callForMatrix("roundedExponential", G, h));
+  return present(callForMatrix(MEASURE, "roundedExponential", G, h));
 }
 
 export function doubledExponentials(G: Matrix, h: number, count: number): Matrix {
-  return present(callForMatrix("doubledExponentials", G, h, count));
+  return present(callForMatrix(DESIGN, "doubledExponentials", G, h, count));
 }
 
 export function finiteGramian(G: Matrix, Q: Matrix, h: number): Matrix | null {
-  return callForMatrix("finiteGramian", G, Q, h);
+  return callForMatrix(MEASURE, "finiteGramian", G, Q, h);
 }
 
 const EXPANSION_FIELDS = ["places", "coefficients", "defects"] as const;
@@ -21,11 +22,11 @@ export function expandExponential(
   growth: number,
   maxPanels: number,
 ): Record<(typeof EXPANSION_FIELDS)[number], Matrix> | null {
-  return callForRecord("expandExponential", EXPANSION_FIELDS, G, X, growth, maxPanels);
+  return callForRecord(MEASURE, "expandExponential", EXPANSION_FIELDS, G, X, growth, maxPanels);
 }
 
 export function covariancePolynomial(U: Matrix, V: Matrix, weights: Matrix): Matrix {
-  return present(callForMatrix("covariancePolynomial", U, V, weights));
+  return present(callForMatrix(MEASURE, "covariancePolynomial", U, V, weights));
 }
 
 export interface AbsoluteSum {
@@ -39,7 +40,7 @@ export interface AbsoluteSum {
 }
 
 function callForSum(name: string, ...args: Argument[]): AbsoluteSum {
-  const { facts, switches } = present(callForRecord(name, ["facts", "switches"], ...args));
+  const { facts, switches } = present(callForRecord(MEASURE, name, ["facts", "switches"], ...args));
   const [lower, upper, rounding, periods] = facts.data;
   return { lower, upper, rounding, periods, switches };
 }

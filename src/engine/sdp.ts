@@ -1,5 +1,6 @@
 // The kernels of assembly/sdp, where their methods, costs and limits are described.
 import { callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { DESIGN } from "./kernels.js";
 
 /** The class `Input` of assembly/sdp/program.ts. */
 export type SemidefiniteProgram = Record<"cost" | "families" | "entries" | "data", Matrix>;
@@ -27,16 +28,16 @@ export function semidefinite(
 ): SemidefiniteState {
   const packed = new Float64Array([settings.tolerance, settings.absoluteTolerance, settings.pause]);
   const start = resume && STATE_FIELDS.map((field) => resume[field]);
-  const state = present(callForRecord("semidefinite", STATE_FIELDS, fieldsOf(program), start, packed));
+  const state = present(callForRecord(DESIGN, "semidefinite", STATE_FIELDS, fieldsOf(program), start, packed));
   const [status, iterations, , lower] = state.numbers.data;
   return Object.assign(state, { status: STATUSES[status], iterations, lower });
 }
 
 export function semidefiniteMargins(program: SemidefiniteProgram, y: Matrix): Float64Array {
-  return present(callForMatrix("semidefiniteMargins", fieldsOf(program), y)).data;
+  return present(callForMatrix(DESIGN, "semidefiniteMargins", fieldsOf(program), y)).data;
 }
 
 /** The eigenvalues of a symmetric matrix in no order, and an eigenvector in each row of `vectors`. */
 export function symmetricSpectrum(A: Matrix): Record<"values" | "vectors", Matrix> {
-  return present(callForRecord("symmetricSpectrum", ["values", "vectors"], A));
+  return present(callForRecord(DESIGN, "symmetricSpectrum", ["values", "vectors"], A));
 }

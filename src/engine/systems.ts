@@ -1,5 +1,6 @@
 // The kernels of assembly/systems, where their methods, costs and limits are described.
 import { callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { MEASURE } from "./kernels.js";
 import { fieldsOf, type WideRealization } from "./response.js";
 
 export type SchurForm = Record<"T" | "Z" | "poles", Matrix>;
@@ -23,11 +24,11 @@ function withForm(system: WideRealization, form: SchurForm): (Matrix[] | null)[]
 }
 
 export function schurForm(A: Matrix, deadline: number): SchurForm | null {
-  return callForRecord("schurForm", ["T", "Z", "poles"], A, deadline);
+  return callForRecord(MEASURE, "schurForm", ["T", "Z", "poles"], A, deadline);
 }
 
 export function eigenbasis(A: Matrix, limit: number): Eigenbasis | null {
-  return callForRecord("eigenbasis", ["re", "im", "poles"], A, limit);
+  return callForRecord(MEASURE, "eigenbasis", ["re", "im", "poles"], A, limit);
 }
 
 export function stateResponse(
@@ -38,7 +39,9 @@ export function stateResponse(
   { absolute, relative }: Accuracy,
 ): Responses {
   const given = withForm(system, form);
-  return present(callForRecord("stateResponse", RESPONSE_FIELDS, ...given, frequencies, discrete, absolute, relative));
+  return present(
+    callForRecord(MEASURE, "stateResponse", RESPONSE_FIELDS, ...given, frequencies, discrete, absolute, relative),
+  );
 }
 
 export function responseSensitivity(
@@ -47,19 +50,21 @@ export function responseSensitivity(
   frequencies: Matrix,
   discrete: boolean,
 ): Matrix {
-  return present(callForMatrix("responseSensitivity", fieldsOf(system), formFields(form), frequencies, discrete));
+  return present(
+    callForMatrix(MEASURE, "responseSensitivity", fieldsOf(system), formFields(form), frequencies, discrete),
+  );
 }
 
 export function ratioResponse(b: Matrix, a: Matrix, angles: Matrix, { absolute, relative }: Accuracy): Responses {
-  return present(callForRecord("ratioResponse", RESPONSE_FIELDS, b, a, angles, absolute, relative));
+  return present(callForRecord(MEASURE, "ratioResponse", RESPONSE_FIELDS, b, a, angles, absolute, relative));
 }
 
 export function largestSingularValues(re: Matrix, im: Matrix, rows: number): Float64Array {
-  return present(callForMatrix("largestSingularValues", re, im, rows)).data;
+  return present(callForMatrix(MEASURE, "largestSingularValues", re, im, rows)).data;
 }
 
 export function refinedSolve(A: Matrix, B: Matrix): Record<"hi" | "lo", Matrix> | null {
-  return callForRecord("refinedSolve", ["hi", "lo"], A, B);
+  return callForRecord(MEASURE, "refinedSolve", ["hi", "lo"], A, B);
 }
 
 export function lyapunovCertificate(
@@ -68,7 +73,7 @@ export function lyapunovCertificate(
   doubt: number,
   discrete: boolean,
 ): Matrix | null {
-  return callForMatrix("lyapunovCertificate", A, low?.A ?? null, formFields(form), doubt, discrete);
+  return callForMatrix(MEASURE, "lyapunovCertificate", A, low?.A ?? null, formFields(form), doubt, discrete);
 }
 
 export function squaredH2Norm(
@@ -81,6 +86,7 @@ export function squaredH2Norm(
   deadline: number,
 ): Record<"value" | "error" | "scale", number> {
   const facts = callForMatrix(
+    MEASURE,
     "squaredH2Norm",
     ...withForm(system, form),
     certificate,
@@ -94,7 +100,7 @@ export function squaredH2Norm(
 }
 
 export function gramianRows(form: SchurForm, B: Matrix): Matrix {
-  return present(callForMatrix("gramianRows", formFields(form), B));
+  return present(callForMatrix(MEASURE, "gramianRows", formFields(form), B));
 }
 
 /** The result, and below it an estimate of its error. The kernel is in assembly/robust. */
@@ -105,5 +111,5 @@ export function discountedGramian(
   discrete: boolean,
   tolerance: number,
 ): Matrix | null {
-  return callForMatrix("discountedGramian", ...withForm(system, form), lambda, discrete, tolerance);
+  return callForMatrix(MEASURE, "discountedGramian", ...withForm(system, form), lambda, discrete, tolerance);
 }

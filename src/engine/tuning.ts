@@ -1,13 +1,14 @@
 // The kernels of assembly/tuning, where their methods, costs and limits are described.
 import { callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { DESIGN } from "./kernels.js";
 import { fieldsOf, type Realization } from "./response.js";
 
 export function transientPeak(A: Matrix, levels: number): number | null {
-  return callForMatrix("transientPeak", A, levels)?.data[0] ?? null;
+  return callForMatrix(DESIGN, "transientPeak", A, levels)?.data[0] ?? null;
 }
 
 export function smoothedSums(response: Matrix, thresholds: Matrix, outputs: number, smoothing: number): Float64Array {
-  return present(callForMatrix("smoothedSums", response, thresholds, outputs, smoothing)).data;
+  return present(callForMatrix(DESIGN, "smoothedSums", response, thresholds, outputs, smoothing)).data;
 }
 
 export type QuadraticModel = Record<"gradients" | "curvature", Matrix>;
@@ -20,5 +21,5 @@ export function quadraticModel(
 ): QuadraticModel {
   const { signals, response, totals, thresholds, shares } = sequences;
   const args = [fieldsOf(injected), signals, response, totals, thresholds, shares, smoothing, caution];
-  return present(callForRecord("quadraticModel", ["gradients", "curvature"], ...args));
+  return present(callForRecord(DESIGN, "quadraticModel", ["gradients", "curvature"], ...args));
 }

@@ -24,7 +24,7 @@ function fromBytes(loader: Loader, bytes: ArrayBuffer | Uint8Array): Promise<Hig
 
 /** The loader keeps its default address to itself. Some failures name it, and the browser lists what was fetched. */
 function defaultAddress(cause: unknown): string | undefined {
-  const named = /https?:\/\/[^\s)]+|(?<=')[^']*highs[^']*(?=')/.exec(String(cause))?.[0];
+  const named = /https?:\/\/[^\s)']+|(?<=')[^']*highs[^']*(?=')/.exec(String(cause))?.[0];
   const fetched = performance.getEntriesByType("resource").map(({ name }) => name);
   return named ?? fetched.filter((name) => /highs[^/]*\.wasm/.test(name)).at(-1);
 }

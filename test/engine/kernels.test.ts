@@ -1,5 +1,6 @@
 import { expect, test } from "vitest";
 import { instance } from "../../src/engine/instance.js";
+import { MEASURE } from "../../src/engine/kernels.js";
 import { multiply } from "../../src/engine/linalg.js";
 import { toeplitzProgram } from "../../src/engine/lp.js";
 import { convolve } from "../../src/engine/response.js";
@@ -67,7 +68,7 @@ test("100,000 calls, some of which fail, leave the arena and the memory as they 
       else if (k % 100 === 1) peakGain({ num: [1], den: [1, 1, 1], dt: 0 });
       else peakGain(stable);
     }
-    return [instance().memory.buffer.byteLength, instance().functions.mark()];
+    return [instance(MEASURE).memory.buffer.byteLength, instance(MEASURE).functions.mark()];
   };
   const before = run(200);
   expect(run(100_000)).toEqual(before);

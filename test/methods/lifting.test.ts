@@ -1,5 +1,6 @@
 import { describe, expect, test } from "vitest";
 import { instance } from "../../src/engine/instance.js";
+import { DESIGN, MEASURE } from "../../src/engine/kernels.js";
 import { peakGain } from "../../src/index.js";
 import { build, toRows } from "../../src/linalg/matrix.js";
 import { compressionNorm, fastLiftingConstants, fastLiftingGain } from "../../src/methods/index.js";
@@ -153,10 +154,11 @@ describe("other systems", () => {
   test("a million subintervals take no more memory than a thousand", () => {
     const enclose = (subintervals) => fastLiftingGain(damper.system, { truncation: 100, subintervals });
     enclose(1000);
-    const before = instance().memory.buffer.byteLength;
+    const bytes = () => instance(DESIGN).memory.buffer.byteLength + instance(MEASURE).memory.buffer.byteLength;
+    const before = bytes();
     expect(before).toBeLessThan(8e6);
     const result = enclose(1e6);
-    expect(instance().memory.buffer.byteLength).toBe(before);
+    expect(bytes()).toBe(before);
     expectTight(result, damper.norm);
     expectSameNumbers(result.estimate, damper.norm, 1e-12);
   });

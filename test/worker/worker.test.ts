@@ -15,7 +15,23 @@ const lag = (pole) => ({ b: [1], a: [1, -pole] });
 const ENDLESS = [{ b: [1], a: [1, -1.9, 1 - 1e-11] }, { timeLimit: 600 }];
 const CHAIN = { backlogRate: 0.1, perishRate: 0.1, demandDeviation: 1, forecastError: 0.5, forecastDelay: 1 };
 /** A design that needs HiGHS. */
-const withHighs = ({ synthesizeL1 }) => synthesizeL1(x29, { budget: 2, tolerance: 1e-2 });
+const withHighs = ({ synthesizeL1 }) =>
+  synthesizeL1(
+    {
+      A: [[0.5]],
+      B: [[1, 1]],
+      C: [[1], [0], [1]],
+      D: [
+        [0, 0],
+        [0, 1],
+        [0, 0],
+      ],
+      dt: 1,
+      nmeas: 1,
+      ncon: 1,
+    },
+    { budget: 2 },
+  );
 const inNode = (program) =>
   execFileSync(process.execPath, ["--input-type=module", "-e", program], {
     cwd: ROOT,

@@ -167,7 +167,7 @@ async function closeGap(
  * const plant = { A: [[0]], B: [[1, 1]], C: [[1], [1]], dt: 0, nmeas: 1, ncon: 1 };
  * (await synthesizeSampledData(plant, 0.5)).upper.toFixed(2); // => "0.50"
  */
-export function synthesizeSampledData(
+export async function synthesizeSampledData(
   plant: Plant,
   dt: number,
   options?: SampledDataOptions,

@@ -1,1 +1,0 @@
-export { absoluteValueStep } from "./step";

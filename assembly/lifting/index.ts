@@ -1,1 +1,0 @@
-export { sweepSubintervals } from "./sweep";

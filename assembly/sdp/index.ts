@@ -1,3 +1,0 @@
-export { semidefiniteMargins } from "./check";
-export { symmetricSpectrum } from "./eigen";
-export { semidefinite } from "./solve";
