@@ -50,7 +50,8 @@ describe("the manual", () => {
   test.each(pages)("%s", (_, code) => run(code, {}));
 });
 
-test.each(filesIn("examples", ".js"))("%s runs", (file) => {
+// Those in folders are pages.
+test.each(filesIn("examples", ".js").filter((file) => file.split("/").length === 2))("%s runs", (file) => {
   const { status, stdout, stderr } = spawnSync(process.execPath, [ROOT + file], { encoding: "utf8" });
   expect({ status, stderr }).toEqual({ status: 0, stderr: "" });
   expect(stdout).toMatch(/\d/);
