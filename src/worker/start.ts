@@ -24,7 +24,7 @@ export function cores(): number {
 
 /** An address that bundlers leave alone. */
 function beside(file: string): URL {
-  return new URL(file, import.meta.url);
+  return new URL(file, String(import.meta.url));
 }
 
 export function startWorker(): AnyWorker {
