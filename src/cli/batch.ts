@@ -68,6 +68,8 @@ async function checkCall<Flags extends BatchFlags>(batch: Batch<Flags>, flags: F
 function printLine(line: string): Promise<boolean> {
   return new Promise((resolve, reject) => {
     process.stdout.write(`${line}\n`, (error?: NodeJS.ErrnoException | null) => {
+      // The stream announces the failure once more, and would throw it if nobody listened.
+      if (error) process.stdout.once("error", () => {});
       if (!error || error.code === "EPIPE") resolve(!error);
       else reject(invalid(`Cannot write to standard output: ${error.message}.`));
     });
@@ -103,8 +105,6 @@ export async function runBatch<Flags extends BatchFlags>(batch: Batch<Flags>, gi
   await checkCall(batch, given);
   const inLines = batch.files.length > 1 || given.jsonLines === true;
   const flags = { ...given, json: inLines || given.json };
-  // `printLine` deals with a failed write, which the stream would otherwise throw as well.
-  process.stdout.on("error", () => {});
   for (const file of batch.files) {
     const answer = await (inLines ? batch.answer(file, flags).catch(failure) : batch.answer(file, flags));
     const { result, lines, status = statusOfResult(result) } = answer;

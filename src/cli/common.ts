@@ -42,7 +42,7 @@ export function subcommand(name: string, description: string, tolerance: string)
 }
 
 /** Parses a file's bytes, with its name in any message. */
-async function load<T>(file: string, parse: (bytes: Uint8Array) => T): Promise<T> {
+export async function load<T>(file: string, parse: (bytes: Uint8Array) => T): Promise<T> {
   try {
     return parse(await readInput(file));
   } catch (error) {

@@ -3,7 +3,8 @@ import { peakGain } from "../analysis/peak-gain.js";
 import { invalid, PeakgainError } from "../errors.js";
 import { writeSystem } from "../io/write/write-system.js";
 import type { System } from "../model/types.js";
-import { type CommonFlags, loadSystem, report, subcommand } from "./common.js";
+import { type CommonFlags, load, loadSystem, report, subcommand } from "./common.js";
+import { type Nonlinear, readNonlinear, saveNonlinear, writeNonlinear } from "./nonlinear-files.js";
 import { checkOutput, inFloat, type OutputFlags, origin, saveSystem, withOutput } from "./output.js";
 import { directed } from "./text.js";
 
@@ -35,12 +36,28 @@ function checkInFloat(system: System, flags: CommonFlags): string {
   return `With the coefficients rounded to float, the peak gain is at most ${after}, against ${before} before.`;
 }
 
+function convertNonlinear(controller: Nonlinear, file: string, flags: CommonFlags & OutputFlags): void {
+  const stray = (["sample", "minimal", "dt", "name", "nmeas", "ncon"] as const).find((name) => name in flags);
+  if (stray) {
+    const what = controller.kind === "scheduled" ? "scheduled controller" : "law of the state";
+    throw invalid(`--${stray} is for a linear system, but the file holds a ${what}.`);
+  }
+  const lines = flags.out === undefined ? [] : saveNonlinear(controller, flags.out, flags, origin(file, controller));
+  report(JSON.parse(writeNonlinear(controller)), flags, () => lines);
+}
+
 export function convertCommand(): Command {
-  const command = subcommand("convert", "save a system or a plant in another format, or as C code", "1e-9");
+  const command = subcommand(
+    "convert",
+    "save a system, a plant or a controller in another format, or as C code",
+    "1e-9",
+  );
   return withOutput(command, "system").action(async (file: string, flags: CommonFlags & OutputFlags) => {
     const { out, json, precision } = flags;
     if (out === undefined && !json) throw invalid("Give --out with the file to write, or --json to print the system.");
     checkOutput(flags, file);
+    const nonlinear = await load(file, readNonlinear);
+    if (nonlinear) return convertNonlinear(nonlinear, file, flags);
     const system = await loadSystem(file, flags);
     const finding = precision === "float" ? checkInFloat(system, flags) : undefined;
     const lines = out === undefined ? [] : saveSystem(system, out, flags, origin(file, system), finding);

@@ -21,7 +21,7 @@ function factor(ratio: number, direction: -1 | 1, scale = 1): string {
   return directed(scale * ratio, digits, direction);
 }
 
-function percent(ratio: number, direction: -1 | 1): string {
+export function percent(ratio: number, direction: -1 | 1): string {
   return ratio < 0.001 && direction > 0 ? "0.1%" : `${factor(ratio, direction, 100)}%`;
 }
 

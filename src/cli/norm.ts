@@ -15,11 +15,13 @@ import { type Answer, type BatchFlags, runBatch, withManyFiles } from "./batch.j
 import { loadSystem, parseNumber, subcommand } from "./common.js";
 import { describeSampledLoop, loadLoop, withInstants } from "./loop.js";
 import { describeOtherNorms, type OtherNorms, otherNorms } from "./other-norms.js";
+import { type Drawing, type PlotFlags, plotOption, savePlot } from "./plot/flag.js";
+import { samplingNote } from "./plot/picture.js";
 import { writeOutput } from "./save.js";
 import { EXIT, recordStatus } from "./status.js";
 import { directed, interval, table } from "./text.js";
 
-interface NormFlags extends BatchFlags {
+interface NormFlags extends BatchFlags, PlotFlags {
   all?: boolean;
   controller?: string;
   horizon?: number;
@@ -59,7 +61,7 @@ function saveWorstInput(file: string, { input, times, output, peak }: Omit<Worst
 }
 
 /** `model` is the system, with more digits where it has them. */
-function measureSystem(system: System, flags: NormFlags, model: Model = parseSystem(system)): Answer {
+function measureSystem(file: string, system: System, flags: NormFlags, model: Model = parseSystem(system)): Answer {
   const { tolerance, timeLimit, horizon, worstInput } = flags;
   const gain = flags.all
     ? gainOf(model, requestFor(parseOptions({ tolerance, timeLimit }, NORM_CHECKS)))
@@ -72,15 +74,16 @@ function measureSystem(system: System, flags: NormFlags, model: Model = parseSys
     if (!worst.converged) recordStatus(EXIT.wide);
     return saveWorstInput(worstInput, worst);
   };
+  const panels: Drawing = (draw) => [...draw.worstCase(model, { upper: gain.upper }, flags), ...samplingNote(flags)];
   return {
     result: { ...gain, ...others },
     lines: describeGain(gain, others, flags),
     status: isWide ? EXIT.wide : EXIT.done,
-    saves: [save],
+    saves: [save, () => savePlot(flags, file, panels)],
   };
 }
 
-function measureSampledLoop(plant: Plant, controller: ExplicitStateSpace, flags: NormFlags): Answer {
+function measureSampledLoop(file: string, plant: Plant, controller: ExplicitStateSpace, flags: NormFlags): Answer {
   const { tolerance, timeLimit, horizon, worstInput } = flags;
   if (horizon !== undefined || flags.all)
     throw invalid(`${flags.all ? "--all" : "--horizon"} does not go with a digital controller on a continuous plant.`);
@@ -94,16 +97,16 @@ function measureSampledLoop(plant: Plant, controller: ExplicitStateSpace, flags:
   return {
     result: { ...gain, atSamples },
     lines: describeSampledLoop(gain, atSamples, controller.dt),
-    saves: [save],
+    saves: [save, () => savePlot(flags, file, (draw) => draw.heldWorstCase(plant, controller, gain.upper, flags))],
   };
 }
 
 async function measure(file: string, flags: NormFlags): Promise<Answer> {
-  if (flags.controller === undefined) return measureSystem(await loadSystem(file, flags), flags);
+  if (flags.controller === undefined) return measureSystem(file, await loadSystem(file, flags), flags);
   const { plant, controller, given } = await loadLoop(file, flags.controller, flags);
-  if (plant.dt === 0 && controller.dt > 0) return measureSampledLoop(plant, controller, flags);
+  if (plant.dt === 0 && controller.dt > 0) return measureSampledLoop(file, plant, controller, flags);
   const loop = wideLoop(plant, given);
-  return measureSystem(exportRealization(loop, loop.dt), flags, modelOf(fromDoubles(loop), loop.dt));
+  return measureSystem(file, exportRealization(loop, loop.dt), flags, modelOf(fromDoubles(loop), loop.dt));
 }
 
 export function normCommand(): Command {
@@ -116,11 +119,12 @@ export function normCommand(): Command {
     )
     .option("--horizon <length>", "count only this many samples, or seconds in continuous time", parseNumber)
     .option("--worst-input <file>", "save the input that reaches the gain, as CSV")
+    .addOption(plotOption("the worst input, and of the output climbing to the bound"))
     .action((files: string[], flags: NormFlags) => {
       if (flags.all && flags.horizon !== undefined)
         throw invalid("--horizon does not go with --all: the other norms are over all time.");
       if (flags.horizon !== undefined) positive(flags.horizon, "--horizon");
-      const targets = { "--worst-input": flags.worstInput };
+      const targets = { "--worst-input": flags.worstInput, "--plot": flags.plot };
       return runBatch({ files, shared: [flags.controller], targets, answer: measure }, flags);
     });
 }

@@ -72,7 +72,7 @@ export function checkOutput(
 }
 
 /** A sentence on where a system came from, for the comment in generated code. */
-export function origin(file: string, system: System): string {
+export function origin(file: string, system: object): string {
   const { name } = parseFields(system);
   const source = file === "-" ? "standard input" : basename(file);
   return typeof name === "string" ? `It is "${name}", from ${source}.` : `It is from ${source}.`;

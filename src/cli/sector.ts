@@ -29,7 +29,10 @@ async function loopIn(file: string, flags: SectorFlags): Promise<{ states: State
   return parseLoop(system);
 }
 
-function describeVerdict(verdict: SectorVerdict, { holds, initialState }: SectorFlags): string[] {
+export function describeVerdict(
+  verdict: SectorVerdict,
+  { holds, initialState }: Pick<SectorOptions, "holds" | "initialState">,
+): string[] {
   const { certified, gain, loopGain, reason, signalBound, locallyStable } = verdict;
   const claim =
     holds === "everywhere"

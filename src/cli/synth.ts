@@ -1,11 +1,12 @@
 import type { Command, Option } from "commander";
 import { invalid } from "../errors.js";
 import type { System } from "../model/types.js";
+import type { Progress } from "../solvers/job.js";
 import { type Answer, runBatch, withManyFiles } from "./batch.js";
 import { hasParameters, loadUncertain, subcommand } from "./common.js";
 import { betweenSamplesDesigns } from "./designs/between-samples.js";
 import { fixedStructureDesigns } from "./designs/fixed-structure.js";
-import type { DesignKind, SynthFlags } from "./designs/kind.js";
+import type { DesignKind, Outcome, SynthFlags } from "./designs/kind.js";
 import { l1Design } from "./designs/l1.js";
 import { limitsDesigns } from "./designs/limits.js";
 import { multiObjectiveDesign, specificationIn } from "./designs/multi-objective.js";
@@ -13,6 +14,7 @@ import { quantizedDesigns } from "./designs/quantized.js";
 import { robustDesign, uncertainDesigns } from "./designs/robust.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
 import { checkOutput, withOutput } from "./output.js";
+import { type Drawing, plotOption, savePlot } from "./plot/flag.js";
 import { withProgress } from "./progress.js";
 import { weighted, weightFiles, withWeights } from "./weights.js";
 
@@ -65,19 +67,29 @@ function kindOfFile(system: System, flags: SynthFlags): Omit<DesignKind, "chosen
   );
 }
 
+function pictureOf({ panels, optimum }: Outcome, reports: Progress[]): Drawing {
+  return (draw) => {
+    const own = panels(draw);
+    if (!optimum) return own;
+    return [...own, ...draw.closingBounds(optimum.name, [...reports, optimum.bounds], own.length === 0)];
+  };
+}
+
 async function designFor(file: string, flagged: Omit<DesignKind, "chosenBy">, flags: SynthFlags): Promise<Answer> {
   const given = await loadUncertain(file, flags);
   const kind = kindOfFile(given, flags) ?? flagged;
   const { system, sample, lines: about } = await weighted(given, file, flags);
-  const { result, lines, save, status } = await withProgress(flags, (job) =>
-    kind.design(system, { ...flags, sample }, job),
-  );
-  return { result, status, lines: [...lines, ...about], saves: [save] };
+  const reports: Progress[] = [];
+  const outcome = await withProgress(flags, (job) => kind.design(system, { ...flags, sample }, job), reports);
+  const { result, lines, save, status } = outcome;
+  const plot = (): Promise<string[]> => savePlot(flags, file, pictureOf(outcome, reports));
+  return { result, status, lines: [...lines, ...about], saves: [save, plot] };
 }
 
 export function synthCommand(): Command {
   const description = "design the controller with the smallest peak gain, for a plant, or a system and weights";
   const command = withOutput(withWeights(withManyFiles(subcommand("synth", description, "1e-6"))));
+  command.addOption(plotOption("the closed loop against its bound, and of the bounds closing"));
   for (const option of OPTIONS) command.addOption(option);
   command.addHelpText("after", FILE_FIELDS);
   return command.action((files: string[], flags: SynthFlags) => {
@@ -86,6 +98,6 @@ export function synthCommand(): Command {
     checkOutput(flags, files[0]);
     const shared = [flags.limits as string | undefined, flags.from as string | undefined, ...weightFiles(flags)];
     const answer = (file: string, settled: SynthFlags): Promise<Answer> => designFor(file, flagged, settled);
-    return runBatch({ files, shared, targets: { "--out": flags.out }, answer }, flags);
+    return runBatch({ files, shared, targets: { "--out": flags.out, "--plot": flags.plot }, answer }, flags);
   });
 }

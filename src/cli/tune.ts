@@ -1,7 +1,11 @@
 import { type Command, Option } from "commander";
-import { invalid } from "../errors.js";
+import { testLoop } from "../analysis/sector/sector-test.js";
+import type { SectorVerdict } from "../analysis/sector/verdict.js";
+import { invalid, PeakgainError } from "../errors.js";
 import { range } from "../linalg/matrix.js";
+import { wideLoop } from "../model/close-loop.js";
 import { toStateSpace } from "../model/convert.js";
+import { fromDoubles } from "../model/model.js";
 import type { Plant, System } from "../model/types.js";
 import { positive } from "../options.js";
 import type { Term } from "../synthesis/terms.js";
@@ -12,6 +16,7 @@ import { specificationIn } from "./designs/multi-objective.js";
 import { parseIntervals, parseNumbers, sectorOption } from "./lists.js";
 import { checkOutput, type OutputFlags, saveController, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
+import { describeVerdict } from "./sector.js";
 import { EXIT } from "./status.js";
 import { directed, table } from "./text.js";
 import { weighted, withWeights } from "./weights.js";
@@ -109,6 +114,27 @@ function describeTuning(design: TuneResult, terms: Term[], flags: TuneFlags): st
   ];
 }
 
+/** The test that the tuning has prepared for: the circle test if every centred term is an H-infinity norm. */
+function sectorFinding(
+  plant: Plant,
+  { controller, terms }: TuneResult,
+  { sector, timeLimit }: TuneFlags,
+): { lines: string[]; verdict?: SectorVerdict } {
+  if (!sector) return { lines: [] };
+  const centred = terms.filter((term) => term.centred);
+  const holds = centred.length > 0 && centred.every(({ norm }) => norm === "hinf") ? "everywhere" : "asymptotically";
+  try {
+    const { dt, ...loop } = wideLoop(plant, controller);
+    const verdict = testLoop(fromDoubles(loop), dt, { sector, holds, timeLimit });
+    const where = `For nonlinearities that keep to the sector for ${holds === "everywhere" ? "all q" : "large |q|"}:`;
+    return { lines: ["", where, ...describeVerdict(verdict, { holds }), ""], verdict };
+  } catch (error) {
+    if (!(error instanceof PeakgainError)) throw error;
+    const verdict = { certified: false, gain: null, loopGain: null, reason: error.message };
+    return { lines: ["", ...describeVerdict(verdict, { holds }), ""], verdict };
+  }
+}
+
 export function tuneCommand(): Command {
   const description = "tune a PID or another fixed structure, for a plant, or a system and weights";
   const command = withOutput(withWeights(subcommand("tune", description, "1e-6")));
@@ -153,9 +179,15 @@ export function tuneCommand(): Command {
       const { start, ranges, minDecay, starts, seed, sector, lowerBound, tolerance } = flags;
       const options = { structure, terms, start, ranges, minDecay, starts, seed, sector, lowerBound, tolerance };
       const design = await withProgress(flags, (job) => tune(plant, { ...job, ...options }));
+      const { lines, verdict } = sectorFinding(plant, design, flags);
       // The design is reported first, so that a file that cannot be saved does not lose it.
-      report(design, flags, () => [...describeTuning(design, terms, flags), ...about]);
+      report({ ...design, sector: verdict }, flags, () => [
+        ...describeTuning(design, terms, flags),
+        ...about,
+        ...lines,
+      ]);
       if (!design.stationary) process.exitCode = EXIT.wide;
+      if (verdict?.certified === false) process.exitCode = EXIT.noAnswer;
       const saved = saveController(design.controller, open.dt > 0 ? open : null, flags, "It is connected as u = K y.");
       if (!flags.json) console.log(saved.join("\n"));
     });

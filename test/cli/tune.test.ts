@@ -28,7 +28,9 @@ test("terms come from the file, and the result goes on to sector", () => {
   ];
   writeFileSync(join(folder, "P.json"), JSON.stringify({ ...plant, terms }));
   const flags = ["--pi", "--sector", "0:1", "--start", "-5,-1", "--ranges", "-20:0,:-0.1", "--json", "--out", "K.json"];
-  expect(JSON.parse(run(["tune", "P.json", ...flags]).stdout).upper).toBeCloseTo(expected.optimum, 6);
+  const design = JSON.parse(run(["tune", "P.json", ...flags]).stdout);
+  expect(design.upper).toBeCloseTo(expected.optimum, 6);
+  expect(design.sector).toMatchObject({ certified: true, loopGain: expect.closeTo(expected.optimum / 2, 6) });
   const sector = ["sector", "P.json", "--controller", "K.json", "--holds", "asymptotically", "--sector"];
   const passed = run([...sector, "0:1", "--offset", "1"]);
   expect([passed.status, passed.stdout]).toEqual([
@@ -37,6 +39,20 @@ test("terms come from the file, and the result goes on to sector", () => {
   ]);
   const failed = run([...sector, "-5:6"]);
   expect([failed.status, failed.stdout]).toEqual([1, expect.stringMatching(/^Not certified/)]);
+});
+
+test("--sector ends with a verdict, from the test that fits the norm", () => {
+  // The centred loop is 1 / (s + 1 - k), so the loop gain is the sector's radius over 3.
+  const plant = { A: [[-1]], B: [[1, 1]], C: [[1], [1]], dt: 0, nmeas: 1, ncon: 1 };
+  const tuned = (...flags: string[]): object => run(["tune", "-", "--gain", "--ranges", "-2:0", ...flags], plant);
+  expect(tuned("--sector", "-2:2", "--norm", "hinf")).toMatchObject({
+    status: 0,
+    stdout: expect.stringMatching(/for all q:\nCertified: inputs of finite energy.*at most 0\.66666/s),
+  });
+  expect(tuned("--sector", "-4:4")).toMatchObject({
+    status: 1,
+    stdout: expect.stringMatching(/Controller.*large \|q\|:\nNot certified.*at most 1\.33333/s),
+  });
 });
 
 test.each([

@@ -46,7 +46,14 @@ export const betweenSamplesDesigns: DesignKind[] = [
         `Controller: order ${controller.A.length}, sample time ${sample}, connected as u = K y through a zero-order hold.`,
         `It keeps to the upper bound, which the loop reaches ${describePhase(phase, sample)}.`,
       ];
-      return { result, lines, save: () => saveController(controller, sampled(system, flags) as Plant, flags) };
+      return {
+        result,
+        lines,
+        save: () => saveController(controller, sampled(system, flags) as Plant, flags),
+        // A bound for disturbances of unit energy is none on the response to disturbances of unit amplitude.
+        panels: (draw) => (norm === "peak" ? draw.heldWorstCase(system as Plant, controller, upper, flags) : []),
+        optimum: { name: `the optimal ${norm} gain, between the samples too`, bounds: result },
+      };
     },
   },
 ];

@@ -11,6 +11,8 @@ import {
 import { parseNumber, sampled } from "../common.js";
 import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
+import type { Drawing } from "../plot/flag.js";
+import { samplingNote } from "../plot/picture.js";
 import { directed, interval, table } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
 
@@ -47,7 +49,11 @@ const fixedOrder: DesignKind = {
     const result = await synthesizeFixedOrder(plant, { ...job, order, strict: flags.strictOrder === true });
     const save = (): string[] => saveController(result.controller, plant, flags);
     const { lines, fields } = betweenSamples(system, result.controller, flags);
-    return { result: { ...result, ...fields }, lines: [...describeFixedOrder(result, flags), ...lines], save };
+    const panels: Drawing = (draw) => [
+      ...draw.loopWorstCase(plant, result.controller, result.gain.upper, flags),
+      ...samplingNote(flags),
+    ];
+    return { result: { ...result, ...fields }, lines: [...describeFixedOrder(result, flags), ...lines], save, panels };
   },
 };
 
@@ -91,7 +97,11 @@ const staticGain: DesignKind = {
     const save = (): string[] =>
       saveController(result.controller, hasChannels ? plant : null, flags, "It is connected as u = K y.");
     const { lines, fields } = betweenSamples(system, result.controller, hasChannels ? flags : {});
-    return { result: { ...result, ...fields }, lines: [...describeStatic(result, flags), ...lines], save };
+    const panels: Drawing = (draw) => [
+      ...draw.staticWorstCase(plant, result.controller, result.gain.upper, flags),
+      ...samplingNote(flags),
+    ];
+    return { result: { ...result, ...fields }, lines: [...describeStatic(result, flags), ...lines], save, panels };
   },
 };
 

@@ -1,12 +1,13 @@
 import { Option } from "commander";
 import type { System } from "../../model/types.js";
-import type { JobOptions } from "../../solvers/job.js";
+import type { JobOptions, Progress } from "../../solvers/job.js";
 import type { Answer, BatchFlags } from "../batch.js";
 import { parseNumber } from "../common.js";
 import type { OutputFlags } from "../output.js";
+import type { Drawing, PlotFlags } from "../plot/flag.js";
 
 /** The flags of every kind of design, and those that only some kinds know. */
-export type SynthFlags = BatchFlags & OutputFlags & Record<string, unknown>;
+export type SynthFlags = BatchFlags & OutputFlags & PlotFlags & Record<string, unknown>;
 
 export const MAX_ORDER: Option = new Option(
   "--max-order <states>",
@@ -16,6 +17,10 @@ export const MAX_ORDER: Option = new Option(
 export interface Outcome extends Omit<Answer, "saves"> {
   /** Writes the file that --out names, and returns what to tell the user about it. */
   readonly save: () => string[];
+  /** What --plot shows of the loop. */
+  readonly panels: Drawing;
+  /** Where the design's reports of progress are two bounds on one optimum: what that is, and the final bounds. */
+  readonly optimum?: { readonly name: string; readonly bounds: Progress };
 }
 
 /** One kind of design behind `peakgain synth`. */

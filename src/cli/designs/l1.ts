@@ -4,6 +4,7 @@ import { type L1Design, type L1Options, synthesizeL1 } from "../../synthesis/l1/
 import { parseNumber, sampled } from "../common.js";
 import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
+import { samplingNote } from "../plot/picture.js";
 import { interval } from "../text.js";
 import { INTEGRAL_OPTIONS, integralOf } from "./integral.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
@@ -34,6 +35,8 @@ export const l1Design: Omit<DesignKind, "chosenBy"> = {
       result: { ...result, ...fields },
       lines: [...describeDesign(result), ...lines],
       save: () => saveController(result.controller, plant, flags),
+      panels: (draw) => [...draw.loopWorstCase(plant, result.controller, result.upper, flags), ...samplingNote(flags)],
+      optimum: { name: `the optimal ${budget === undefined ? "peak" : "budgeted"} gain`, bounds: result },
     };
   },
 };

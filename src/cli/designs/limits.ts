@@ -13,6 +13,7 @@ import {
 import { DELAY, loadLimits } from "../check.js";
 import { assumed, designVerdict, guarantee, signalTable, statusOf } from "../limits-table.js";
 import { inFloat, saveController, saveSystem } from "../output.js";
+import { note } from "../plot/picture.js";
 import { INTEGRAL_OPTIONS, integralOf } from "./integral.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
@@ -94,6 +95,8 @@ export const limitsDesigns: DesignKind[] = [
         result,
         status: statusOf(result),
         lines: [...verdict, "", ...signalTable(result), "", ...assumed(result), "", ...wiring],
+        panels: (draw) => [draw.limitBars(result.signals), note(verdict.join(" "))],
+        optimum: { name: "the least possible ratio of peak to limit", bounds: result },
         save: () =>
           out === undefined
             ? saveController(result.controller, null, flags)

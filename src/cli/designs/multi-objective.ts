@@ -7,6 +7,7 @@ import {
 } from "../../synthesis/multi-objective/synthesize.js";
 import { sampled } from "../common.js";
 import { saveController } from "../output.js";
+import { samplingNote } from "../plot/picture.js";
 import { directed, interval, table } from "../text.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
@@ -52,6 +53,15 @@ export const multiObjectiveDesign: Omit<DesignKind, "chosenBy"> = {
     const result = await synthesizeMultiObjective(plant, { ...job, ...given, tolerance, maxOrder });
     const lines = describe(result, given);
     if (flags.sample !== undefined) lines.push("The norms are those of the sampled plant, at the samples.");
-    return { result, lines, save: () => saveController(result.controller, plant, flags) };
+    return {
+      result,
+      lines,
+      save: () => saveController(result.controller, plant, flags),
+      panels: (draw) => {
+        const panels = draw.specificationPanels(plant, result, given, flags);
+        return panels.length > 0 ? [...panels, ...samplingNote(flags)] : [];
+      },
+      optimum: { name: "the optimal cost", bounds: result },
+    };
   },
 };

@@ -6,6 +6,7 @@ import { quantizedPlant } from "../../methods/quantized/quantizer.js";
 import { type QuantizedDesign, synthesizeQuantized } from "../../synthesis/quantized/synthesize.js";
 import { parseNumber, sampled } from "../common.js";
 import { saveController } from "../output.js";
+import { samplingNote } from "../plot/picture.js";
 import { directed, interval, table } from "../text.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
@@ -55,9 +56,14 @@ const quantizedDesign: DesignKind = {
       const { upper } = quantizedPeak(system, result.controller, sensor);
       lines.push(`Between the samples, y stays within ${directed(upper, 7, 1)}.`);
     }
-    const save = (): string[] =>
-      saveController(result.controller, quantizedPlant(discrete, { step: sensor.step }), flags);
-    return { result, lines, save };
+    const plant = quantizedPlant(discrete, { step: sensor.step });
+    return {
+      result,
+      lines,
+      save: () => saveController(result.controller, plant, flags),
+      panels: (draw) => [...draw.quantizedWorstCase(plant, result, sensor, flags), ...samplingNote(flags)],
+      optimum: { name: "the optimal peak of y", bounds: result },
+    };
   },
 };
 

@@ -1,6 +1,5 @@
 import { Option } from "commander";
 import { invalid, plural } from "../../errors.js";
-import { scheduledToC, writeScheduled } from "../../io/scheduled/public.js";
 import { parseFields } from "../../model/parse.js";
 import type { Plant, System, Uncertain } from "../../model/types.js";
 import type { JobOptions } from "../../solvers/job.js";
@@ -13,14 +12,14 @@ import {
   synthesizeScheduled,
 } from "../../synthesis/scheduled/synthesize.js";
 import { hasParameters } from "../common.js";
-import { cOptions, outputFormat, saveController } from "../output.js";
-import { writeOutput } from "../save.js";
+import { NONLINEAR_FORMATS, requireSteps, saveNonlinear } from "../nonlinear-files.js";
+import { outputFormat, saveController } from "../output.js";
+import { samplingNote } from "../plot/picture.js";
 import { directed } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
 
 type Flags = SynthFlags & { hinf?: boolean; schedule?: ScheduledOptions["structure"] };
 
-const FORMATS = ["json", "c"] as const;
 const HINF = new Option("--hinf", "with --robust or --scheduled: minimise the energy gain instead (tolerance: 1e-3)");
 
 const REPAIRS = {
@@ -28,6 +27,11 @@ const REPAIRS = {
   observer: "Its copy of the plant is corrected by the measurements, and is proved stable.",
   none: "Its copy of the plant runs in open loop, and is proved stable.",
 };
+
+function checkPlot({ plot, hinf }: Flags): void {
+  if (plot !== undefined && hinf)
+    throw invalid("--plot draws a signal against its bound, but --hinf bounds an energy and no signal. Leave one out.");
+}
 
 /** The plant after --sample, the options for its design, and what to say about the sampling. */
 async function problemOf(
@@ -87,14 +91,7 @@ function saveScheduled({ controller, upper, infimum }: ScheduledDesign, flags: F
   const { out } = flags;
   if (out === undefined) return [`To save it, give --out with a .json${controller.dt > 0 ? " or .c" : ""} file.`];
   const comment = `Its loop has ${infimum === undefined ? "a peak" : "an energy"} gain of at most ${directed(upper, 7, 1)}.`;
-  const isC = outputFormat(out, FORMATS) === "c";
-  writeOutput(out, isC ? scheduledToC(controller, { ...cOptions(out, flags), comment }) : writeScheduled(controller));
-  const warnings =
-    flags.precision === "float"
-      ? ["Warning: the coefficients are rounded to float, which the bound does not cover."]
-      : [];
-  if (flags.json) for (const warning of warnings) console.error(warning);
-  return [...warnings, `Saved to ${out}.`];
+  return saveNonlinear(controller, out, flags, comment);
 }
 
 /** The design for a file with parameters when no flag chooses another. */
@@ -104,11 +101,21 @@ export const robustDesign: DesignKind = {
     "one controller for all the file's parameters; the default for such a file (tolerance: 1e-4)",
   ),
   options: [HINF],
+  check: checkPlot,
   async design(system, flags: Flags, job) {
     const { plant, options, notes } = await problemOf(system, flags, job);
     const result = await synthesizeRobust(plant, options);
     const save = (): string[] => saveController(result.controller, null, flags, "It is connected as u = K y.");
-    return { result, lines: [...describeRobust(result), ...notes], save };
+    return {
+      result,
+      lines: [...describeRobust(result), ...notes],
+      save,
+      panels: (draw) => [...draw.worstCorner(plant, result, flags), ...samplingNote(flags)],
+      optimum: {
+        name: "the optimum if each signal of a parameter may be any operator of its size",
+        bounds: { lower: result.lower ?? 0, upper: result.upper },
+      },
+    };
   },
 };
 
@@ -118,13 +125,18 @@ const scheduledDesign: DesignKind = {
     HINF,
     new Option("--schedule <structure>", "insist on this structure of scheduled controller").choices(STRUCTURES),
   ],
+  check: checkPlot,
   async design(system, flags: Flags, job) {
-    const isC = flags.out !== undefined && outputFormat(flags.out, FORMATS) === "c";
+    const isC = flags.out !== undefined && outputFormat(flags.out, NONLINEAR_FORMATS) === "c";
     const { plant, options, notes } = await problemOf(system, flags, job);
-    if (isC && plant.dt === 0)
-      throw invalid("C code needs a discrete controller. Give --sample T, or save it as .json.");
+    if (isC) requireSteps(plant);
     const result = await synthesizeScheduled(plant, { ...options, structure: flags.schedule });
-    return { result, lines: [...describeScheduled(result), ...notes], save: () => saveScheduled(result, flags) };
+    return {
+      result,
+      lines: [...describeScheduled(result), ...notes],
+      save: () => saveScheduled(result, flags),
+      panels: (draw) => [...draw.worstCorner(plant, result, flags), ...samplingNote(flags)],
+    };
   },
 };
 

@@ -1,6 +1,5 @@
 import { Option } from "commander";
-import { plural } from "../../errors.js";
-import { lawToC, writeLaw } from "../../io/law/public.js";
+import { invalid, plural } from "../../errors.js";
 import { parseFields } from "../../model/parse.js";
 import type { Plant, System } from "../../model/types.js";
 import type { Law } from "../../synthesis/state-feedback/law.js";
@@ -10,14 +9,13 @@ import {
   synthesizeStateFeedback,
 } from "../../synthesis/state-feedback/synthesize.js";
 import { loadUnsampled, parseNumber, sampled } from "../common.js";
-import { cOptions, outputFormat } from "../output.js";
-import { writeOutput } from "../save.js";
+import { NONLINEAR_FORMATS, saveNonlinear } from "../nonlinear-files.js";
+import { outputFormat } from "../output.js";
+import { samplingNote } from "../plot/picture.js";
 import { directed, interval } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
 
 type Flags = SynthFlags & Omit<StateFeedbackOptions, "from"> & { from?: string };
-
-const FORMATS = ["json", "c"] as const;
 
 function parseWidths(text: string): number | number[] {
   return text.includes(",") ? text.split(",").map(parseNumber) : parseNumber(text);
@@ -56,13 +54,7 @@ function saveLaw({ law, upper }: StateFeedbackDesign, flags: Flags): string[] {
   const { out } = flags;
   if (out === undefined) return ["To save it, give --out with a .json or .c file."];
   const comment = `From rest, under disturbances within [-1, 1], it keeps the plant's outputs within ${directed(upper, 7, 1)}.`;
-  writeOutput(
-    out,
-    outputFormat(out, FORMATS) === "c" ? lawToC(law, { ...cOptions(out, flags), comment }) : writeLaw(law),
-  );
-  const warning = "Warning: the law's numbers are rounded to float, which the bound does not cover.";
-  if (flags.precision === "float" && flags.json) console.error(warning);
-  return [...(flags.precision === "float" ? [warning] : []), `Saved to ${out}.`];
+  return saveNonlinear(law, out, flags, comment);
 }
 
 export const stateFeedbackDesigns: DesignKind[] = [
@@ -80,10 +72,16 @@ export const stateFeedbackDesigns: DesignKind[] = [
       ),
       new Option("--max-facets <n>", "the most sectors of an explicit law (default: 50000)").argParser(parseNumber),
     ],
+    check({ out }) {
+      if (out !== undefined) outputFormat(out, NONLINEAR_FORMATS);
+    },
     async design(system, flags: Flags, job) {
-      const { out, stateBox, contraction, tolerance, eulerStep, maxFacets } = flags;
-      if (out !== undefined) outputFormat(out, FORMATS);
+      const { stateBox, contraction, tolerance, eulerStep, maxFacets } = flags;
       const plant = plantOf(system, flags);
+      if (flags.plot !== undefined && plant.dt === 0)
+        throw invalid(
+          "--plot needs a discrete plant with --state-feedback: a law in continuous time has no exact simulation. Give --sample T, or leave out --plot.",
+        );
       const from = flags.from === undefined ? undefined : await loadUnsampled(flags.from, { dt: plant.dt });
       const result = await synthesizeStateFeedback(plant, {
         ...job,
@@ -94,7 +92,14 @@ export const stateFeedbackDesigns: DesignKind[] = [
         eulerStep,
         maxFacets,
       });
-      return { result, lines: describeDesign(result), save: () => saveLaw(result, flags) };
+      const { lower, upper } = result;
+      return {
+        result,
+        lines: describeDesign(result),
+        save: () => saveLaw(result, flags),
+        panels: (draw) => [...draw.lawWorstCase(plant, result, flags), ...samplingNote(flags)],
+        optimum: lower === undefined ? undefined : { name: "the optimal peak gain", bounds: { lower, upper } },
+      };
     },
   },
 ];
