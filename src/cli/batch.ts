@@ -68,8 +68,6 @@ async function checkCall<Flags extends BatchFlags>(batch: Batch<Flags>, flags: F
 function printLine(line: string): Promise<boolean> {
   return new Promise((resolve, reject) => {
     process.stdout.write(`${line}\n`, (error?: NodeJS.ErrnoException | null) => {
-      // The stream announces the failure once more, and would throw it if nobody listened.
-      if (error) process.stdout.once("error", () => {});
       if (!error || error.code === "EPIPE") resolve(!error);
       else reject(invalid(`Cannot write to standard output: ${error.message}.`));
     });

@@ -44,6 +44,9 @@ function program(): Command {
   return root;
 }
 
+// A reader that stops early, as `head` does, is no crash. A write that has to know of a failure asks for itself.
+process.stdout.on("error", () => {});
+
 program()
   .parseAsync()
   .catch((error: unknown) => {

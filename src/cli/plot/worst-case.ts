@@ -27,7 +27,7 @@ const SHORT =
 export const LOOP_TITLE = "Worst case of the closed loop";
 
 export function roughRequest({ horizon, timeLimit }: Scope): Request {
-  return requestFor({ tolerance: CLOSE_ENOUGH / 2, horizon, timeLimit });
+  return { ...requestFor({ tolerance: CLOSE_ENOUGH / 2, horizon, timeLimit }), entrywise: false };
 }
 
 function worstOutput(model: Model, request: Request, budget: number[] | undefined): number {
