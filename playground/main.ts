@@ -94,8 +94,8 @@ function openAddress(): void {
   else openExample(0);
 }
 
-async function start(): Promise<void> {
-  await configureThreads();
+function start(): void {
+  configureThreads();
   examples.append(Object.assign(new Option("Your own problem", ""), { disabled: true }));
   examples.append(...EXAMPLES.map(({ title }, k) => new Option(title, `${k}`)));
   examples.onchange = () => openExample(Number(examples.value));
@@ -115,10 +115,14 @@ async function start(): Promise<void> {
     event.preventDefault();
     run(true);
   };
+  byId("skip").onclick = () => {
+    byId("outcome").scrollIntoView();
+    byId("start").focus();
+  };
   byId("cancel").onclick = cancel;
   byId("share").onclick = () => share(problem);
   addEventListener("hashchange", openAddress);
   openAddress();
 }
 
-start().catch((error: unknown) => showError("link", error));
+start();

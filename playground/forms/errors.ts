@@ -1,5 +1,6 @@
 // Shows each error beside the part of the form that it is about.
 import { PeakgainError } from "peakgain/worker";
+import type { Task } from "../problem/problem.js";
 import { byId, messageOf } from "../view/dom.js";
 
 const PLACES = ["link", "model", "settings", "limits"] as const;
@@ -9,8 +10,9 @@ type Place = (typeof PLACES)[number];
 const OF_THE_MODEL = ["unstable", "not-stabilizable", "not-detectable"];
 
 /** For an error that came after the model was read. */
-export function placeOf(error: unknown): Place {
-  if (error instanceof PeakgainError && OF_THE_MODEL.includes(error.code)) return "model";
+export function placeOf(error: unknown, task: Task): Place {
+  const code = error instanceof PeakgainError ? error.code : "";
+  if (task === "analysis" ? code !== "invalid-input" : task === "design" && OF_THE_MODEL.includes(code)) return "model";
   return /\blimits\.[a-z]/.test(messageOf(error)) ? "limits" : "settings";
 }
 

@@ -2,6 +2,7 @@
 import type { Plant, System } from "peakgain";
 import type { ReadOptions } from "peakgain/io";
 import { readSystem } from "peakgain/worker";
+import { listed } from "../../src/analysis/limits/assumptions.js";
 import { plural } from "../../src/errors.js";
 import type { Problem, Source } from "./problem.js";
 import { numbers } from "./settings.js";
@@ -54,5 +55,7 @@ export function describeModel({ system, inputs, outputs, dt, nmeas, ncon }: Mode
     ncon === undefined
       ? ""
       : ` It is a plant with ${plural(ncon, "control")} and ${plural(nmeas ?? 0, "measurement")}.`;
-  return `${formOf(system)}, ${plural(inputs, "input")}, ${plural(outputs, "output")}, ${time}.${split}`;
+  const extras = ["parameters", "terms", "templates"].filter((key) => key in system);
+  const ignored = extras.length > 0 ? ` Its ${listed(extras)} are ignored here: the command peakgain takes them.` : "";
+  return `${formOf(system)}, ${plural(inputs, "input")}, ${plural(outputs, "output")}, ${time}.${split}${ignored}`;
 }

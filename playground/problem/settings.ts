@@ -26,8 +26,8 @@ const TABLE = {
   inputMax: { label: "Formats: largest input", blank: "1" },
   wordLength: { label: "Word length, bits", blank: "16" },
   structure: {
-    label: "Filter structure",
-    choices: { "": "transposed form II", df1: "direct form I", df2: "direct form II" },
+    label: "Filter form",
+    choices: { "": "transposed II", df1: "direct I", df2: "direct II" },
   },
 
   goal: {

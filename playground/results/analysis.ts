@@ -4,7 +4,7 @@ import { h2Norm, hinfNorm, peakGain } from "peakgain/worker";
 import type { Model } from "../problem/model.js";
 import { numbers, type Settings } from "../problem/settings.js";
 import { digest } from "../threads/client.js";
-import { element, messageOf, note, table, warning } from "../view/dom.js";
+import { messageOf, note, prose, table, warning } from "../view/dom.js";
 import { about, up } from "../view/numbers.js";
 import { bounds, headline } from "./bounds.js";
 import { literal, showCode } from "./code.js";
@@ -38,7 +38,7 @@ function gainContent(gain: PeakGain, { inputs, outputs, ncon }: Model): Content 
 async function otherNorms(system: System, signal: AbortSignal): Promise<Content> {
   const refusal = (error: unknown): Content => {
     signal.throwIfAborted();
-    return [element("span", { className: "prose" }, messageOf(error)), ""];
+    return [prose(messageOf(error)), ""];
   };
   const [h2, hinf] = await Promise.all([
     h2Norm(system, { signal }).then((norm) => [bounds(norm), "RMS for white noise"], refusal),

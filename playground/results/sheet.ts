@@ -10,6 +10,11 @@ export class Sheet {
   readonly root: HTMLElement = element("div", { className: "sheet" });
   readonly #controller = new AbortController();
   readonly signal: AbortSignal = this.#controller.signal;
+  #hasFailures = false;
+
+  get hasFailures(): boolean {
+    return this.#hasFailures;
+  }
 
   cancel(): void {
     this.#controller.abort();
@@ -23,14 +28,13 @@ export class Sheet {
   }
 
   /** Adds a card whose content takes time. Its failure is shown in its place, and spoils no other. */
-  later(title: string, work: (body: HTMLElement) => Promise<Content>): Promise<void> {
-    return this.fill(this.card(title, note("Working…")), work);
-  }
-
-  async fill(body: HTMLElement, work: (body: HTMLElement) => Promise<Content>): Promise<void> {
-    const content = await work(body).catch((error: unknown) => [
-      this.signal.aborted ? note("Cancelled.") : failure(error),
-    ]);
-    body.replaceChildren(...present(content));
+  async later(title: string, work: (body: HTMLElement) => Promise<Content>): Promise<void> {
+    const body = this.card(title, note("Working…"));
+    try {
+      body.replaceChildren(...present(await work(body)));
+    } catch (error) {
+      this.#hasFailures = true;
+      body.replaceChildren(this.signal.aborted ? note("Cancelled.") : failure(error));
+    }
   }
 }

@@ -66,14 +66,12 @@ export async function solve(problem: Problem, { isExplicit, onModel }: Request):
       if (task === "design" && !isExplicit) return "Press Design when the problem is ready.";
       await (task === "design" ? design(sheet, model, problem) : analyse(sheet, model, settings));
     }
-    return sheet.root.querySelector(".card > div > .error:only-child")
-      ? "Done, but for the cards that say why not."
-      : "Done.";
+    return sheet.hasFailures ? "Done in part. What is missing says why." : "Done.";
   }
 
   const status = await work().catch((error: unknown) => {
     if (sheet.signal.aborted) return "";
-    const box = showError(isReading ? "model" : placeOf(error), error);
+    const box = showError(isReading ? "model" : placeOf(error, task), error);
     if (isExplicit) box.scrollIntoView({ block: "nearest" });
     return "No result. The message beside the input says why.";
   });

@@ -22,7 +22,7 @@ function tradeoffContent(points: readonly Ordering[], { demandDeviation }: Chain
       {
         label: "swing of the orders",
         curves: [{ label: "orders", values: swings.map(({ upper }) => upper), dots: true, bound: "upper" }],
-        levels: [{ value: demandDeviation, label: `demand ${about(demandDeviation)}`, colour: "muted" }],
+        levels: [{ value: demandDeviation, label: `demand ${about(demandDeviation)}`, colour: "muted", isFloor: true }],
       },
     ),
     table(

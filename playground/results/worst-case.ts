@@ -5,7 +5,7 @@ import type { WorstCaseTraces } from "../threads/worst-case-traces.js";
 import { note } from "../view/dom.js";
 import { figure } from "../view/figure.js";
 import { about, up } from "../view/numbers.js";
-import type { Abscissa } from "../view/plot.js";
+import { type Abscissa, FEW_SAMPLES } from "../view/plot.js";
 import type { Content } from "./sheet.js";
 
 function timeAxis({ dt }: Model, values: Float64Array): Abscissa {
@@ -16,8 +16,15 @@ function ofInputs({ inputs }: Model, shown: number): string {
   return inputs > shown ? ` The first ${shown} of the ${inputs} inputs are drawn.` : "";
 }
 
-export function worstCaseContent(model: Model, { upper }: PeakGain, traces: WorstCaseTraces): Content {
+/** The factor covers the rounding of the sum. */
+function boundOn(output: number, { upper, entries }: PeakGain): number {
+  const row = entries.upper[output];
+  return Math.min(upper, row.reduce((sum, entry) => sum + entry) * (1 + row.length * Number.EPSILON));
+}
+
+export function worstCaseContent(model: Model, gain: PeakGain, traces: WorstCaseTraces): Content {
   const { output, times, inputs, response } = traces;
+  const upper = boundOn(output, gain);
   const [end, reached] = [times[times.length - 1], response[response.length - 1]];
   const when = model.dt > 0 ? `at sample ${end}` : `after ${about(end)} s`;
   return [
@@ -38,7 +45,7 @@ export function worstCaseContent(model: Model, { upper }: PeakGain, traces: Wors
           label: `input ${j}`,
           values,
           held: true,
-          colour: j === 0 ? "second" : j === 1 ? "main" : undefined,
+          colour: (["second", "main"] as const)[j],
         })),
       },
     ),
@@ -47,7 +54,7 @@ export function worstCaseContent(model: Model, { upper }: PeakGain, traces: Wors
 
 export function impulseContent(model: Model, { output, impulseTimes, impulses }: WorstCaseTraces): Content {
   const measure = model.dt > 0 ? "sum of the absolute values" : "area under the absolute values, with that of D added";
-  const dots = model.dt > 0 && impulseTimes.length < 60;
+  const dots = model.dt > 0 && impulseTimes.length < FEW_SAMPLES;
   return [
     note(
       `The gain of output ${output} is the ${measure}. The worst input is their sign, backwards in time.${ofInputs(model, impulses.length)}`,

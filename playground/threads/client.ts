@@ -6,8 +6,11 @@ import Thread from "./entry.js?worker&inline";
 import { type Answer, DIGEST_THREAD, type DigestSide, type Digests } from "./protocol.js";
 
 /** Points `peakgain/worker` at the thread and the solver that are built into the page. */
-export async function configureThreads(): Promise<void> {
-  const highsWasm = await (await fetch(highsAddress)).arrayBuffer();
+export function configureThreads(): void {
+  // Fetching so long a data address would hold up the page several times as long.
+  const binary = atob(highsAddress.slice(highsAddress.indexOf(",") + 1));
+  const highsWasm = new Uint8Array(binary.length);
+  for (let k = 0; k < binary.length; k++) highsWasm[k] = binary.charCodeAt(k);
   configure({ highsWasm, createWorker: () => new Thread() });
 }
 

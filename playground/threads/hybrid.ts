@@ -62,9 +62,12 @@ export function simulateHybrid(
   let [x, memory, u] = [plant.A.map(() => 0), K?.A.map(() => 0) ?? [], none];
 
   const run: Run = { times: [], w: [], z: [] };
+  // Noise acts only at the instants of the samples, so it is shown as the sampler last saw it.
+  const isNoise = last.map((_, j) => [...plant.B, ...D.slice(0, errors)].every((row) => row[j] === 0));
+  let seen = last;
   const record = (time: number, w: number[]): void => {
     run.times.push(time);
-    run.w.push(w);
+    run.w.push(w.map((value, j) => (isNoise[j] ? seen[j] : value)));
     run.z.push(affine(C, x, D, [...w, ...u]).slice(0, errors));
   };
   const meanOver = averager(disturbance);
@@ -72,8 +75,9 @@ export function simulateHybrid(
     const length = k < whole ? step : end - k * step;
     const isMoment = k === whole && (plant.dt > 0 || length < SLACK * step);
     const w = isMoment ? last : meanOver(k * step, k * step + length);
-    if (K && k % steps === 0) {
-      const y = affine(C, x, D, [...(disturbance.atSamples?.[k / steps] ?? w), ...none]).slice(errors);
+    if (k % steps === 0) seen = disturbance.atSamples?.[k / steps] ?? w;
+    if (k % steps === 0 && K) {
+      const y = affine(C, x, D, [...seen, ...none]).slice(errors);
       [u, memory] = [affine(K.C, memory, K.D, y), affine(K.A, memory, K.B, y)];
     }
     record(k * step, w);

@@ -5,6 +5,7 @@ import {
   type ExplicitStateSpace,
   type Limits,
   type Plant,
+  poles,
   type System,
   sampledDataGain,
   toStateSpace,
@@ -26,6 +27,9 @@ export interface LoopTraces {
   uncontrolled: Float64Array[];
   /** The output that the disturbance is the worst for, unless the caller has chosen it. */
   output: number;
+  isDiscrete: boolean;
+  /** Whether the plant settles with no control. */
+  isStable: boolean;
 }
 
 function worstFor(plant: Plant, controller: ExplicitStateSpace): Disturbance & { output: number } {
@@ -57,6 +61,8 @@ function traces({ plant, rest }: LimitsPlant, K: ExplicitStateSpace, worst: Dist
     controlled: columns(shifted(closed.z, rest.z, 1), Infinity),
     uncontrolled: columns(shifted(open.z, rest.z, 1), Infinity),
     output,
+    isDiscrete: plant.dt > 0,
+    isStable: poles(plant).every(({ re, im }) => (plant.dt > 0 ? Math.hypot(re, im) < 1 : re < 0)),
   };
 }
 

@@ -4,7 +4,11 @@ import { peakGain, poles, type System, type WorstCase, worstCaseInput } from "pe
 /** What is left to climb then is less than a pixel. */
 const TOLERANCE = 1e-4;
 const MAX_SAMPLES = 1_000_000;
+/** For each mode, and for all together. */
 const MAX_SWITCHES = 20_000;
+const MAX_PLOTTED_SWITCHES = 300_000;
+/** How much longer a plot may be when the user asks for it. */
+const ON_REQUEST = 2;
 
 /** Nothing, if the library's own choice is short enough. */
 function shortHorizon(system: System, channels: number): number | undefined {
@@ -25,7 +29,14 @@ function shortHorizon(system: System, channels: number): number | undefined {
 /** `channels` is the number of values that each sample will cost the caller. */
 export function worstInput(system: System, channels: number, choice: { horizon?: number; output?: number }): WorstCase {
   const horizon = choice.horizon ?? shortHorizon(system, channels);
-  return worstCaseInput(system, { output: choice.output, horizon, tolerance: TOLERANCE });
+  const longest = Math.ceil((ON_REQUEST * MAX_SAMPLES) / channels);
+  if (system.dt !== 0 && (horizon ?? 0) > longest)
+    throw new Error(`A plot of this system can be at most ${longest} samples long.`);
+  const worst = worstCaseInput(system, { output: choice.output, horizon, tolerance: TOLERANCE });
+  const switches = worst.times?.length ?? 0;
+  if (switches > MAX_PLOTTED_SWITCHES)
+    throw new Error(`The input switches ${switches} times, which is too often to plot. Give a shorter plot length.`);
+  return worst;
 }
 
 /** The first few columns of a table, as the plots take them. */

@@ -37,6 +37,11 @@ export function note(text: string): HTMLElement {
   return paragraph(text, "note");
 }
 
+/** Words in a table, which wrap where its numbers do not. */
+export function prose(text: string): HTMLElement {
+  return element("span", { className: "prose" }, text);
+}
+
 export function warning(text: string): HTMLElement {
   return paragraph(text, "warning");
 }

@@ -21,6 +21,8 @@ export interface Curve {
 export interface Level {
   value: number;
   label?: string;
+  /** Its label then goes below it. */
+  isFloor?: boolean;
   colour?: Colour;
 }
 
@@ -39,6 +41,9 @@ export interface Abscissa {
   whole?: boolean;
   bound?: Curve["bound"];
 }
+
+/** Fewer than this are best drawn with dots. */
+export const FEW_SAMPLES = 60;
 
 const COLOURS: readonly Colour[] = ["main", "second", "third", "fourth", "fifth", "muted"];
 const WHOLE_STEPS = Array.from({ length: 27 }, (_, k) => [1, 2, 5][k % 3] * 10 ** Math.floor(k / 3));
@@ -96,7 +101,10 @@ function rangeOf(
   const [low, high] = values.length > 0 ? [Math.min(...values), Math.max(...values)] : [0, 1];
   const size = Math.max(-low, high) || 1;
   const margin = high - low > 1e-6 * size ? 0.1 * (high - low) : 1e-3 * size;
-  return [low - margin, high + (levels.length > 0 ? 1.5 : 1) * margin];
+  return [
+    low - (levels.some(({ isFloor }) => isFloor) ? 1.5 : 1) * margin,
+    high + (levels.length > 0 ? 1.5 : 1) * margin,
+  ];
 }
 
 function drawLevels(plot: uPlot, levels: readonly Level[]): void {
@@ -104,15 +112,15 @@ function drawLevels(plot: uPlot, levels: readonly Level[]): void {
   const pixel = uPlot.pxRatio;
   ctx.save();
   Object.assign(ctx, { font: `${12 * pixel}px ${FONT}`, textAlign: "left", textBaseline: "bottom", lineJoin: "round" });
-  for (const { value, label = "", colour = "limit" } of levels) {
+  for (const { value, label = "", colour = "limit", isFloor } of levels) {
     const y = plot.valToPos(value, "y", true);
     Object.assign(ctx, { strokeStyle: colourOf(colour), fillStyle: colourOf(colour), lineWidth: pixel });
     ctx.setLineDash([5 * pixel, 4 * pixel]);
     ctx.stroke(new Path2D(`M${bbox.left} ${y}h${bbox.width}`));
     ctx.setLineDash([]);
     Object.assign(ctx, { strokeStyle: colourOf("card"), lineWidth: 3 * pixel });
-    ctx.strokeText(label, bbox.left + 6 * pixel, y - 2 * pixel);
-    ctx.fillText(label, bbox.left + 6 * pixel, y - 2 * pixel);
+    ctx.strokeText(label, bbox.left + 6 * pixel, y + (isFloor ? 17 : -2) * pixel);
+    ctx.fillText(label, bbox.left + 6 * pixel, y + (isFloor ? 17 : -2) * pixel);
   }
   ctx.restore();
 }
@@ -154,7 +162,7 @@ export class Plot extends HTMLElement {
   }
 
   #draw(): void {
-    const size = { width: this.clientWidth, height: (this.#panel.short ? 90 : 190) + (this.#isLast ? 40 : 0) };
+    const size = { width: this.clientWidth, height: (this.#panel.short ? 100 : 190) + (this.#isLast ? 40 : 0) };
     if (size.width === 0 || size.width === this.#plot?.width) return;
     if (this.#plot) this.#plot.setSize(size);
     else

@@ -12,7 +12,7 @@ import {
 import type { Model } from "../../problem/model.js";
 import { numbers, type Settings } from "../../problem/settings.js";
 import { digest } from "../../threads/client.js";
-import { note, table } from "../../view/dom.js";
+import { messageOf, note, prose, table } from "../../view/dom.js";
 import { up } from "../../view/numbers.js";
 import { bounds } from "../bounds.js";
 import { closeBounds } from "../closing.js";
@@ -24,6 +24,9 @@ import { plantOf, requiredSampleTimeOf } from "./plant.js";
 import { responseContent } from "./response.js";
 
 type Options = Pick<L1Options, "maxOrder" | "tolerance" | "timeLimit" | "signal">;
+
+/** Seconds for the design that looks only at the samples. */
+const RIVAL_TIME_LIMIT = 10;
 
 async function trueGain(plant: Plant, controller: ExplicitStateSpace, signal?: AbortSignal): Promise<Bounds> {
   if (plant.dt === 0) return sampledDataGain(plant, controller, { signal });
@@ -37,7 +40,10 @@ async function betweenSamples(plant: Plant, controller: ExplicitStateSpace, opti
     bounds(await trueGain(sampled, K, options.signal)),
     bounds(await trueGain(plant, K, options.signal)),
   ];
-  const usual = await synthesizeL1(sampled, { ...options, timeLimit: 10 });
+  const rival = "One designed for the samples";
+  const usual = synthesizeL1(sampled, { ...options, timeLimit: RIVAL_TIME_LIMIT })
+    .then((design) => row(rival, design.controller))
+    .catch((error: unknown) => [rival, prose(messageOf(error)), ""]);
   return [
     note(
       "The usual discrete analysis reads z only at the samples, and holds w between them. The true gain does neither.",
@@ -45,7 +51,7 @@ async function betweenSamples(plant: Plant, controller: ExplicitStateSpace, opti
     table(
       "Gains",
       ["Controller", "At the samples", "Between them too"],
-      await Promise.all([row("This design", controller), row("One designed for the samples", usual.controller)]),
+      await Promise.all([row("This design", controller), usual]),
     ),
   ];
 }

@@ -42,7 +42,7 @@ async function worstCaseOf(specified: Specified, chosen: number, signal: AbortSi
   });
   const all = shownSignals(specified);
   const shown = [all[chosen], ...all.filter((_, k) => k !== chosen)].slice(0, MAX_PANELS);
-  return responseContent(traces, shown, disturbances, "relative");
+  return responseContent(traces, shown, disturbances, "of its largest");
 }
 
 export async function limitsResponse(specified: Specified, signal: AbortSignal): Promise<Content> {

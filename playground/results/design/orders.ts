@@ -1,7 +1,7 @@
 // What a smaller controller costs.
 import type { Bounds, Design } from "peakgain";
 import type { Settled, SweepOptions } from "peakgain/worker";
-import { element, note, present, table } from "../../view/dom.js";
+import { note, present, prose, table } from "../../view/dom.js";
 import { figure } from "../../view/figure.js";
 import { down, up } from "../../view/numbers.js";
 import type { Content, Sheet } from "../sheet.js";
@@ -34,9 +34,12 @@ function ordersContent(design: Found, cost: string, orders: number[], trials: (S
   );
   const cell = (trial?: Settled<Found>): Node | string => {
     if (trial?.status === "fulfilled") return up(trial.value.upper);
-    return element("span", { className: "prose" }, trial?.reason.message ?? "Working…");
+    const said = trial?.reason.code === "aborted" ? "Cancelled." : trial?.reason.message;
+    return prose(said ?? "Working…");
   };
   const { lower, upper } = design;
+  // The table has the others too, which would flatten the picture.
+  const near = points.map((point) => point.upper).filter((found) => found <= 3 * upper);
   return [
     note(
       `Each cost is proved for a controller of at most that order, found within ${TIME_LIMIT} s. The search is local, so a better one may exist.`,
@@ -47,8 +50,8 @@ function ordersContent(design: Found, cost: string, orders: number[], trials: (S
         {
           label: cost,
           curves: [{ label: "at most", values: points.map((point) => point.upper), dots: true, bound: "upper" }],
-          levels: [{ value: lower, label: `no order gets below ${down(lower)}` }],
-          within: [0, Math.max(3 * upper, points[points.length - 2].upper)],
+          levels: [{ value: lower, label: `no order gets below ${down(lower)}`, isFloor: true }],
+          within: [0, Math.max(...near, points[points.length - 2].upper)],
         },
       ),
     table(

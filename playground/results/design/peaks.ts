@@ -1,7 +1,7 @@
 // The verdict on a specification, and the table of peaks against limits.
 import type { LimitsDesign } from "peakgain";
 import { listed, withUnit } from "../../../src/analysis/limits/assumptions.js";
-import { element, note, paragraph, table } from "../../view/dom.js";
+import { element, note, paragraph, prose, table } from "../../view/dom.js";
 import { down, percentUp, up } from "../../view/numbers.js";
 import type { Content } from "../sheet.js";
 
@@ -39,11 +39,7 @@ function row(signal: SignalReport): Content {
     trough === -peak ? `±${up(peak, digits)}` : `${down(trough, digits)} to ${up(peak, digits)}`,
     withUnit(min === -max ? `±${max}` : `${min} to ${max}`, unit),
     used(signal),
-    element(
-      "span",
-      { className: "prose" },
-      causes.map((cause) => `${cause.name} ${Math.round(100 * cause.share)}%`).join(", "),
-    ),
+    prose(causes.map((cause) => `${cause.name} ${Math.round(100 * cause.share)}%`).join(", ")),
   ];
 }
 

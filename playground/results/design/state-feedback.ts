@@ -33,7 +33,7 @@ async function polytopeContent(plant: Plant, law: Law, disturbances: number, sig
 }
 
 function explain({ lower, stateBox }: StateFeedbackDesign, isSampled: boolean): Content {
-  const box = stateBox.map((width) => up(width, 4)).join(", ");
+  const box = stateBox.join(", ");
   const floor =
     lower === undefined
       ? "This method has no lower bound here."
