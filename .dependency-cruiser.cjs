@@ -30,7 +30,7 @@ module.exports = {
     {
       name: "base-imports-no-layer",
       severity: "error",
-      from: { path: "^src/(errors|options)" },
+      from: { path: "^src/(errors|options|snapshot)" },
       to: { path: "^src/.+/" },
     },
     ...LAYERS.slice(0, -1).map((layer, k) => ({

@@ -15,20 +15,26 @@ export interface HighsSetting {
   readonly source?: WasmSource;
 }
 
-let setting: HighsSetting = {};
+export const NO_SETTING: HighsSetting = {};
+
+let setting = NO_SETTING;
 
 export function wasmSource(value: unknown, name: string): WasmSource {
   if (value instanceof ArrayBuffer || value instanceof Uint8Array) return value;
   if (typeof value !== "string" && !(value instanceof URL))
     throw invalid(`${name} must be a URL or the bytes of highs.wasm, but it is ${describe(value)}.`);
   // A worker would take a relative address from its own script, not from the page.
-  const page = globalThis.document?.baseURI;
-  return page !== undefined && URL.canParse(value, page) ? new URL(value, page).href : String(value);
+  try {
+    return globalThis.document ? new URL(value, document.baseURI).href : String(value);
+  } catch {
+    return String(value);
+  }
 }
 
-/** Sets where the linear-programming solver is loaded from. An empty configuration restores the default. */
+/** Sets where the linear-programming solver is loaded from. What is left out stays, and `undefined` restores the default. */
 export function configure(configuration: Configuration): void {
-  setting = { source: parseOptions(configuration, { highsWasm: wasmSource }).highsWasm };
+  const { highsWasm } = parseOptions(configuration, { highsWasm: wasmSource });
+  if (configuration && "highsWasm" in configuration) setting = { source: highsWasm };
 }
 
 export function highsSetting(): HighsSetting {

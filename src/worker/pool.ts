@@ -1,5 +1,6 @@
 // The threads that all calls share. They start when calls wait, and end when none has come for a while.
 import { abortError, type Progress } from "../solvers/job.js";
+import { whenAborted } from "./abort.js";
 import type { Request } from "./protocol.js";
 import { cores } from "./start.js";
 import { ThreadHandle } from "./thread-handle.js";
@@ -68,8 +69,9 @@ export function submit({ request, signals, onProgress }: Task): Promise<unknown>
     let running: ThreadHandle | undefined;
     let deadline: ReturnType<typeof setTimeout> | undefined;
     const onAbort = (): void => fail(abortError(signals.find(({ aborted }) => aborted)));
+    const subscriptions = signals.map((signal) => whenAborted(signal, onAbort));
     const unlisten = (): void => {
-      for (const signal of signals) signal.removeEventListener("abort", onAbort);
+      for (const end of subscriptions) end();
     };
 
     function fail(error: unknown): void {
@@ -103,7 +105,6 @@ export function submit({ request, signals, onProgress }: Task): Promise<unknown>
 
     const waiting: Waiting = { begin, fail };
     if (signals.some(({ aborted }) => aborted)) return onAbort();
-    for (const signal of signals) signal.addEventListener("abort", onAbort);
     queue.push(waiting);
     dispatch();
   });

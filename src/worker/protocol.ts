@@ -24,6 +24,8 @@ export interface ThreadSide {
 }
 
 export interface OwnerSide {
+  /** For a script that starts listening late, and so misses `ready`. */
+  loaded(): void;
   progress(progress: Progress): void;
 }
 

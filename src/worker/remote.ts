@@ -1,10 +1,10 @@
 // Turns the name of a public function into a function that runs it on the pool.
 import { describe, invalid } from "../errors.js";
 import { isRecord } from "../options.js";
+import { snapshot } from "../snapshot.js";
 import { JOB_CHECKS } from "../solvers/job.js";
 import type * as library from "./library.js";
 import { submit } from "./pool.js";
-import { snapshot } from "./snapshot.js";
 
 type Library = typeof library;
 
@@ -28,6 +28,12 @@ export type Caller = (args: unknown[], signal?: AbortSignal) => Promise<unknown>
 
 const callers = new WeakMap<object, Caller>();
 
+function refuse(value: unknown, path: string): never {
+  throw invalid(
+    `${path} is ${value instanceof AbortSignal ? "a signal" : describe(value)}, but only data can be sent to a worker.`,
+  );
+}
+
 function define(name: string, at: number | undefined, isJob: boolean): unknown {
   const caller: Caller = async (given, outer) => {
     const args = [...given];
@@ -37,7 +43,7 @@ function define(name: string, at: number | undefined, isJob: boolean): unknown {
     // Where it is no option, `onProgress` goes along by name, so that the function refuses it in its own words.
     if (at !== undefined && isRecord(options)) args[at] = watched && !isJob ? { ...plain, onProgress: true } : plain;
     return submit({
-      request: { name, args: snapshot(args), job: isJob && at !== undefined ? { at, watched } : undefined },
+      request: { name, args: snapshot(args, refuse), job: isJob && at !== undefined ? { at, watched } : undefined },
       signals: [outer, signal === undefined ? signal : JOB_CHECKS.signal(signal, "signal")].flatMap((one) => one ?? []),
       onProgress: watched && isJob ? JOB_CHECKS.onProgress(onProgress, "onProgress") : undefined,
     });

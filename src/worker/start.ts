@@ -10,11 +10,11 @@ export interface WorkerConfiguration extends Configuration {
 
 let createWorker: (() => AnyWorker) | undefined;
 
-/** Sets where HiGHS is loaded from and how new threads start. What is left out returns to its default. */
+/** Sets where HiGHS is loaded from and how new threads start. What is left out stays, and `undefined` restores a default. */
 export function configure(configuration: WorkerConfiguration): void {
   const given = parseOptions(configuration, { highsWasm: wasmSource, createWorker: callback<[], AnyWorker> });
-  configureHighs({ highsWasm: given.highsWasm });
-  createWorker = given.createWorker;
+  if (configuration && "highsWasm" in configuration) configureHighs({ highsWasm: given.highsWasm });
+  if (configuration && "createWorker" in configuration) createWorker = given.createWorker;
 }
 
 export function cores(): number {

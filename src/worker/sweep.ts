@@ -1,6 +1,8 @@
 import { describe, invalid, type PeakgainError } from "../errors.js";
 import { callback, integer, parseOptions } from "../options.js";
-import { JOB_CHECKS } from "../solvers/job.js";
+import { snapshot } from "../snapshot.js";
+import { abortError, JOB_CHECKS } from "../solvers/job.js";
+import { whenAborted } from "./abort.js";
 import { poolSize } from "./pool.js";
 import { callerOf, type WorkerFunction } from "./remote.js";
 
@@ -12,7 +14,7 @@ export interface SweepOptions<T> {
   workers?: number;
   /** Aborting it keeps the finished results. The other problems fail with the code `aborted`. */
   signal?: AbortSignal;
-  /** Called as each problem ends, in the order of ending. */
+  /** Called as each problem ends, in the order of ending. If it throws, so does the sweep. */
   onResult?: (result: Settled<T>, index: number) => void;
 }
 
@@ -22,7 +24,7 @@ export interface SweepOptions<T> {
  */
 export async function sweep<Call extends WorkerFunction>(
   call: Call,
-  problems: readonly (Parameters<Call> | Exclude<Parameters<Call>[0], unknown[]>)[],
+  problems: readonly (Readonly<Parameters<Call>> | Exclude<Parameters<Call>[0], unknown[]>)[],
   options?: SweepOptions<Awaited<ReturnType<Call>>>,
 ): Promise<Settled<Awaited<ReturnType<Call>>>[]> {
   type Result = Awaited<ReturnType<Call>>;
@@ -34,34 +36,47 @@ export async function sweep<Call extends WorkerFunction>(
     onResult: callback<[Settled<Result>, number]>,
   });
 
+  const copies = new Map<unknown, unknown>();
+  // A problem that cannot be copied fails again in its turn, alone.
+  const untaken = Array.from(problems, (problem): unknown[] => {
+    const args = Array.isArray(problem) ? problem : [problem];
+    try {
+      return snapshot(args, undefined, copies);
+    } catch {
+      return args;
+    }
+  }).entries();
   const results: Settled<Result>[] = new Array(problems.length);
-  const untaken = [...problems].entries();
-  // One controller for each lane: Node warns of a signal with more than ten listeners.
-  const lanes = Array.from({ length: Math.min(workers ?? Infinity, poolSize()) }, () => new AbortController());
-  const abort = (): void => {
-    for (const lane of lanes) lane.abort(signal?.reason);
-  };
+  const stop = new AbortController();
+  let aborted: Settled<Result> | undefined;
   let listener = onResult;
 
-  async function work(lane: AbortController): Promise<void> {
-    for (const [index, problem] of untaken) {
-      results[index] = await caller(Array.isArray(problem) ? problem : [problem], lane.signal).then(
-        (value) => ({ status: "fulfilled", value: value as Result }),
-        (reason: PeakgainError) => ({ status: "rejected", reason }),
-      );
+  function abort(): void {
+    aborted = { status: "rejected", reason: abortError(signal) };
+    stop.abort(signal?.reason);
+  }
+
+  async function work(): Promise<void> {
+    for (const [index, args] of untaken) {
+      results[index] =
+        aborted ??
+        (await caller(args, stop.signal).then(
+          (value) => ({ status: "fulfilled", value: value as Result }),
+          (reason: PeakgainError) => ({ status: "rejected", reason }),
+        ));
       listener?.(results[index], index);
     }
   }
 
   if (signal?.aborted) abort();
-  signal?.addEventListener("abort", abort);
+  const unlisten = signal && whenAborted(signal, abort);
   try {
-    await Promise.all(lanes.map(work));
+    await Promise.all(Array.from({ length: Math.min(workers ?? Infinity, poolSize()) }, work));
     return results;
   } finally {
-    // If `onResult` has thrown, the other lanes are still at work.
+    // If `onResult` has thrown, other problems are still running.
     listener = undefined;
     abort();
-    signal?.removeEventListener("abort", abort);
+    unlisten?.();
   }
 }

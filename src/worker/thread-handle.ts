@@ -1,10 +1,13 @@
 // The owner's end of one thread.
 import type { BirpcReturn } from "birpc";
 import { PeakgainError } from "../errors.js";
-import { type HighsSetting, highsSetting } from "../solvers/highs-source.js";
+import { type HighsSetting, highsSetting, NO_SETTING } from "../solvers/highs-source.js";
 import type { Progress } from "../solvers/job.js";
 import { type AnyWorker, connect, type OwnerSide, type Request, type ThreadSide } from "./protocol.js";
 import { startWorker } from "./start.js";
+
+/** Milliseconds in which a thread must load, over a slow network too. */
+const START_LIMIT = 120_000;
 
 function reasonFor(event: unknown): string {
   const { message } = Object(event) as { message?: string };
@@ -14,12 +17,15 @@ function reasonFor(event: unknown): string {
 export class ThreadHandle {
   readonly #worker: AnyWorker;
   readonly #far: BirpcReturn<ThreadSide, OwnerSide>;
-  #highs: HighsSetting | undefined;
+  #highs: HighsSetting = NO_SETTING;
   #onProgress: ((progress: Progress) => void) | undefined;
 
-  private constructor(worker: AnyWorker) {
+  private constructor(worker: AnyWorker, loaded: () => void) {
     this.#worker = worker;
-    this.#far = connect<ThreadSide, OwnerSide>(worker, { progress: (progress) => this.#onProgress?.(progress) });
+    this.#far = connect<ThreadSide, OwnerSide>(worker, {
+      loaded,
+      progress: (progress) => this.#onProgress?.(progress),
+    });
     const fail = (event: unknown): void => this.close(reasonFor(event));
     if ("on" in worker) for (const event of ["error", "messageerror", "exit"]) worker.on(event, fail);
     else for (const event of ["error", "messageerror"]) worker.addEventListener(event, fail);
@@ -27,13 +33,18 @@ export class ThreadHandle {
 
   /** A thread that has loaded the library. */
   static async start(): Promise<ThreadHandle> {
+    let deadline: ReturnType<typeof setTimeout> | undefined;
     try {
-      const thread = new ThreadHandle(startWorker());
-      await thread.#far.ready();
-      return thread;
+      return await new Promise((resolve, reject) => {
+        const thread = new ThreadHandle(startWorker(), () => resolve(thread));
+        thread.#far.ready().then(() => resolve(thread), reject);
+        deadline = setTimeout(() => thread.close("its script did not answer"), START_LIMIT);
+      });
     } catch (cause) {
       const message = `A worker could not be started: ${reasonFor(cause)}. Say how with configure({ createWorker }).`;
       throw new PeakgainError("solver-failed", message, { cause });
+    } finally {
+      clearTimeout(deadline);
     }
   }
 

@@ -36,3 +36,4 @@ const owner = connect<OwnerSide, ThreadSide>(nodeThreads()?.parentPort ?? global
   },
   abort: () => running.abort(),
 });
+void owner.loaded.asEvent();

@@ -170,7 +170,7 @@ describe.skipIf(!BROWSER)("in Chromium", () => {
         const aborted = api
           .synthesizeL1(plant, { signal: stop.signal, onProgress: () => stop.abort() })
           .catch(({ code }) => code);
-        const design = api.synthesizeL1(plant);
+        const design = api.synthesizeL1(Object.create(plant));
         plant.C[0].fill(0);
         return [await aborted, (await design).upper];
       }, x29);
@@ -255,8 +255,20 @@ describe.skipIf(!BROWSER)("in Chromium", () => {
     expect(await call("peakGain", FILTER)).toEqual(library.peakGain(FILTER));
   });
 
+  test("a thread's script may load the library late", async () => {
+    const { page, call } = await KINDS["static files"]("pool");
+    writeFileSync(
+      join(project, "late.js"),
+      `await new Promise((go) => setTimeout(go, 200)); await import("${served("/")("thread")}");`,
+    );
+    await page.evaluate(() => api.configure({ createWorker: () => new Worker("/late.js", { type: "module" }) }));
+    expect(await call("peakGain", FILTER)).toEqual(library.peakGain(FILTER));
+  });
+
   test("the static files work from another origin, as on a CDN", async () => {
-    const [cdn, site] = [await hosted(project, { "Access-Control-Allow-Origin": "*" }), await hosted(project, {})];
+    const cdn = await hosted(project, { "Access-Control-Allow-Origin": "*" });
+    const policy = `default-src 'self' ${cdn.url} 'wasm-unsafe-eval'; worker-src blob: ${cdn.url}`;
+    const site = await hosted(project, { "Content-Security-Policy": policy });
     writePage("cdn", "pool", served(cdn.url));
     const { call } = await visit(`${site.url}cdn/pool/`);
     expect((await call("synthesizeL1", ...BUDGETED)).upper).toBeCloseTo(budgeted, 6);

@@ -416,7 +416,7 @@ describe("HiGHS", () => {
     nmeas: 1,
     ncon: 1,
   };
-  afterEach(() => configure({}));
+  afterEach(() => configure({ highsWasm: undefined }));
 
   test("comes from the bytes or the place that is configured", async () => {
     const file = pathToFileURL(`${ROOT}node_modules/highs/build/highs.wasm`);
@@ -432,7 +432,7 @@ describe("HiGHS", () => {
   test("is loaded for such a plant, says so if it cannot be, and tries again", async () => {
     configure({ highsWasm: new Uint8Array(4) });
     await expectRejection(synthesizeL1(plant), "solver-failed", /HiGHS could not be loaded.*configure/);
-    configure({});
+    configure({ highsWasm: undefined });
     const design = await synthesizeL1(plant);
     expect(design.converged).toBe(true);
     expectAchieved(plant, design);

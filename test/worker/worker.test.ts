@@ -1,5 +1,6 @@
 // A thread runs the built script, so these tests import the build.
 import { execFileSync } from "node:child_process";
+import { getEventListeners } from "node:events";
 import { readFileSync } from "node:fs";
 import { Worker } from "node:worker_threads";
 import { afterEach, describe, expect, test } from "vitest";
@@ -39,7 +40,7 @@ const inNode = (program) =>
     timeout: 50_000,
   });
 
-afterEach(() => worker.configure({}));
+afterEach(() => worker.configure({ highsWasm: undefined }));
 
 describe("the same functions", () => {
   test("are all there", () => {
@@ -96,6 +97,33 @@ describe("the same functions", () => {
     expect((await worker.peakGain(system)).upper).toBeCloseTo(2, 8);
   });
 
+  test("read getters and inherited fields, and bear cycles", async () => {
+    class Lag {
+      b = [1];
+      self = this;
+      __observer = { notify() {} };
+      get a() {
+        return [1, -0.5];
+      }
+      describe() {}
+    }
+    const hidden = Object.defineProperty({ b: [1] }, "a", { value: [1, -0.5] });
+    for (const system of [new Lag(), Object.assign(Object.create({ a: [1, -0.5] }), { b: [1] }), hidden]) {
+      expect(main.peakGain(system).upper).toBeCloseTo(2, 8);
+      expect(await worker.peakGain(system)).toEqual(main.peakGain(system));
+    }
+  });
+
+  test("share a signal without a warning, and all hear it", async () => {
+    const stop = new AbortController();
+    const calls = Array.from({ length: 20 }, () =>
+      worker.peakGain(ENDLESS[0], { signal: stop.signal }).catch(({ code }) => code),
+    );
+    expect(getEventListeners(stop.signal, "abort").length).toBe(1);
+    stop.abort();
+    expect(await Promise.all(calls)).toEqual(new Array(20).fill("aborted"));
+  });
+
   test("let Node exit when they are done, and not before", () => {
     const program =
       'import { peakGain } from "peakgain/worker"; peakGain({ b: [3] }).then(() => peakGain({ b: [4] })).then(({ upper }) => console.log(upper.toFixed(3)));';
@@ -126,9 +154,13 @@ describe("errors", () => {
       code: "invalid-input",
       message: "arguments[1].structure is a function, but only data can be sent to a worker.",
     });
-    const loop = new Proxy({ b: [1] }, {});
-    loop.self = loop;
-    await expect(worker.peakGain(loop)).rejects.toThrow(/nested too deeply/);
+    const endless = () => ({
+      b: [1],
+      get next() {
+        return endless();
+      },
+    });
+    await expect(worker.peakGain(endless())).rejects.toThrow(/nested too deeply/);
   });
 
   test.each([
@@ -136,6 +168,7 @@ describe("errors", () => {
     ["main entry", main],
   ])("say where HiGHS was looked for, by the %s's configure, and the next call tries again", async (_, entry) => {
     entry.configure({ highsWasm: `${ROOT}build/none.wasm` });
+    worker.configure({ createWorker: undefined });
     await expect(withHighs(worker)).rejects.toThrow(/from .*none\.wasm\. .*configure/);
     entry.configure({ highsWasm: readFileSync(`${ROOT}node_modules/highs/build/highs.wasm`) });
     expect((await withHighs(worker)).upper).toBe((await withHighs(main)).upper);
@@ -263,6 +296,13 @@ describe("sweep", () => {
       4,
       "aborted",
     ]);
+  });
+
+  test("uses the problems as they were at the call", async () => {
+    const system = lag(0.5);
+    const swept = worker.sweep(worker.peakGain, new Array(40).fill(system));
+    system.a[1] = -0.9;
+    expect((await swept).map(({ value }) => Math.round(value.upper))).toEqual(new Array(40).fill(2));
   });
 
   test("takes thousands of problems, or none", async () => {
