@@ -2,7 +2,7 @@
 import { showError } from "./forms/errors.js";
 import { showLimits } from "./forms/limits-form.js";
 import { listenToModel, showSource } from "./forms/model-form.js";
-import { showSettings } from "./forms/settings-form.js";
+import { fitSettings, showSettings } from "./forms/settings-form.js";
 import { share, withdrawLink } from "./forms/sharing.js";
 import { EXAMPLES, problemFrom } from "./problem/examples.js";
 import { guessRows, hasRows } from "./problem/limits.js";
@@ -23,7 +23,8 @@ let waiting: ReturnType<typeof setTimeout> | undefined;
 /** Counts the changes, so that a file or link that is slow to open cannot undo a later one. */
 let version = 0;
 
-function guessLimits(model: Model): void {
+function fitForm(model: Model): void {
+  fitSettings(model);
   if (!usesLimits(problem) || hasRows(problem.limits)) return;
   problem.limits = guessRows(model);
   showLimits(problem.limits, edited);
@@ -31,7 +32,7 @@ function guessLimits(model: Model): void {
 
 function run(isExplicit: boolean): void {
   clearTimeout(waiting);
-  void solve(problem, { isExplicit, onModel: guessLimits });
+  void solve(problem, { isExplicit, onModel: fitForm });
 }
 
 /** No result stays beside an input that has changed. */

@@ -1,4 +1,5 @@
 // The choice of task, and the settings that go with it.
+import { isFilter, type Model } from "../problem/model.js";
 import { type Problem, settingsInUse, type Task, usesLimits } from "../problem/problem.js";
 import { READING, SETTINGS, type Setting } from "../problem/settings.js";
 import { byId } from "../view/dom.js";
@@ -25,6 +26,7 @@ export function showSettings(problem: Problem, onEdit: () => void): void {
     byId("start").textContent = problem.task === "design" ? "Design" : "Run";
   }
 
+  for (const [k, key] of ALL.entries()) fields[k].dataset.setting = key;
   byId("reading-fields").replaceChildren(...fields.filter((_, k) => READING.includes(ALL[k])));
   byId("settings").replaceChildren(...fields.filter((_, k) => !READING.includes(ALL[k])));
   byId<HTMLDetailsElement>("reading").open = READING.some((key) => problem.settings[key]);
@@ -36,4 +38,10 @@ export function showSettings(problem: Problem, onEdit: () => void): void {
     };
   }
   showWhatApplies();
+}
+
+/** A continuous model has no fixed-point formats, and only a filter has a form. */
+export function fitSettings(model: Model): void {
+  byId("settings").classList.toggle("continuous", model.dt === 0);
+  byId("settings").classList.toggle("formless", !isFilter(model));
 }

@@ -1,9 +1,9 @@
 // Reads the model of a problem, and says what it is.
 import type { Plant, System } from "peakgain";
 import type { ReadOptions } from "peakgain/io";
-import { readSystem } from "peakgain/worker";
 import { listed } from "../../src/analysis/limits/assumptions.js";
 import { plural } from "../../src/errors.js";
+import { digest } from "../threads/client.js";
 import type { Problem, Source } from "./problem.js";
 import { numbers } from "./settings.js";
 
@@ -17,6 +17,8 @@ export interface Shape {
 
 export interface Model extends Shape {
   readonly system: System;
+  /** Too large to list in code. */
+  readonly isLarge: boolean;
   readonly source: Source;
   readonly options: ReadOptions;
 }
@@ -31,10 +33,11 @@ function sizesOf(system: System): [outputs: number, inputs: number] {
 export async function readModel({ source, settings }: Problem, signal: AbortSignal): Promise<Model> {
   const [name, decimal] = [settings.name?.trim(), settings.decimal as ReadOptions["decimal"]];
   const options = { ...numbers(settings, "dt", "nmeas", "ncon"), ...(name && { name }), ...(decimal && { decimal }) };
-  const system = await readSystem(typeof source === "string" ? source : source.bytes, { ...options, signal });
+  const content = typeof source === "string" ? source : source.bytes;
+  const { system, isLarge } = await digest(signal, "readPacked", content, options);
   const [outputs, inputs] = sizesOf(system);
   const { nmeas, ncon } = system as Partial<Plant>;
-  return { system, source, options, inputs, outputs, dt: system.dt ?? 1, nmeas, ncon };
+  return { system, isLarge, source, options, inputs, outputs, dt: system.dt ?? 1, nmeas, ncon };
 }
 
 /** Whether it has a structure to choose, such as direct form I. */

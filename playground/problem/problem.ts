@@ -34,7 +34,7 @@ export function goalOf({ settings: { goal } }: Problem): Goal {
 }
 
 const IN_USE: Record<Exclude<Task, "design"> | Goal, readonly Setting[]> = {
-  analysis: ["horizon", "output", "inputMin", "inputMax", "wordLength", "structure"],
+  analysis: ["horizon", "finite", "output", "wordLength", "inputMin", "inputMax", "structure"],
   limits: ["goal", "sample", "delay", "maxOrder", "integral", "tolerance", "timeLimit"],
   gain: ["goal", "sample", "maxOrder", "tolerance", "timeLimit"],
   state: ["goal", "sample", "stateBox", "tolerance", "timeLimit"],

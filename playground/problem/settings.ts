@@ -20,11 +20,12 @@ const TABLE = {
   ncon: { label: "Controls (--ncon)", blank: FROM_MODEL },
   decimal: { label: "Decimal mark (--decimal)", choices: { "": FROM_MODEL, point: "point", comma: "comma" } },
 
-  horizon: { label: "Plot length, samples or s", blank: "automatic" },
+  horizon: { label: "Horizon, samples or s", blank: "automatic" },
+  finite: { label: "The gain counts", choices: { "": "all time", yes: "the horizon only" } },
   output: { label: "Output to plot", blank: "the largest" },
+  wordLength: { label: "Word length, bits", blank: "16" },
   inputMin: { label: "Formats: least input", blank: "-1" },
   inputMax: { label: "Formats: largest input", blank: "1" },
-  wordLength: { label: "Word length, bits", blank: "16" },
   structure: {
     label: "Filter form",
     choices: { "": "transposed II", df1: "direct I", df2: "direct II" },

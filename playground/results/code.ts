@@ -4,8 +4,6 @@ import { button, element, note } from "../view/dom.js";
 import { copy } from "../view/saving.js";
 import type { Sheet } from "./sheet.js";
 
-/** A model with more numbers than this is read from its file. */
-const MAX_NUMBERS = 5000;
 const WIDTH = 100;
 
 /** JavaScript for plain data, on one line where that fits. */
@@ -26,12 +24,6 @@ export function literal(value: unknown, indent = ""): string {
   return `${isList ? "[" : "{"}\n${items.map((item) => `${inner}${item},\n`).join("")}${indent}${isList ? "]" : "}"}`;
 }
 
-function countNumbers(value: unknown): number {
-  if (typeof value !== "object" || value === null) return 1;
-  if (Array.isArray(value) && typeof value[0] === "number") return value.length;
-  return Object.values(value).reduce((count: number, item) => count + countNumbers(item), 0);
-}
-
 export interface Program {
   /** From `peakgain`, unless `from` names another entry point. */
   imports: string[];
@@ -44,9 +36,8 @@ export interface Program {
 function programText({ imports, from = "peakgain", model, lines }: Program): string {
   const head = [`import { ${imports.toSorted().join(", ")} } from "${from}";`];
   if (!model) return [...head, "", ...lines, ""].join("\n");
-  const { system, source, options } = model;
-  if (countNumbers(system) <= MAX_NUMBERS)
-    return [...head, "", `const system = ${literal(system)};`, ...lines, ""].join("\n");
+  const { system, isLarge, source, options } = model;
+  if (!isLarge) return [...head, "", `const system = ${literal(system)};`, ...lines, ""].join("\n");
   return [
     'import { readFileSync } from "node:fs";',
     ...head,

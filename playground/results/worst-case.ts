@@ -26,10 +26,11 @@ export function worstCaseContent(model: Model, gain: PeakGain, traces: WorstCase
   const { output, times, inputs, response } = traces;
   const upper = boundOn(output, gain);
   const [end, reached] = [times[times.length - 1], response[response.length - 1]];
+  const short = gain.converged && reached < 0.999 * upper ? " A longer horizon would take it closer to the bound." : "";
   const when = model.dt > 0 ? `at sample ${end}` : `after ${about(end)} s`;
   return [
     note(
-      `This input stays within ±1, and drives output ${output} to about ${about(reached)} ${when}.${ofInputs(model, inputs.length)}`,
+      `This input stays within ±1, and drives output ${output} to about ${about(reached)} ${when}.${short}${ofInputs(model, inputs.length)}`,
     ),
     figure(
       timeAxis(model, times),
@@ -45,7 +46,7 @@ export function worstCaseContent(model: Model, gain: PeakGain, traces: WorstCase
           label: `input ${j}`,
           values,
           held: true,
-          colour: (["second", "main"] as const)[j],
+          colour: inputs.length === 1 ? "second" : undefined,
         })),
       },
     ),

@@ -35,7 +35,7 @@ export function worstInput(system: System, channels: number, choice: { horizon?:
   const worst = worstCaseInput(system, { output: choice.output, horizon, tolerance: TOLERANCE });
   const switches = worst.times?.length ?? 0;
   if (switches > MAX_PLOTTED_SWITCHES)
-    throw new Error(`The input switches ${switches} times, which is too often to plot. Give a shorter plot length.`);
+    throw new Error(`The input switches ${switches} times, which is too often to plot. Give a shorter horizon.`);
   return worst;
 }
 

@@ -77,6 +77,11 @@ function seriesOf({ label, colour, held, dots, bound }: Curve, index: number): u
   };
 }
 
+function shortTick(tick: number): string {
+  const [plain, scientific] = [about(tick, 9), Number(tick.toPrecision(9)).toExponential().replace("+", "")];
+  return plain.length > 7 && scientific.length < plain.length ? scientific : plain;
+}
+
 function axis(more: uPlot.Axis): uPlot.Axis {
   const line = { stroke: () => colourOf("grid"), width: 1 };
   return {
@@ -185,7 +190,7 @@ export class Plot extends HTMLElement {
             ? { ...xTicks, label: x.label, size: 24 }
             : { ...xTicks, size: 0, values: () => [], ticks: { show: false } },
         ),
-        axis({ label: panel.label, size: 58, space: 24 }),
+        axis({ label: panel.label, size: 58, space: 24, values: (_, ticks) => ticks.map(shortTick) }),
       ],
       series: [{ label: x.label, value: readout(x.bound) }, ...panel.curves.map(seriesOf)],
       legend: { mount: (_, legend) => this.prepend(legend) },
