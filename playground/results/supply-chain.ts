@@ -40,7 +40,7 @@ function ruleContent({ inventory, policy, warnings }: Ordering): Content {
       `The best rule keeps the orders within the upper bound, and the inventory within ${up(inventory.upper)}, of their steady levels. No linear rule within the limit beats the lower bound.`,
     ),
     ...warnings.map(warning),
-    downloads([{ label: "Rule (.json)", file: "rule.json", make }]),
+    downloads([{ label: "JSON", file: "rule.json", make }]),
   ];
 }
 

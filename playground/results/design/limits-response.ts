@@ -42,7 +42,7 @@ async function worstCaseOf(specified: Specified, chosen: number, signal: AbortSi
   });
   const all = shownSignals(specified);
   const shown = [all[chosen], ...all.filter((_, k) => k !== chosen)].slice(0, MAX_PANELS);
-  return responseContent(traces, shown, disturbances, "of its largest");
+  return responseContent(traces, shown, disturbances, "scaled to ±1");
 }
 
 export async function limitsResponse(specified: Specified, signal: AbortSignal): Promise<Content> {
