@@ -62,13 +62,14 @@ export function simulateHybrid(
   let [x, memory, u] = [plant.A.map(() => 0), K?.A.map(() => 0) ?? [], none];
 
   const run: Run = { times: [], w: [], z: [] };
-  // Noise acts only at the instants of the samples, so it is shown as the sampler last saw it.
-  const isNoise = last.map((_, j) => [...plant.B, ...D.slice(0, errors)].every((row) => row[j] === 0));
+  // Noise and references move no state, and a worst case gives them only at the samples. Held, they can be seen.
+  const isHeld = last.map((_, j) => [...plant.B, ...disturbance.input.slice(0, -1)].every((row) => row[j] === 0));
   let seen = last;
   const record = (time: number, w: number[]): void => {
     run.times.push(time);
-    run.w.push(w.map((value, j) => (isNoise[j] ? seen[j] : value)));
-    run.z.push(affine(C, x, D, [...w, ...u]).slice(0, errors));
+    const shown = w.map((value, j) => (isHeld[j] && value === 0 ? seen[j] : value));
+    run.w.push(shown);
+    run.z.push(affine(C, x, D, [...shown, ...u]).slice(0, errors));
   };
   const meanOver = averager(disturbance);
   for (let k = 0; k <= whole; k++) {

@@ -27,7 +27,7 @@ function fragment(problem: unknown): string {
 
 export function pageTests(playground: Playground): void {
   test("works from a folder of a static server, and computes nothing on the page's own thread", async () => {
-    const site = await serve(playground.folder, {});
+    const site = await serve(playground.folder, { "Content-Security-Policy": "connect-src 'none'" });
     onTestFinished(site.close);
     const page = await playground.visit({}, `${site.url}site/`);
     await page.addInitScript("delete window.WebAssembly");

@@ -87,6 +87,15 @@ describe.each([
     expect(loopTraces({ plant, controller: K }).controlled[0].at(-1)).toBeCloseTo(upper, 2);
   });
 
+  test("shows the noise and the reference that the sampler sees", () => {
+    const limits = SPECIFICATIONS["noise and a reference"];
+    const [{ worstCase }] = checkLimits(system, controller, limits).signals;
+    const { disturbances } = loopTraces({ system, limits, delay: 0, controller, worstCase });
+    expect(disturbances.map((values) => Math.abs(values[0]))).toEqual(
+      [1, 0.5, 0.2].map((size) => expect.closeTo(size, 9)),
+    );
+  });
+
   test("without control responds as the plant alone", () => {
     const traces = loopTraces({ plant: { ...system, nmeas: 1, ncon: 1 }, controller });
     const input = Array.from(traces.disturbances[0], (w) => [w, 0]);

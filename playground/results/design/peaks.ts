@@ -39,7 +39,7 @@ function row(signal: SignalReport): Content {
     trough === -peak ? `±${up(peak, digits)}` : `${down(trough, digits)} to ${up(peak, digits)}`,
     withUnit(min === -max ? `±${max}` : `${min} to ${max}`, unit),
     used(signal),
-    prose(causes.map((cause) => `${cause.name} ${Math.round(100 * cause.share)}%`).join(", ")),
+    prose(causes.map((cause) => `${cause.name} (${Math.round(100 * cause.share)}%)`).join(", ")),
   ];
 }
 
