@@ -56,7 +56,7 @@ export function pageTests(playground: Playground): void {
     expect(await rows(card(receiver, "Peaks against limits"))).toEqual(peaks);
     expect(await modelBox(receiver).inputValue()).toBe(text);
     await receiver.getByLabel("Delay, samples").fill("2");
-    expect(receiver.url()).toBe(playground.address);
+    expect(await receiver.evaluate(() => location.href)).toBe(playground.address);
 
     await sender.locator("#file").setInputFiles(`${ROOT}test/fixtures/read/scipy.mat`);
     await sender.getByText("State space with 2 states").waitFor();
