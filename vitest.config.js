@@ -2,8 +2,10 @@ import { availableParallelism } from "node:os";
 import { defineConfig } from "vitest/config";
 
 // These look at the engine's memory or at how HiGHS is loaded, and so need a process of their own. The first is also the
-// longest, and starts early here.
-const ISOLATED = ["package", "engine/kernels", "methods/lifting", "synthesis/l1"].map((name) => `test/${name}.test.ts`);
+// longest, and starts early here, as does the playground, whose tests run one after another.
+const ISOLATED = ["package", "engine/kernels", "methods/lifting", "synthesis/l1", "playground/browser"].map(
+  (name) => `test/${name}.test.ts`,
+);
 
 export default defineConfig({
   test: {
