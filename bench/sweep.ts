@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { type Plant, synthesizeL1 } from "peakgain";
 import * as worker from "peakgain/worker";
-import { duration, printHeader, printRow, ratio, requireAgreement, timeAsync } from "./timing.js";
+import { duration, median, printHeader, printRow, requireAgreement } from "./timing.js";
 
 const x29 = JSON.parse(readFileSync(new URL("../examples/x29.json", import.meta.url), "utf8")) as Plant;
 
@@ -35,14 +35,17 @@ const [cold, costs] = await once(() => swept(2));
 for (const [k, cost] of costs.entries()) requireAgreement(`design ${k}`, cost, expected[k], 1e-9);
 
 printHeader(`${plants.length} designs, Node ${process.version}`, "Run", "sweep", "In turn on the main thread", "Ratio");
-printRow("two threads, first run, with their start", duration(cold), duration(coldPeer), ratio(coldPeer / cold));
-const peer = await timeAsync(inTurn);
-for (const workers of [2, 1]) {
-  const seconds = await timeAsync(() => swept(workers));
-  printRow(
-    workers === 1 ? "one thread" : "two threads",
-    duration(seconds),
-    duration(peer),
-    `${(peer / seconds).toFixed(2)}x`,
-  );
-}
+printRow(
+  "two threads, first run, with their start",
+  duration(cold),
+  duration(coldPeer),
+  `${(coldPeer / cold).toFixed(2)}x`,
+);
+
+// The three take turns, so that a change in the machine's speed touches them alike.
+const rounds: number[][] = [];
+for (let round = 0; round < 7; round++)
+  rounds.push([(await once(inTurn))[0], (await once(() => swept(2)))[0], (await once(() => swept(1)))[0]]);
+const [peer, two, one] = [0, 1, 2].map((k) => median(rounds.map((round) => round[k])));
+printRow("two threads", duration(two), duration(peer), `${(peer / two).toFixed(2)}x`);
+printRow("one thread", duration(one), duration(peer), `${(peer / one).toFixed(2)}x`);

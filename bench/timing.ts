@@ -3,7 +3,7 @@ import Benchmark from "benchmark";
 
 const SETTINGS = { maxTime: 1, minSamples: 5 };
 
-function median(values: number[]): number {
+export function median(values: number[]): number {
   return [...values].sort((a, b) => a - b)[values.length >> 1];
 }
 

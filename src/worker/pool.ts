@@ -54,7 +54,8 @@ async function grow(): Promise<void> {
 }
 
 function dispatch(): void {
-  for (const [thread, timer] of idle) {
+  // The last to rest is the warmest, and taking it lets the spare ones end.
+  for (const [thread, timer] of [...idle].reverse()) {
     if (queue.length === 0) break;
     idle.delete(thread);
     clearTimeout(timer);

@@ -261,3 +261,9 @@ describe("Python text", () => {
     [`${NUMPY}sys = control.ss(A, B, C, 0, dt=None)`, /has no dt/],
   ]);
 });
+
+test("Unicode's line separators end a line, except within a string of JSON", () => {
+  const system = { name: "one\u2028two\u2029three", b: [1, 2] };
+  expect(readSystem(JSON.stringify(system))).toEqual(system);
+  expect(readSystem("b = [1 2] % taps\u2028a = [1 0.5]")).toMatchObject({ b: [1, 2], a: [1, 0.5] });
+});

@@ -17,9 +17,20 @@ export function decode(bytes: Uint8Array): string {
   }
 }
 
+/** Strict JSON can hold Unicode's line separators only within a string, where they end no line. */
+function withEscapedSeparators(text: string): string {
+  if (!/[\u2028\u2029]/.test(text)) return text;
+  try {
+    JSON.parse(text.replace(/^\ufeff/, ""));
+    return text.replaceAll("\u2028", "\\u2028").replaceAll("\u2029", "\\u2029");
+  } catch {
+    return text;
+  }
+}
+
 /** Undoes what editors, terminals, chat programs and web pages do to a text. Lines keep their numbers. */
 export function cleaned(text: string): string {
-  const result = text
+  const result = withEscapedSeparators(text)
     .replace(/\r\r?\n|[\r\u2028\u2029]/g, "\n")
     .replace(/[\ufeff\u200b\u200e\u200f\u2060]|\cZ\n?$/g, "")
     .replace(/(?!\s)\p{Cc}\[[\d;]{0,20}m/gu, "")
