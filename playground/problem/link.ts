@@ -1,4 +1,5 @@
 // A problem as the fragment of an address, which a browser sends to no server: JSON, deflated with a checksum, in Base64.
+import { decode } from "../../src/engine/decode.js";
 import { isRecord } from "../../src/options.js";
 import { columnsOf, LIST_NAMES, type LimitRows, MAX_ROWS } from "./limits.js";
 import { heldIfLong, type Problem, type Source, TASKS } from "./problem.js";
@@ -21,7 +22,7 @@ function toBase64(bytes: Uint8Array): string {
 }
 
 function fromBase64(text: string): Uint8Array<ArrayBuffer> {
-  return Uint8Array.from(atob(text.replaceAll("-", "+").replaceAll("_", "/")), (letter) => letter.charCodeAt(0));
+  return decode(text.replaceAll("-", "+").replaceAll("_", "/"));
 }
 
 export async function toFragment(problem: Problem): Promise<string> {

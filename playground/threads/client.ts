@@ -1,16 +1,15 @@
 // The page's end of the threads.
-import { createBirpc } from "birpc";
 import highsAddress from "highs/runtime?url";
 import { configure } from "peakgain/worker";
+import { decode } from "../../src/engine/decode.js";
+import { connect } from "../../src/worker/protocol.js";
 import Thread from "./entry.js?worker&inline";
 import { type Answer, DIGEST_THREAD, type DigestSide, type Digests } from "./protocol.js";
 
 /** Points `peakgain/worker` at the thread and the solver that are built into the page. */
 export function configureThreads(): void {
   // Fetching so long a data address would hold up the page several times as long.
-  const binary = atob(highsAddress.slice(highsAddress.indexOf(",") + 1));
-  const highsWasm = new Uint8Array(binary.length);
-  for (let k = 0; k < binary.length; k++) highsWasm[k] = binary.charCodeAt(k);
+  const highsWasm = decode(highsAddress.slice(highsAddress.indexOf(",") + 1));
   configure({ highsWasm, createWorker: () => new Thread() });
 }
 
@@ -23,14 +22,7 @@ const idle: DigestThread[] = [];
 
 function startThread(): DigestThread {
   const worker = new Thread({ name: DIGEST_THREAD });
-  const far = createBirpc<DigestSide>(
-    {},
-    {
-      post: (message) => worker.postMessage(message),
-      on: (receive) => worker.addEventListener("message", ({ data }) => receive(data)),
-      timeout: -1,
-    },
-  );
+  const far = connect<DigestSide, object>(worker, {});
   const stop = (): void => {
     far.$close(new Error("The thread stopped before it had an answer."));
     worker.terminate();

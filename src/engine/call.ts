@@ -9,6 +9,10 @@ export interface Matrix {
   readonly data: Float64Array;
 }
 
+export function asRow(values: ArrayLike<number>): Matrix {
+  return { rows: 1, cols: values.length, data: Float64Array.from(values) };
+}
+
 /** A list stands for a class of assembly/ whose fields are matrices, and a Float64Array for one of doubles. */
 export type Argument = number | boolean | null | Matrix | Float64Array | readonly Matrix[];
 

@@ -1,15 +1,9 @@
 // The kernels of assembly/response/fourier.ts, where their methods and costs are described.
-import { callForMatrix, callForRecord, type Matrix, present } from "./call.js";
+import { asRow, callForMatrix, callForRecord, type Matrix, present } from "./call.js";
 import { DESIGN } from "./kernels.js";
 
 /** Complex matrices, one row for each. */
 export type Spectrum = Readonly<Record<"re" | "im", Matrix>>;
-
-const asRow = (angles: ArrayLike<number>): Matrix => ({
-  rows: 1,
-  cols: angles.length,
-  data: Float64Array.from(angles),
-});
 
 export function fourier(X: Matrix, angles: ArrayLike<number>): Spectrum {
   return present(callForRecord(DESIGN, "fourier", ["re", "im"], X, asRow(angles)));

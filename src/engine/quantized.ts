@@ -1,5 +1,5 @@
 // The kernels of assembly/polynomial/quantized-loop.ts, where their methods and costs are described.
-import { callForMatrix, type Matrix, present } from "./call.js";
+import { asRow, callForMatrix, type Matrix, present } from "./call.js";
 import { DESIGN } from "./kernels.js";
 import type { Realization } from "./response.js";
 
@@ -13,16 +13,12 @@ export interface Sensor {
   readonly offset: readonly number[];
 }
 
-function row(values: readonly number[]): Matrix {
-  return { rows: 1, cols: values.length, data: Float64Array.from(values) };
-}
-
 export function quantizeRows(values: Matrix, { quantizer, steps }: Sensor): Matrix {
-  return present(callForMatrix(DESIGN, "quantizeRows", values, row(steps), QUANTIZERS.indexOf(quantizer)));
+  return present(callForMatrix(DESIGN, "quantizeRows", values, asRow(steps), QUANTIZERS.indexOf(quantizer)));
 }
 
 export function quantizedLoop({ A, B, C }: Realization, initial: Matrix, sensor: Sensor, samples: number): Matrix {
   const quantizer = QUANTIZERS.indexOf(sensor.quantizer);
-  const [steps, offset] = [row(sensor.steps), row(sensor.offset)];
+  const [steps, offset] = [asRow(sensor.steps), asRow(sensor.offset)];
   return present(callForMatrix(DESIGN, "quantizedLoop", A, B, C, initial, steps, offset, quantizer, samples));
 }

@@ -22,17 +22,13 @@ export function cores(): number {
   return os?.availableParallelism() ?? globalThis.navigator?.hardwareConcurrency ?? 1;
 }
 
-/** An address that bundlers leave alone. */
-function beside(file: string): URL {
-  return new URL(file, String(import.meta.url));
-}
-
 export function startWorker(): AnyWorker {
   if (createWorker) return createWorker();
+  // In this form, bundlers leave the address alone.
+  const script = new URL("thread.js", String(import.meta.url));
   const threads = nodeThreads();
   // Flags such as --input-type are about the program's own entry, and would stop a thread from starting.
-  if (threads) return new threads.Worker(beside("thread.js"), { execArgv: [] });
-  const script = beside("thread.js");
+  if (threads) return new threads.Worker(script, { execArgv: [] });
   if (script.protocol.startsWith("http") && script.origin !== location.origin) {
     // A worker's script must have the page's origin, but it may import from a CDN.
     const stub = new Blob([`import ${JSON.stringify(script)};`], { type: "text/javascript" });

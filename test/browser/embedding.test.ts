@@ -8,6 +8,7 @@ import { afterAll, beforeAll, describe, expect, onTestFinished, test } from "vit
 import * as library from "../../src/index.js";
 import { BROWSER, launch, serve } from "../support/browser.js";
 import { ROOT } from "../support/models.js";
+import { BUDGETED } from "../support/needs-highs.js";
 import { run } from "../support/project.js";
 
 const project = mkdtempSync(join(tmpdir(), "peakgain-page-"));
@@ -15,23 +16,6 @@ const { unpkg } = JSON.parse(readFileSync(`${ROOT}package.json`, "utf8"));
 const x29 = JSON.parse(readFileSync(`${ROOT}examples/x29.json`, "utf8"));
 const FILTER = { b: [0.2, 0.2], a: [1, -1.5, 0.9] };
 const LAG = { num: [1], den: [1, 0.2, 1], dt: 0 };
-/** The arguments of a design that needs HiGHS. */
-const BUDGETED = [
-  {
-    A: [[0.5]],
-    B: [[1, 1]],
-    C: [[1], [0], [1]],
-    D: [
-      [0, 0],
-      [0, 1],
-      [0, 0],
-    ],
-    dt: 1,
-    nmeas: 1,
-    ncon: 1,
-  },
-  { budget: 2 },
-];
 let tarball: string;
 
 /** Each page sets `globalThis.api`. `from` gives the specifier of an entry point. */

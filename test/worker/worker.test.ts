@@ -9,30 +9,14 @@ import * as io from "../../dist/io.js";
 import * as supplyChain from "../../dist/supply-chain.js";
 import * as worker from "../../dist/worker.js";
 import { ROOT } from "../support/models.js";
+import { BUDGETED } from "../support/needs-highs.js";
 
 const x29 = JSON.parse(readFileSync(`${ROOT}examples/x29.json`, "utf8"));
 const lag = (pole) => ({ b: [1], a: [1, -pole] });
 /** Takes minutes, in one synchronous call. */
 const ENDLESS = [{ b: [1], a: [1, -1.9, 1 - 1e-11] }, { timeLimit: 600 }];
 const CHAIN = { backlogRate: 0.1, perishRate: 0.1, demandDeviation: 1, forecastError: 0.5, forecastDelay: 1 };
-/** A design that needs HiGHS. */
-const withHighs = ({ synthesizeL1 }) =>
-  synthesizeL1(
-    {
-      A: [[0.5]],
-      B: [[1, 1]],
-      C: [[1], [0], [1]],
-      D: [
-        [0, 0],
-        [0, 1],
-        [0, 0],
-      ],
-      dt: 1,
-      nmeas: 1,
-      ncon: 1,
-    },
-    { budget: 2 },
-  );
+const withHighs = ({ synthesizeL1 }) => synthesizeL1(...BUDGETED);
 const inNode = (program) =>
   execFileSync(process.execPath, ["--input-type=module", "-e", program], {
     cwd: ROOT,

@@ -17,7 +17,8 @@ export function plantOf({ system, nmeas, ncon }: Model): Plant {
 /** The controller's sample time for a continuous model, and nothing for a discrete one. */
 export function sampleTimeOf({ dt }: Model, settings: Settings): number | undefined {
   const { sample } = numbers(settings, "sample");
-  if (dt === 0 || sample === undefined || sample === dt) return dt === 0 ? sample : undefined;
+  if (dt === 0) return sample;
+  if (sample === undefined || sample === dt) return undefined;
   throw new PeakgainError(
     "invalid-input",
     `The model is discrete, with a sample time of ${dt} s. Leave ${SAMPLE} blank.`,

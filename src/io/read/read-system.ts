@@ -2,6 +2,7 @@ import { describe, invalid } from "../../errors.js";
 import { parseSystem } from "../../model/parse.js";
 import type { Plant, System } from "../../model/types.js";
 import { type Check, integer, nonnegative, oneOf, parseOptions } from "../../options.js";
+import { contentOf } from "./content.js";
 import { parseFile } from "./detect.js";
 import { chooseSystem } from "./systems/choose.js";
 import { withDelays } from "./systems/delays.js";
@@ -26,13 +27,6 @@ const text: Check<string> = (value, name) => {
   if (typeof value === "string" && value !== "") return value;
   throw invalid(`${name} must be the name of a variable, but it is ${describe(value)}.`);
 };
-
-function contentOf(source: unknown): Uint8Array | string {
-  if (typeof source === "string") return source;
-  if (ArrayBuffer.isView(source)) return new Uint8Array(source.buffer, source.byteOffset, source.byteLength);
-  if (Object.prototype.toString.call(source) === "[object ArrayBuffer]") return new Uint8Array(source as ArrayBuffer);
-  throw invalid(`The file must be given as its bytes or its text, but it is ${describe(source)}.`);
-}
 
 function defined(fields: Record<string, unknown>): Record<string, unknown> {
   return Object.fromEntries(Object.entries(fields).filter(([, value]) => value !== undefined));

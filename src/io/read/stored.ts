@@ -1,19 +1,13 @@
 import { describe, invalid } from "../../errors.js";
 import { isRecord } from "../../options.js";
 import { FORMAT, VERSION } from "../stored-format.js";
+import { contentOf } from "./content.js";
 import { cleaned, decode } from "./text/decode.js";
-
-function textOf(source: unknown): string {
-  if (typeof source === "string") return cleaned(source);
-  if (ArrayBuffer.isView(source))
-    return cleaned(decode(new Uint8Array(source.buffer, source.byteOffset, source.byteLength)));
-  if (source instanceof ArrayBuffer) return textOf(new Uint8Array(source));
-  throw invalid(`The file must be given as its bytes or its text, but it is ${describe(source)}.`);
-}
 
 /** The data in a JSON file, given as its bytes or its text. One of ours has to be of this version. */
 export function readStored(source: unknown): unknown {
-  const text = textOf(source);
+  const content = contentOf(source);
+  const text = cleaned(typeof content === "string" ? content : decode(content));
   let value: unknown;
   try {
     value = JSON.parse(text);
