@@ -7,6 +7,11 @@ export function parseNumbers(text: string): number[] {
   return text.split(",").map(parseNumber);
 }
 
+/** One number for every channel, or a list with one for each. */
+export function parseOneOrEach(text: string): number | number[] {
+  return text.includes(",") ? parseNumbers(text) : parseNumber(text);
+}
+
 /** "0:1,:5,2" is 0 to 1, anything up to 5, and exactly 2. */
 export function parseIntervals(text: string): [number | null, number | null][] {
   return text.split(",").map((part) => {

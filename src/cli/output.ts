@@ -27,6 +27,12 @@ export interface OutputFlags {
   w3?: string;
 }
 
+export const WEIGHT_NAMES = ["w1", "w2", "w3"] as const;
+
+export function givenWeights(flags: OutputFlags): (typeof WEIGHT_NAMES)[number][] {
+  return WEIGHT_NAMES.filter((name) => flags[name] !== undefined);
+}
+
 const FORMATS = ["json", "mat", "m", "py", "c"] as const;
 
 export type OutputFormat = (typeof FORMATS)[number];
@@ -130,7 +136,6 @@ export function saveController(
 ): string[] {
   if (flags.out === undefined) return ["To save it, give --out with a .json, .mat, .m, .py or .c file."];
   const finding = flags.precision === "float" ? checkLoopInFloat(controller, plant) : undefined;
-  const input =
-    (flags.w1 ?? flags.w2 ?? flags.w3) === undefined ? "" : " Its input y is the reference less the output.";
+  const input = givenWeights(flags).length === 0 ? "" : " Its input y is the reference less the output.";
   return saveSystem(controller, flags.out, flags, `It is a controller. ${wiring}${input}`, finding);
 }

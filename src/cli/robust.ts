@@ -3,9 +3,9 @@ import { type RobustGain, type RobustWorstCase, robustPeakGain, type Variation }
 import { formatValues } from "../analysis/robust/verdicts.js";
 import { invalid, plural } from "../errors.js";
 import { writeInputCsv } from "../io/write/csv.js";
-import { parseFields } from "../model/parse.js";
 import type { System, Uncertain } from "../model/types.js";
-import { type CommonFlags, loadUncertain, parseNumber, report, subcommand } from "./common.js";
+import { type CommonFlags, hasParameters, loadUncertain, report, subcommand } from "./common.js";
+import { parseNumbers } from "./lists.js";
 import { withProgress } from "./progress.js";
 import { requireWritable, writeOutput } from "./save.js";
 import { directed, interval } from "./text.js";
@@ -55,7 +55,7 @@ async function run(file: string, flags: RobustFlags): Promise<void> {
     requireWritable(worstInput, file);
   }
   const system = await loadUncertain(file, flags);
-  if (parseFields(system).parameters === undefined) {
+  if (!hasParameters(system)) {
     throw invalid(
       'The file has no "parameters". Give a list of { min, max }, each with its own A, B, C or D for affine dependence.',
     );
@@ -74,7 +74,7 @@ export function robustCommand(): Command {
     .addOption(
       new Option("--variation <kind>", "how the parameters change (default: constant)").choices(Object.keys(CLASSES)),
     )
-    .addOption(steps.argParser((text) => text.split(",").map(parseNumber)).conflicts("variation"))
+    .addOption(steps.argParser(parseNumbers).conflicts("variation"))
     .option("--worst-input <file>", "save the input and the parameters that reach the gain, as CSV")
     .action(run);
 }

@@ -6,17 +6,12 @@ import { invalid } from "../errors.js";
 import { wideLoop } from "../model/close-loop.js";
 import { fromDoubles, type States } from "../model/model.js";
 import { type CommonFlags, loadUnsampled, report, subcommand } from "./common.js";
-import { parseNumbers, sectorOption } from "./lists.js";
+import { parseNumbers, parseOneOrEach, sectorOption } from "./lists.js";
 import { loadLoop } from "./loop.js";
 import { EXIT } from "./status.js";
 import { directed, interval } from "./text.js";
 
 type SectorFlags = CommonFlags & SectorOptions & { controller?: string };
-
-function oneOrEach(text: string): number | number[] {
-  const list = parseNumbers(text);
-  return list.length > 1 ? list : list[0];
-}
 
 async function loopIn(file: string, flags: SectorFlags): Promise<{ states: States; dt: number }> {
   if (flags.controller !== undefined) {
@@ -60,10 +55,10 @@ export function sectorCommand(): Command {
     .addOption(sectorOption().makeOptionMandatory())
     .addOption(holds.choices(["asymptotically", "everywhere"]).makeOptionMandatory())
     .option("--controller <file>", "close u = K y around a plant first")
-    .option("--offset <k>", "how far each p may lie outside its sector; asks for bounds on the signals", oneOrEach)
-    .option("--input-bound <w>", "with --offset: the amplitude of the inputs after p (default: 0)", oneOrEach)
+    .option("--offset <k>", "how far each p may lie outside its sector; asks for bounds on the signals", parseOneOrEach)
+    .option("--input-bound <w>", "with --offset: the amplitude of the inputs after p (default: 0)", parseOneOrEach)
     .option("--initial-state <x,...>", "with --offset: where the loop starts", parseNumbers)
-    .option("--slope-at-origin <slope>", "also test the loop that is linearised at the origin", oneOrEach)
+    .option("--slope-at-origin <slope>", "also test the loop that is linearised at the origin", parseOneOrEach)
     .action(async (file: string, flags: SectorFlags) => {
       if (flags.sample !== undefined)
         throw invalid(

@@ -13,7 +13,7 @@ import { multiObjectiveDesign, specificationIn } from "./designs/multi-objective
 import { quantizedDesigns } from "./designs/quantized.js";
 import { robustDesign, uncertainDesigns } from "./designs/robust.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
-import { checkOutput, withOutput } from "./output.js";
+import { checkOutput, givenWeights, withOutput } from "./output.js";
 import { type Drawing, plotOption, savePlot } from "./plot/flag.js";
 import { withProgress } from "./progress.js";
 import { weighted, weightFiles, withWeights } from "./weights.js";
@@ -34,9 +34,13 @@ const FILE_FIELDS = `
 Beside its plant, a file can have "terms" and "templates" for a mix of norms and corridors, such as
 "terms": [{ "norm": "peak", "outputs": [0] }, { "norm": "hinf", "outputs": [1], "bound": 2 }], or uncertain "parameters".`;
 
+function isGiven(option: Option, flags: SynthFlags): boolean {
+  return flags[option.attributeName()] !== undefined;
+}
+
 /** The kind that the flags choose. A flag that it would ignore is refused. */
 function chosenKind(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
-  const given = OPTIONS.filter((option) => flags[option.attributeName()] !== undefined);
+  const given = OPTIONS.filter((option) => isGiven(option, flags));
   const chosen = KINDS.find((kind) => given.includes(kind.chosenBy));
   const kind = chosen ?? l1Design;
   const stray = given.find((option) => option !== chosen?.chosenBy && !kind.options.includes(option));
@@ -51,14 +55,13 @@ function chosenKind(flags: SynthFlags): Omit<DesignKind, "chosenBy"> {
  * them or take the parameters' channel for disturbances, so a flag that asks for one is refused.
  */
 function kindOfFile(system: System, flags: SynthFlags): Omit<DesignKind, "chosenBy"> | null {
-  const isGiven = (option: Option): boolean => flags[option.attributeName()] !== undefined;
   const uncertain =
-    hasParameters(system) && (uncertainDesigns.find(({ chosenBy }) => isGiven(chosenBy)) ?? robustDesign);
+    hasParameters(system) && (uncertainDesigns.find(({ chosenBy }) => isGiven(chosenBy, flags)) ?? robustDesign);
   if (!uncertain && !specificationIn(system)) return null;
   const allowed = uncertain ? [uncertain.chosenBy, ...uncertain.options] : multiObjectiveDesign.options;
-  const weight = ["w1", "w2", "w3"].find((name) => flags[name] !== undefined);
+  const [weight] = givenWeights(flags);
   const stray =
-    OPTIONS.find((option) => isGiven(option) && !allowed.includes(option))?.long ?? (weight && `--${weight}`);
+    OPTIONS.find((option) => isGiven(option, flags) && !allowed.includes(option))?.long ?? (weight && `--${weight}`);
   if (stray === undefined) return uncertain || multiObjectiveDesign;
   throw invalid(
     uncertain

@@ -9,14 +9,13 @@ import { realize } from "../model/model.js";
 import { parseSystem } from "../model/parse.js";
 import type { System } from "../model/types.js";
 import { type CommonFlags, loadUnsampled } from "./common.js";
-import type { OutputFlags } from "./output.js";
+import { givenWeights, type OutputFlags, WEIGHT_NAMES } from "./output.js";
 import { requireWritable } from "./save.js";
 
 type Name = keyof Weights;
 type Flags = CommonFlags & OutputFlags;
 
 const WEIGHED: Record<Name, string> = { w1: "S", w2: "K S", w3: "T" };
-const NAMES: Name[] = ["w1", "w2", "w3"];
 const VARIABLE = /^(?!(?:s|z|pi)$)[A-Za-z][\w.[\]]*$/;
 const FILE = /\.(mat|json|np[yz]|m|py|csv|txt)$/i;
 const HELP = `
@@ -26,7 +25,7 @@ system's file.`;
 
 export function withWeights(command: Command): Command {
   const signals = { w1: "error r - G u", w2: "control u", w3: "output G u" };
-  for (const name of NAMES) {
+  for (const name of WEIGHT_NAMES) {
     const description = `for a bare system G: the weight on the ${signals[name]}, which is ${WEIGHED[name]} r`;
     command.addOption(new Option(`--${name} <weight>`, description));
   }
@@ -61,7 +60,7 @@ function placeOf(text: string, source: string): { file: string; name?: string } 
 
 /** The files that the weights are in, other than the system's own. */
 export function weightFiles(flags: Flags): string[] {
-  return NAMES.flatMap((name) => placeOf(flags[name] ?? "", "")?.file || []);
+  return WEIGHT_NAMES.flatMap((name) => placeOf(flags[name] ?? "", "")?.file || []);
 }
 
 async function loadWeight(text: string, source: string, dt: number, flags: Flags): Promise<System> {
@@ -95,7 +94,7 @@ export interface Weighted {
 /** The mixed-sensitivity plant of the system that was read from `source`, or without weights the system itself. */
 export async function weighted(system: System, source: string, flags: Flags): Promise<Weighted> {
   const { sample } = flags;
-  const given = NAMES.filter((name) => flags[name] !== undefined);
+  const given = givenWeights(flags);
   if (given.length === 0) return { system, sample, lines: [] };
   if ("nmeas" in system || "ncon" in system)
     throw invalid(`--${given[0]} takes the system from u to y alone, but this is a plant with nmeas and ncon.`);

@@ -1,7 +1,8 @@
 import { Option } from "commander";
 import type { Plant } from "../../model/types.js";
 import { type L1Design, type L1Options, synthesizeL1 } from "../../synthesis/l1/synthesize.js";
-import { parseNumber, sampled } from "../common.js";
+import { sampled } from "../common.js";
+import { parseOneOrEach } from "../lists.js";
 import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
@@ -12,7 +13,7 @@ import { type DesignKind, MAX_ORDER } from "./kind.js";
 const BUDGET = new Option(
   "--budget <sums>",
   "count only disturbances whose absolute values sum to at most this: one number, or one for each, as 3,10",
-).argParser((text) => (text.includes(",") ? text.split(",").map(parseNumber) : parseNumber(text)));
+).argParser(parseOneOrEach);
 
 export function describeDesign({ lower, upper, controller, reason, gain }: L1Design): string[] {
   return [

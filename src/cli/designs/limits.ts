@@ -12,7 +12,7 @@ import {
 } from "../../synthesis/limits/synthesize.js";
 import { DELAY, loadLimits } from "../check.js";
 import { assumed, designVerdict, guarantee, signalTable, statusOf } from "../limits-table.js";
-import { inFloat, saveController, saveSystem } from "../output.js";
+import { givenWeights, inFloat, saveController, saveSystem } from "../output.js";
 import { note } from "../plot/picture.js";
 import { INTEGRAL_OPTIONS, integralOf } from "./integral.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
@@ -72,7 +72,7 @@ export const limitsDesigns: DesignKind[] = [
     ),
     options: [MAX_ORDER, DELAY, ...INTEGRAL_OPTIONS],
     check(flags) {
-      if ((flags.w1 ?? flags.w2 ?? flags.w3) !== undefined) throw invalid("Weights do not go with --limits.");
+      if (givenWeights(flags).length > 0) throw invalid("Weights do not go with --limits.");
     },
     async design(system, flags, job) {
       const { out, sample: dt, tolerance, precision } = flags;

@@ -4,7 +4,8 @@ import { invalid } from "../../errors.js";
 import { quantizedPeak } from "../../methods/quantized/peak.js";
 import { quantizedPlant } from "../../methods/quantized/quantizer.js";
 import { type QuantizedDesign, synthesizeQuantized } from "../../synthesis/quantized/synthesize.js";
-import { parseNumber, sampled } from "../common.js";
+import { sampled } from "../common.js";
+import { parseOneOrEach } from "../lists.js";
 import { saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
 import { directed, interval, table } from "../text.js";
@@ -17,7 +18,7 @@ const quantizer = new Option(
 const step = new Option(
   "--step <size>",
   "the quantizer's step: one number, or one for each output with commas between",
-).argParser((text) => (text.includes(",") ? text.split(",").map(parseNumber) : parseNumber(text)));
+).argParser(parseOneOrEach);
 const removeOffset = new Option("--remove-offset", "correct a floor or ceil reading by half a step");
 
 function describeQuantized(design: QuantizedDesign): string[] {

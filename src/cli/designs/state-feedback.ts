@@ -9,6 +9,7 @@ import {
   synthesizeStateFeedback,
 } from "../../synthesis/state-feedback/synthesize.js";
 import { loadUnsampled, parseNumber, sampled } from "../common.js";
+import { parseOneOrEach } from "../lists.js";
 import { NONLINEAR_FORMATS, saveNonlinear } from "../nonlinear-files.js";
 import { outputFormat } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
@@ -16,10 +17,6 @@ import { directed, interval } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
 
 type Flags = SynthFlags & Omit<StateFeedbackOptions, "from"> & { from?: string };
-
-function parseWidths(text: string): number | number[] {
-  return text.includes(",") ? text.split(",").map(parseNumber) : parseNumber(text);
-}
 
 /** The plant after --sample. With the state fed back, a file need not list any measurements. */
 function plantOf(system: System, flags: Flags): Plant {
@@ -64,7 +61,7 @@ export const stateFeedbackDesigns: DesignKind[] = [
       new Option(
         "--state-box <widths>",
         "the half-width that the states must keep to: one, or one each with commas",
-      ).argParser(parseWidths),
+      ).argParser(parseOneOrEach),
       new Option("--from <file>", "convert this linear controller of the state, instead of seeking the optimum"),
       new Option("--contraction <x>", "the factor by which the law's set must shrink in a step").argParser(parseNumber),
       new Option("--euler-step <seconds>", "the step of the Euler system, for a continuous plant").argParser(
