@@ -106,7 +106,7 @@ export function combined(system: States, outputs: Rational[][], inputs: Rational
   return { ...fromExact(parts), approximate: system.approximate };
 }
 
-/** `count` rows that pick the entries from `first` on out of `size`. */
-export function picking(count: number, size: number, first = 0): Matrix {
-  return build(count, size, (i, j) => Number(j === first + i));
+/** `count` rows that pick the first entries out of `size`. */
+export function picking(count: number, size: number): Matrix {
+  return build(count, size, (i, j) => Number(i === j));
 }

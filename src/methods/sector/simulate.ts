@@ -1,10 +1,10 @@
 import { parseLoop } from "../../analysis/sector/sector.js";
-import { describe, invalid, PeakgainError, plural } from "../../errors.js";
+import { invalid, PeakgainError, plural } from "../../errors.js";
 import { block, largest, type Matrix, range } from "../../linalg/matrix.js";
 import { MAX_RESPONSE, requireWithin } from "../../model/limits.js";
 import { parseVector } from "../../model/parse-numbers.js";
 import type { System } from "../../model/types.js";
-import { type Check, integer, parseOptions, positive } from "../../options.js";
+import { callback, integer, parseOptions, positive } from "../../options.js";
 
 export interface LoopSimulationOptions {
   /** How many of the first inputs and outputs are p and q. */
@@ -19,11 +19,6 @@ export interface LoopSimulationOptions {
   /** The inputs after p; zero by default. */
   input?: (time: number) => number[];
 }
-
-const callback: Check<(...args: unknown[]) => unknown> = (value, name) => {
-  if (typeof value === "function") return value as (...args: unknown[]) => unknown;
-  throw invalid(`${name} must be a function, but it is ${describe(value)}.`);
-};
 
 /** M x + N u, on the first `rows` rows. */
 function affine(M: Matrix, x: number[], N: Matrix, u: number[], rows = M.rows): number[] {
@@ -59,10 +54,10 @@ export function simulateNonlinearLoop(
     samples: integer(1),
     step: positive,
     initialState: parseVector,
-    input: callback,
+    input: callback<[number], unknown>,
   });
   const [k, samples] = [channels(given.channels, "channels"), integer(1)(given.samples, "samples")];
-  const nonlinearity = callback(given.nonlinearity, "nonlinearity");
+  const nonlinearity = callback<[number[], number], unknown>(given.nonlinearity, "nonlinearity");
   if (dt > 0 && given.step !== undefined)
     throw invalid("step is for continuous time: a discrete system moves by its dt.");
   const h = dt || positive(given.step, "step");
