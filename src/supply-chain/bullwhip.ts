@@ -6,6 +6,7 @@ import { starNorm } from "../analysis/robust/star-norm.js";
 import { closeLoop } from "../model/close-loop.js";
 import { type Check, flag, parseOptions } from "../options.js";
 import { boxRadius, type Chain, type ParsedChain, parseChain, parseRecord, plantOf, quantity } from "./chain.js";
+import { sizesOf } from "./floor.js";
 import { foreseen, loopOf, type Numerators, type ParsedPolicy, type Policy, parsePolicy } from "./policy.js";
 
 export type SteadyLevels = Record<"order" | "inventory", number>;
@@ -41,11 +42,12 @@ export const steadyCheck: Check<SteadyLevels> = (value, name) => {
 
 export function swingsOf(chain: ParsedChain, policy: ParsedPolicy, coupled: boolean): Swings {
   const { demandDeviation, forecastError } = chain;
+  const [announced, other] = sizesOf({ chain, coupled });
   const { order, inventory, denominator, rounding } = loopOf(chain, policy);
   const swing = (numerators: Numerators): Bounds => {
     const terms = [
-      { size: coupled ? demandDeviation : demandDeviation + forecastError, b: foreseen(numerators, chain) },
-      { size: forecastError, b: coupled ? numerators.forecast : numerators.demand },
+      { size: announced, b: foreseen(numerators, chain) },
+      { size: other, b: coupled ? numerators.forecast : numerators.demand },
     ].map(({ size, b }) => ({ size, ...peakGain({ b, a: denominator }, { tolerance: TOLERANCE / 10 }) }));
     const total = (end: "lower" | "upper"): number => terms.reduce((sum, term) => sum + term.size * term[end], 0);
     const [lower, upper] = [Math.max(0, total("lower") * (1 - rounding)), total("upper") * (1 + rounding)];

@@ -17,13 +17,13 @@ export interface Question {
 export type Pair<T> = readonly [announced: T, other: T];
 
 /** How large each disturbance can be. */
-export function sizesOf({ chain: { demandDeviation, forecastError }, coupled }: Question): Pair<number> {
+export function sizesOf({ chain: { demandDeviation, forecastError }, coupled }: Omit<Question, "limit">): Pair<number> {
   return [demandDeviation + (coupled ? 0 : forecastError), forecastError];
 }
 
 const ROUNDING = 8 * Number.EPSILON;
 
-const peakOf = (series: readonly number[]): number => series.reduce((peak, x) => Math.max(peak, Math.abs(x)), 0);
+export const peakOf = (series: readonly number[]): number => series.reduce((peak, x) => Math.max(peak, Math.abs(x)), 0);
 const per = (factor: number, size: number): number => (factor === 0 ? 0 : factor / size);
 
 function orderFactors({ backlogRate: alpha }: ParsedChain, y: readonly number[]): number[] {

@@ -60,7 +60,7 @@ function idleInventory({ perishRate, demandDeviation, forecastError }: ParsedCha
 }
 
 /** The policy that never changes the order, with its swings. */
-export function idling(chain: ParsedChain, coupled: boolean): Swings & { policy: Policy } {
+function idling(chain: ParsedChain, coupled: boolean): Swings & { policy: Policy } {
   const around = (x: number): Bounds => ({
     lower: x * (1 - 1e-15),
     upper: x * (1 + 1e-15),

@@ -6,6 +6,7 @@ import { parseVector } from "../model/parse-numbers.js";
 import { simulate } from "../model/response.js";
 import { finite, parseOptions } from "../options.js";
 import { type Chain, parseChain } from "./chain.js";
+import { peakOf } from "./floor.js";
 import { delayed, forecastWeights, type Policy, parsePolicy } from "./policy.js";
 
 export interface ChainSimulationOptions {
@@ -20,8 +21,6 @@ export interface ChainSimulation extends Record<"order" | "inventory" | "pipelin
   /** The largest of each in size. */
   peaks: Record<"order" | "inventory", number>;
 }
-
-const peakOf = (series: number[]): number => series.reduce((peak, x) => Math.max(peak, Math.abs(x)), 0);
 
 /**
  * The chain under a policy on a series of demands, from rest (Li and Dorfler, section V-B).

@@ -120,13 +120,7 @@ export function withPolynomial(lft: Lft, degree: number, pairs: readonly number[
     return { all, w, z: product(before, signals(0, before.cols, all.rows), all) };
   };
   const gains = (values: number[]): number[] =>
-    range(depth).flatMap(() =>
-      values.flatMap((value) =>
-        range(n)
-          .fill(0)
-          .map(() => value),
-      ),
-    );
+    range(depth).flatMap(() => values.flatMap((value) => range(n).fill(value)));
   const own = (values: number[]): number[] => [...perChannel(lft.parameters, values), ...gains(values)];
 
   const { x, w0, w1, next, z0 } = lftSignals(lft, 2 * size);

@@ -15,6 +15,7 @@ import {
   rowVector,
   toRows,
 } from "../../linalg/matrix.js";
+import { binomial } from "../../linalg/polynomial.js";
 import { spectrum } from "../../linalg/spectrum.js";
 import type { Varying } from "./family.js";
 
@@ -46,11 +47,10 @@ function verticesPerCell({ degrees }: Varying): number {
 
 /** From the values of a polynomial at equally spaced points to its Bernstein coefficients. */
 function toBernstein(degree: number): Matrix {
-  const choose = (k: number): number => range(k).reduce((count, j) => (count * (degree - j)) / (j + 1), 1);
   const basis = build(
     degree + 1,
     degree + 1,
-    (i, k) => choose(k) * (i / degree) ** k * (1 - i / degree) ** (degree - k),
+    (i, k) => binomial(degree, k) * (i / degree) ** k * (1 - i / degree) ** (degree - k),
   );
   return degree <= 1 ? identity(degree + 1) : present(solve(basis, identity(degree + 1)));
 }

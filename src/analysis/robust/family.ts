@@ -4,7 +4,7 @@ import { provesGrowth, type Realization } from "../../engine/response.js";
 import { type Family, growingCycle, transitionOf } from "../../engine/robust.js";
 import { isExactlyStable } from "../../linalg/exact-stability.js";
 import { components } from "../../linalg/graph.js";
-import { at, block, blocks, build, type Matrix, rowVector, toRows, zeros } from "../../linalg/matrix.js";
+import { at, block, blocks, type Matrix, rowVector, toRows, zeros } from "../../linalg/matrix.js";
 import { exactRealization } from "../../model/exact-realization.js";
 import { type Lft, lftBlocks, type ParameterRange } from "../../model/uncertain.js";
 import { deadlineAfter } from "../../options.js";
@@ -25,7 +25,7 @@ export interface Varying {
 /** A parameter whose signals do not come back to it enters affinely, however often it is repeated. */
 function degreesOf(normalized: Lft, ranges: readonly ParameterRange[]): number[] {
   const [{ D00 }, owners] = [lftBlocks(normalized), ownersOf(normalized)];
-  const links = build(ranges.length, ranges.length, () => 0);
+  const links = zeros(ranges.length, ranges.length);
   D00.data.forEach((x, k) => {
     if (x !== 0) links.data[owners[Math.floor(k / D00.cols)] * ranges.length + owners[k % D00.cols]] = 1;
   });

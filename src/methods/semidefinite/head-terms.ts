@@ -16,6 +16,7 @@ import {
   select,
   transpose,
   withRows,
+  zeros,
 } from "../../linalg/matrix.js";
 import { type Lft, lftBlocks, perChannel } from "../../model/uncertain.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
@@ -48,7 +49,7 @@ export function diagonalMultiplier(sdp: SemidefiniteModel, corners: readonly num
     range(m && w.rows / m).reduce(
       (sum, k) =>
         sum.plus(parts[k % count].congruence(blocks([block(w, k * m, 0, m, w.cols)], [block(z, k * m, 0, m, w.cols)]))),
-      AffineMatrix.of(build(w.cols, w.cols, () => 0)),
+      AffineMatrix.of(zeros(w.cols, w.cols)),
     );
 }
 

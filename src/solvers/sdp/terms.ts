@@ -1,6 +1,6 @@
 // What a matrix expression is made of: a constant, and matrix variables between constant factors.
 import { multiply } from "../../engine/linalg.js";
-import { at, identity, type Matrix, select, transpose, zeros } from "../../linalg/matrix.js";
+import { at, identity, type Matrix, range, select, transpose, zeros } from "../../linalg/matrix.js";
 
 /** A matrix that is linear in the scalar variables. */
 export interface Layout {
@@ -64,9 +64,8 @@ export function once(change: (factor: Matrix) => Matrix): (factor: Matrix) => Ma
 
 /** The term without the rows of V and the columns that its factors do not reach. */
 export function trimmed(term: MatrixTerm): MatrixTerm {
-  const indices = (count: number): number[] => Array.from({ length: count }, (_, k) => k);
   const [rows, cols] = [term.left, term.right].map((factor) =>
-    indices(factor.rows).filter((i) => indices(factor.cols).some((j) => at(factor, i, j) !== 0)),
+    range(factor.rows).filter((i) => range(factor.cols).some((j) => at(factor, i, j) !== 0)),
   );
   if (rows.length === term.left.rows && cols.length === term.right.rows) return term;
   const entries: number[] = [];
@@ -81,8 +80,8 @@ export function trimmed(term: MatrixTerm): MatrixTerm {
       entries,
       `${term.layout.key}(${term.flipped} ${term.weight} ${rows}|${cols})`,
     ),
-    left: select(term.left, rows, indices(term.left.cols)),
-    right: select(term.right, cols, indices(term.right.cols)),
+    left: select(term.left, rows, range(term.left.cols)),
+    right: select(term.right, cols, range(term.right.cols)),
   };
 }
 
