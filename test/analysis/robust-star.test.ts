@@ -35,6 +35,11 @@ describe("the thesis' example", () => {
     expectSameNumbers((await robustStarNorm(uncertain, options)).gainBound, cases.dependent.gainBound[1], 1e-3);
   }, 60_000);
 
+  test("a quadratic ellipsoid under arbitrary variation", async () => {
+    const options = { variation: { maxStep: cases.dependent.maxStep[2] }, lyapunov: { degree: 2 }, tolerance: 1e-3 };
+    expectSameNumbers((await robustStarNorm(uncertain, options)).gainBound, cases.dependent.gainBound[2], 1e-3);
+  });
+
   test("the vertices of rate-limited sequences", () => {
     const counts = cases.vertices.maxStep.map((step) => [1, 2, 3, 4].map((n) => rateLimitedVertices(step, n).length));
     expect(counts).toEqual(cases.vertices.counts);

@@ -21,13 +21,13 @@ describe("the thesis' example", () => {
     expectSameNumbers([...range(6).map(upTo), upper], [...cases.head, cases.head[5]], 1e-6);
   });
 
-  test.each([0, 1, 2, 3])("the tail of Table 2.2 after %i", async (last) => {
+  test.each([0, 1, 2, 3, 4, 5])("the tail of Table 2.2 after %i", async (last) => {
     expectSameNumbers(await tail(last), cases.tail[last], 2e-6);
   });
 
   test.each([
     ["shared", "a", [1, 5]],
-    ["nested", "b", [1]],
+    ["nested", "b", [1, 5]],
     ["block-diagonal", "c", [1, 5]],
     ["repeated", "d", [1, 5]],
     ["fixed-last", "eLastOnly", [1, 5]],
@@ -42,8 +42,11 @@ describe("the thesis' example", () => {
     const variation = "arbitrary";
     expectSameNumbers(await head(2, { variation }), cases.varying.headSdp[2], 2e-6);
     expectSameNumbers(await tail(0, { variation }), cases.varying.tailSdp[0], 2e-6);
+    expectSameNumbers(await tail(1, { variation }), cases.varying.tailSdp[1], 2e-6);
     expectSameNumbers(await head(5, { variation, multipliers: "none" }), cases.varying.headByCorners[5], 1e-9);
-    expectSameNumbers(await tail(1, { variation, multipliers: "none" }), cases.varying.tailByCorners[1], 2e-6);
+    for (const last of range(3)) {
+      expectSameNumbers(await tail(last, { variation, multipliers: "none" }), cases.varying.tailByCorners[last], 2e-6);
+    }
     const limited = await head(1, { variation: { maxStep: [0.15, 0.225] } });
     expect(limited).toBeGreaterThan(cases.head[1] + 0.1);
     expect(limited).toBeLessThan(cases.varying.headSdp[1] - 0.1);

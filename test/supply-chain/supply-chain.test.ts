@@ -112,6 +112,13 @@ describe("the steady state", () => {
     expect(rest).toEqual({ stable: true, positive: true });
   });
 
+  test("example 1", () => {
+    const found = steadyState({ backlogRate: 0.2, perishRate: 0 }, { inventory: 0.5, pipeline: 0.6, forecast: 3 }, 100);
+    const [{ re, im }] = found.poles;
+    expectSameNumbers([found.inventory, found.pipeline, found.order], [250, 125, 100], 1e-14);
+    expect(Math.hypot(re, im)).toBeCloseTo(0.6, 12);
+  });
+
   test.each([
     [0.5, 0.6, true],
     [2, 0.6, false],
