@@ -230,6 +230,28 @@ describe("other structures and norms", () => {
     expectClose(upper, 3 * h2Norm(closeLoop(plant, controller)).upper, 1e-12);
   });
 
+  test("a strictly proper controller of the plant's order reaches the LQG optimum", async () => {
+    const plant = {
+      A: [[1]],
+      B: [[1, 0, 1]],
+      C: [[1], [0], [1]],
+      D: [
+        [0, 0, 0],
+        [0, 0, 1],
+        [0, 1, 0],
+      ],
+      dt: 0,
+      nmeas: 1,
+      ncon: 1,
+    };
+    const structure = { order: 1, strictlyProper: true };
+    const { upper, controller } = await tune(plant, { structure, terms: [{ norm: "h2" }] });
+    // Both Riccati equations have this solution.
+    const X = 1 + Math.SQRT2;
+    expectClose(upper, Math.sqrt(X + X ** 3), 1e-6);
+    expect(controller.D).toEqual([[0]]);
+  });
+
   test("a decentralised PI, and integrators on the side with fewer channels", async () => {
     const column = {
       num: [
