@@ -1,8 +1,8 @@
 // Units for each z and w. Terms may be in any units, and the factors would lose a small channel beside a large one.
-import type { Realization } from "../../engine/response.js";
 import { at, build, exponentNear, type Matrix, powerOfTwo, range, transpose } from "../../linalg/matrix.js";
 import type { Complex } from "../../linalg/spectrum.js";
 import { type Partitioned, partition, unpartitioned } from "../../model/plant.js";
+import { withGains } from "../diagonal-gains.js";
 import { channelEnergies } from "../plant-scaling.js";
 import type { Specification } from "./specification.js";
 
@@ -19,13 +19,6 @@ export interface Channels {
 const PASSES = 20;
 
 const mean = (values: number[]): number => values.reduce((sum, x) => sum + x, 0) / (values.length || 1);
-
-/** The system between two diagonal gains, which are 1 where they end. */
-export function rescaled({ A, B, C, D }: Realization, left: readonly number[], right: readonly number[]): Realization {
-  const times = (X: Matrix, rows: readonly number[], cols: readonly number[]): Matrix =>
-    build(X.rows, X.cols, (i, j) => (rows[i] ?? 1) * at(X, i, j) * (cols[j] ?? 1));
-  return { A, B: times(B, [], right), C: times(C, left, []), D: times(D, left, right) };
-}
 
 /** Logarithms of the rows' and columns' units: by means, which undo any units, and then by peaks, which ignore noise. */
 function levels(logarithms: Matrix): [number[], number[]] {
@@ -66,7 +59,7 @@ export function channelsOf(plant: Partitioned, poles: readonly Complex[], specif
   const [outputs, inputs] = [unitsOf(rows.slice(0, nz), z), unitsOf(cols.slice(0, nw), w)];
   const [left, right] = [outputs, inputs].map((units) => units.map((unit) => unit && 1 / unit));
   return {
-    plant: { ...plant, ...partition(rescaled(unpartitioned(plant), left, right), plant.D22.rows, plant.D22.cols) },
+    plant: { ...plant, ...partition(withGains(unpartitioned(plant), right, left), plant.D22.rows, plant.D22.cols) },
     sizes: range(nz).flatMap((i) => range(nw).map((j) => Math.exp(rows[i] + cols[j]))),
     outputs,
     inputs,

@@ -6,10 +6,11 @@ import { balancedTruncation, staticGain } from "../../linalg/realization.js";
 import { markovParameters } from "../../linalg/sequence.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import type { Job } from "../../solvers/job.js";
+import { withGains } from "../diagonal-gains.js";
 import type { Incumbent } from "../l1/incumbent.js";
 import { tapSystem } from "../l1/matching.js";
 import { type Youla, youlaController } from "../youla.js";
-import { type Channels, rescaled } from "./channels.js";
+import type { Channels } from "./channels.js";
 import { cuttingPlanes, type Outcome, type Settings } from "./cutting-planes.js";
 import { Layout } from "./layout.js";
 import { centralCost, type Loops, type Problem, withScales } from "./problem.js";
@@ -39,8 +40,8 @@ export function searchOf(
   { tolerance, absoluteTolerance }: Pick<Tolerances, "tolerance"> & Partial<Tolerances>,
 ): Search {
   const [U, V] = [youla.U, youla.V].map((system) => balancedTruncation(system, NEGLIGIBLE_STATE));
-  const H = rescaled(youla.H, outputs, inputs);
-  const loops = { H, T: tapSystem(rescaled(U, outputs, []), rescaled(V, [], inputs)), sizes };
+  const H = withGains(youla.H, inputs, outputs);
+  const loops = { H, T: tapSystem(withGains(U, [], outputs), withGains(V, inputs, [])), sizes };
   const specification = withScales(asked, loops);
   const costUnit = centralCost(loops, specification) || 1;
   const size = frobenius(markovParameters(youla.H, H.A.rows + 1));
@@ -56,7 +57,7 @@ export function searchOf(
     tolerances: { tolerance, absoluteTolerance: absoluteTolerance ?? 1e-9 * costUnit },
     costUnit,
     units: outputs.flatMap((output) => inputs.map((input) => output * input)),
-    witnesses: other ? [H, rescaled(other, outputs, inputs)] : [H],
+    witnesses: other ? [H, withGains(other, inputs, outputs)] : [H],
   };
 }
 

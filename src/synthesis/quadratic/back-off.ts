@@ -3,7 +3,7 @@ import { PeakgainError } from "../../errors.js";
 import { add, largest, range } from "../../linalg/matrix.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
-import { withGains } from "../robust/plant.js";
+import { withGains } from "../diagonal-gains.js";
 import { type Frame, firstFrame, type Infimum, inFrame, leastLevel, nextFrame, type Point } from "./frame.js";
 
 export interface Goal {

@@ -10,7 +10,7 @@ import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
-import { withGains } from "../robust/plant.js";
+import { betweenGains } from "../diagonal-gains.js";
 import { isHomogeneous } from "./back-off.js";
 import type { Point } from "./frame.js";
 import {
@@ -55,8 +55,8 @@ function sideOf(system: Realization, nmeas: number, ncon: number): { open: Reali
   const { A, B1, B2, C1, D11, D12 } = partition(system, nmeas, ncon);
   const effects = transpose(blocks([B2], [D12]));
   const sizes = range(ncon).map((j) => 1 / (frobenius(block(effects, j, 0, 1, effects.cols)) || 1));
-  const { D } = withGains({ A, B: B2, C: C1, D: effects }, [], sizes);
-  return { open: { A, B: B1, C: C1, D: D11 }, kernel: transpose(rowSpaces(D, 1e-13).rest) };
+  const { rest } = rowSpaces(betweenGains(effects, sizes, []), 1e-13);
+  return { open: { A, B: B1, C: C1, D: D11 }, kernel: transpose(rest) };
 }
 
 export async function solveExistence(plant: LftPlant, request: Request, job: Job): Promise<Solution> {

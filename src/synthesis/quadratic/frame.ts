@@ -17,7 +17,7 @@ import {
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
 import type { SemidefiniteStatus } from "../../solvers/sdp/solve.js";
-import { withGains } from "../robust/plant.js";
+import { withGains } from "../diagonal-gains.js";
 import { plantUnits } from "./units.js";
 
 /** The frame's state is T x. Its signals are the plant's divided by these units; w1 keeps its own. */

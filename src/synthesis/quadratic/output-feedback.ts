@@ -6,7 +6,8 @@ import { lowerFractional } from "../../model/close-loop.js";
 import { partition } from "../../model/plant.js";
 import { channelSize, frozen, type Lft, type LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
-import { blocksOf, withGains } from "../robust/plant.js";
+import { betweenGains, withGains } from "../diagonal-gains.js";
+import { blocksOf } from "../robust/plant.js";
 import { affineController, copyingParameters, measuringSignal } from "../scheduled/structures.js";
 import { allowingForFeedthrough } from "../youla.js";
 import { backedOff, type Goal, infimumOf, type Outcome, type Solver, withoutPerformance } from "./back-off.js";
@@ -38,12 +39,7 @@ function multiplierIn({ multiplier, scale, level }: Solution, frame: Frame, next
     whole = blockDiagonal(scaled(J, -1), scaled(spare, -1), J, spare);
   }
   const factors = range(whole.rows).map((k) => frame.channels[k % r] / next.channels[k % r]);
-  const { D } = withGains(
-    { A: zeros(0, 0), B: zeros(0, whole.cols), C: zeros(whole.rows, 0), D: whole },
-    factors,
-    factors,
-  );
-  return scaled(D, level);
+  return scaled(betweenGains(whole, factors, factors), level);
 }
 
 async function polytopic(plant: LftPlant, frame: Balanced, job: Job): Promise<QuadraticDesign | null> {

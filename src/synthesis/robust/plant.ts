@@ -1,7 +1,6 @@
 // An uncertain plant as the designs take it: every range made [-1, 1].
-import type { Realization } from "../../engine/response.js";
 import { invalid } from "../../errors.js";
-import { add, at, blocks, build, identity, largest, type Matrix, zeros } from "../../linalg/matrix.js";
+import { add, blocks, identity, largest, zeros } from "../../linalg/matrix.js";
 import { type Partitioned, partition } from "../../model/plant.js";
 import { centred, type LftPlant, type ParameterRange, parseUncertainPlant } from "../../model/uncertain.js";
 
@@ -31,15 +30,4 @@ export function blocksOf({ system, nmeas, ncon }: LftPlant): Partitioned {
 export function measuresState(plant: LftPlant): boolean {
   const { A, C2, D21, D22 } = blocksOf(plant);
   return C2.rows === A.rows && largest(blocks([add(C2, identity(A.rows), -1), D21, D22])) === 0;
-}
-
-/** The system with its inputs and outputs multiplied by these factors, and by 1 beyond them. */
-export function withGains(
-  { A, B, C, D }: Realization,
-  inputs: readonly number[],
-  outputs: readonly number[],
-): Realization {
-  const times = (X: Matrix, rows: readonly number[], cols: readonly number[]): Matrix =>
-    build(X.rows, X.cols, (i, j) => at(X, i, j) * (rows[i] ?? 1) * (cols[j] ?? 1));
-  return { A, B: times(B, [], inputs), C: times(C, outputs, []), D: times(D, outputs, inputs) };
 }

@@ -21,8 +21,9 @@ import {
 } from "../../linalg/matrix.js";
 import { rowSpaces } from "../../linalg/null-space.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
+import { betweenGains, withGains } from "../diagonal-gains.js";
 import { firstFrame, inFrame } from "../quadratic/frame.js";
-import { blocksOf, withGains } from "../robust/plant.js";
+import { blocksOf } from "../robust/plant.js";
 
 /** A path this weak, in balanced units, is the rounding of one that is not there. */
 const NO_PATH = 1e-12;
@@ -67,7 +68,7 @@ export function plantCopy(plant: LftPlant): Copy | null {
   const size = Math.max(largest(A), largest(C2), largest(C1)) || 1;
   // A disturbance that only acts through D has not been scaled yet.
   const factors = range(nw).map((j) => size / (largest(block(disturbances, 0, j, disturbances.rows, 1)) || 1));
-  const E = withGains({ A, B: disturbances, C: C2, D: zeros(0, nw) }, factors, []).B;
+  const E = betweenGains(disturbances, [], factors);
   const [Ex, Ez, Ey] = [block(E, 0, 0, n, nw), block(E, n, 0, r, nw), block(E, n + r, 0, nmeas, nw)];
   const C0 = block(C1, 0, 0, r, n);
   const noise = NO_PATH * size;
@@ -110,12 +111,8 @@ export function plantCopy(plant: LftPlant): Copy | null {
 
 /** The system without the states that its outputs do not see. */
 export function observablePart({ system: { A, B, C, D }, sizes }: Copy): Realization {
-  const rows = withGains(
-    { A, B, C, D },
-    [],
-    sizes.map((size) => 1 / (size || 1)),
-  ).C;
-  let { span: seen, rest } = rowSpaces(rows, NO_PATH);
+  const factors = sizes.map((size) => 1 / (size || 1));
+  let { span: seen, rest } = rowSpaces(betweenGains(C, factors, []), NO_PATH);
   for (let step = 0; step < A.rows && rest.rows > 0; step++) {
     const more = rowSpaces(product(seen, scaled(A, 1 / (largest(A) || 1)), transpose(rest)), NO_PATH);
     if (more.span.rows === 0) break;
