@@ -6,7 +6,8 @@ import type { Settings } from "../analysis/norms/settings.js";
 import { gainOf, requestFor } from "../analysis/peak-gain.js";
 import type { Realization, WideRealization } from "../engine/response.js";
 import { describe, invalid } from "../errors.js";
-import { range, select } from "../linalg/matrix.js";
+import { range } from "../linalg/matrix.js";
+import { onSignals } from "../model/lft.js";
 import { fromDoubles, modelOf } from "../model/model.js";
 import { parseList } from "../model/parse-numbers.js";
 import { type Check, integer, nonnegative, oneOf, parseRecord, positive } from "../options.js";
@@ -24,6 +25,11 @@ export interface Term {
 
 /** A term with its defaults filled in. Without a bound, `bound` is infinite. */
 export type FullTerm = Readonly<Required<Term>>;
+
+/** Whether the term is a cost or a bound. Any other is only measured. */
+export function isDemanded({ weight, bound }: FullTerm): boolean {
+  return weight > 0 || bound < Infinity;
+}
 
 function indices(count: number): Check<number[]> {
   return (value, name) => {
@@ -60,13 +66,7 @@ export function parseTerms<Extra extends object>(
 }
 
 export function onChannels(system: WideRealization, outputs: number[], inputs: number[]): WideRealization {
-  const states = range(system.A.rows);
-  const part = ({ A, B, C, D }: Realization): Realization => ({
-    A,
-    B: select(B, states, inputs),
-    C: select(C, outputs, states),
-    D: select(D, outputs, inputs),
-  });
+  const part = (own: Realization): Realization => onSignals(own, outputs, inputs);
   return { ...part(system), low: system.low && part(system.low), approximate: system.approximate };
 }
 

@@ -7,13 +7,12 @@ import type { ExplicitStateSpace, Plant, Uncertain } from "../../model/types.js"
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import { fraction, oneOf, parseOptions } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
-import type { Goal } from "../../synthesis/quadratic/back-off.js";
+import { type Goal, required } from "../../synthesis/quadratic/back-off.js";
 import { quadraticDesign } from "../../synthesis/quadratic/output-feedback.js";
 import { scattered, signedFactor } from "../../synthesis/quadratic/scattering.js";
 import { robustGain } from "../../synthesis/quadratic/state-feedback.js";
 import { measuresState, parseCentredPlant } from "../../synthesis/robust/plant.js";
 import { requireSolvable, TOLERANCES } from "../../synthesis/robust/synthesize.js";
-import { required } from "../../synthesis/scheduled/candidates.js";
 
 export interface QuadraticOptions extends Omit<JobOptions, "onProgress"> {
   /**

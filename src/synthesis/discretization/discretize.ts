@@ -1,6 +1,19 @@
 import { holdTransition } from "../../engine/response.js";
 import { invalid, PeakgainError } from "../../errors.js";
-import { add, at, block, blocks, build, largest, type Matrix, range, select, toRows } from "../../linalg/matrix.js";
+import {
+  add,
+  at,
+  block,
+  blocks,
+  build,
+  largest,
+  type Matrix,
+  range,
+  scaled,
+  select,
+  toRows,
+  zeros,
+} from "../../linalg/matrix.js";
 import { fromSystemMatrix } from "../../linalg/realization.js";
 import { exportRealization } from "../../model/convert.js";
 import { requireFinite } from "../../model/finite.js";
@@ -117,11 +130,11 @@ export async function discretizeUncertain(
   const values = actual.map((point) => matrixAt(lft, point, dt));
   const { rows, cols } = varying(values);
   const samples: Samples = { points: grid, values: values.map((S) => select(S, rows, cols)) };
-  const [n, none] = [lft.system.A.rows, build(values[0].rows, values[0].cols, () => 0)];
+  const [n, none] = [lft.system.A.rows, zeros(values[0].rows, values[0].cols)];
 
   const affine = async (): Promise<Uncertain<ExplicitStateSpace>> => {
     const [constant, ...terms] = await leastAbsoluteTerms(samples, job);
-    const slopes = terms.map((term, k) => add(none, placed(term, rows, cols, none), radii[k] > 0 ? 1 / radii[k] : 0));
+    const slopes = terms.map((term, k) => scaled(placed(term, rows, cols, none), radii[k] > 0 ? 1 / radii[k] : 0));
     const nominal = slopes.reduce(
       (sum, slope, k) => add(sum, slope, -centres[k]),
       placed(constant, rows, cols, values[0]),
@@ -147,10 +160,10 @@ export async function discretizeUncertain(
             parameters.map(({ repeat }) => repeat),
             job,
           )
-        : build(r, r, () => 0);
+        : zeros(r, r);
     // The channel goes between the states and the other signals.
     const spread = (indices: number[]): number[] => [...range(r, n), ...indices.map((k) => (k < n ? k : k + r))];
-    const wide = build(none.rows + r, none.cols + r, () => 0);
+    const wide = zeros(none.rows + r, none.cols + r);
     const fixed = placed(values[0], spread(range(none.rows)).slice(r), spread(range(none.cols)).slice(r), wide);
     // The fit is for parameters within [-1, 1]. Centring it on these ranges makes the given ones its parameters.
     const units = parameters.map((own, k) => {

@@ -116,10 +116,7 @@ function wallWeights(wall: Wall, of: number, { cuts }: Dual, part: Matrix): Floa
 export function wholeOf(problem: Problem, { summed, energies, cuts }: Dual): Matrix {
   const lengths = cuts.map(({ cut }) => (cut.kind === "gain" ? cut.G.rows : cut.weights.length));
   const samples = Math.max(summed.rows, ...lengths, ...energies.map(({ rows }) => rows));
-  const G = energies.reduce(
-    (sum, X, t) => addSpread(sum, problem.norms[t], X),
-    add(zeros(samples, summed.cols), withRows(summed, samples)),
-  );
+  const G = energies.reduce((sum, X, t) => addSpread(sum, problem.norms[t], X), withRows(summed, samples));
   return cuts.reduce((sum, { cut, weight }) => add(sum, sequenceOf(problem, cut, samples), weight), G);
 }
 

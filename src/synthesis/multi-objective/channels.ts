@@ -4,6 +4,7 @@ import type { Complex } from "../../linalg/spectrum.js";
 import { type Partitioned, partition, unpartitioned } from "../../model/plant.js";
 import { withGains } from "../diagonal-gains.js";
 import { channelEnergies } from "../plant-scaling.js";
+import { isDemanded } from "../terms.js";
 import type { Specification } from "./specification.js";
 
 export interface Channels {
@@ -42,7 +43,7 @@ function levels(logarithms: Matrix): [number[], number[]] {
 
 export function channelsOf(plant: Partitioned, poles: readonly Complex[], specification: Specification): Channels {
   const { rows: nz, cols: nw } = plant.D11;
-  const terms = specification.terms.filter(({ weight, bound }) => weight > 0 || bound < Infinity);
+  const terms = specification.terms.filter(isDemanded);
   const z = new Set([...terms.flatMap(({ outputs }) => outputs), ...specification.templates.map((t) => t.output)]);
   const w = new Set([...terms.flatMap(({ inputs }) => inputs), ...specification.templates.map((t) => t.input)]);
   const energies = channelEnergies(plant, poles);

@@ -115,14 +115,11 @@ async function* certificatesOf(
   if (!carriers) return;
   const { tones, rest } = splitTones(upper);
   const atoms = activeAtoms(upper);
-  const withTones = { ...dual, tones: tones.map((cut) => ({ cut, weight: 1 })) };
+  const guesses = [{ guess: dual, left: atoms }];
+  if (tones.length > 0)
+    guesses.unshift({ guess: { ...dual, tones: tones.map((cut) => ({ cut, weight: 1 })) }, left: rest });
   const merged: Cut[] = [];
-  for (const [guess, left] of tones.length > 0
-    ? ([
-        [withTones, rest],
-        [dual, atoms],
-      ] as const)
-    : ([[dual, atoms]] as const)) {
+  for (const { guess, left } of guesses) {
     const windows = [
       flatWindow(shape.taps),
       left.length > 0 ? positiveWindow(shape.taps) : flatWindow(2 * shape.samples),

@@ -89,7 +89,7 @@ export function peakEntries({ norms }: Problem): number[] {
 }
 
 /** The norm of a finite response. It guides the search and proves nothing. */
-export function estimateNorm({ norm, rows }: Pick<Norm, "norm" | "rows">, X: Matrix): number {
+function estimateNorm({ norm, rows }: Pick<Norm, "norm" | "rows">, X: Matrix): number {
   if (norm === "hinf") return gainPeaks(X, rows, Infinity).largest;
   return norm === "h2" ? frobenius(X) : sequenceNorm(X, rows);
 }

@@ -3,11 +3,11 @@ import { range } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
 import { type Partitioned, unpartitioned } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
-import { type FullTerm, onChannels } from "../terms.js";
+import { type FullTerm, isDemanded, onChannels } from "../terms.js";
 import type { Specification } from "./specification.js";
 
 export function singlePeak({ terms, templates }: Specification): FullTerm | null {
-  const [term, ...others] = terms.filter(({ weight, bound }) => weight > 0 || bound < Infinity);
+  const [term, ...others] = terms.filter(isDemanded);
   return templates.length + others.length === 0 && term.norm === "peak" && term.bound === Infinity ? term : null;
 }
 

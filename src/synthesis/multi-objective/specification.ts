@@ -4,7 +4,7 @@ import { invalid, PeakgainError } from "../../errors.js";
 import type { Partitioned } from "../../model/plant.js";
 import type { Check } from "../../options.js";
 import type { Pricing } from "../l1/incumbent.js";
-import { type FullTerm, measureTerm, parseTerms } from "../terms.js";
+import { type FullTerm, isDemanded, measureTerm, parseTerms } from "../terms.js";
 import { clearanceOf, type FullTemplate, parseTemplates, TOUCHING } from "./templates.js";
 
 export interface Specification {
@@ -27,8 +27,7 @@ export function specificationChecks({ D11 }: Partitioned): { [K in keyof Specifi
 }
 
 export function specificationOf({ terms = [], templates = [] }: Partial<Specification>): Specification {
-  if (templates.length > 0 || terms.some(({ weight, bound }) => weight > 0 || bound < Infinity))
-    return { terms, templates };
+  if (templates.length > 0 || terms.some(isDemanded)) return { terms, templates };
   throw invalid('There is nothing to design for. Give terms, such as [{ norm: "peak" }], or templates.');
 }
 

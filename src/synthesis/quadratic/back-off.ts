@@ -15,6 +15,11 @@ export interface Goal {
 /** A design, with the least level at which its conditions were met; or the reason that there is none. */
 export type Outcome<T> = (T & Record<"upper" | "infimum", number>) | PeakgainError;
 
+export function required<T>(outcome: Outcome<T>): Exclude<Outcome<T>, PeakgainError> {
+  if (outcome instanceof PeakgainError) throw outcome;
+  return outcome as Exclude<Outcome<T>, PeakgainError>;
+}
+
 /** The last attempt is at most this share above the infimum. */
 const MAX_EXCESS = 1e3;
 /** Stands for the rounding in forming the loop, on the plant's own scale. It only shows where the optimum is zero. */

@@ -58,7 +58,7 @@ export function diagonal(values: ArrayLike<number>): Matrix {
 }
 
 /** L with L L' = X. */
-export function root(X: Matrix): Matrix | null {
+function root(X: Matrix): Matrix | null {
   const factor = X.rows === 0 ? X : cholesky(X);
   return factor && Number.isFinite(largest(factor)) ? factor : null;
 }

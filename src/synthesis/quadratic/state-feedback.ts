@@ -73,7 +73,7 @@ async function solveIn(
 }
 
 /** The plant under u = F x, from w to z. */
-export function underStateFeedback({ system, nmeas, ncon }: LftPlant, F: Matrix): Realization {
+function underStateFeedback({ system, nmeas, ncon }: LftPlant, F: Matrix): Realization {
   const { A, B1, B2, C1, D11, D12 } = partition(system, nmeas, ncon);
   return { A: add(A, product(B2, F)), B: B1, C: add(C1, product(D12, F)), D: D11 };
 }

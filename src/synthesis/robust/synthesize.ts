@@ -8,6 +8,7 @@ import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import { fraction, oneOf, parseOptions } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
+import { required } from "../quadratic/back-off.js";
 import { robustGain } from "../quadratic/state-feedback.js";
 import { MAX_BRANCHED_BLOCKS } from "./branch.js";
 import { robustPeakDesign } from "./peak.js";
@@ -59,13 +60,8 @@ async function energyDesign(plant: LftPlant, tolerance: number, job: Job): Promi
       "The robust H-infinity design feeds back the state: set nmeas to 0, or make the last outputs the state itself. For output feedback, choose the peak gain, or measure the parameters with synthesizeScheduled.",
     );
   }
-  const outcome = await robustGain(plant, { tolerance }, job);
-  if (outcome instanceof PeakgainError) throw outcome;
-  return {
-    controller: exportRealization(staticGain(outcome.F), plant.dt),
-    upper: outcome.upper,
-    infimum: outcome.infimum,
-  };
+  const { F, upper, infimum } = required(await robustGain(plant, { tolerance }, job));
+  return { controller: exportRealization(staticGain(F), plant.dt), upper, infimum };
 }
 
 async function peakDesign(plant: LftPlant, tolerance: number, job: Job): Promise<RobustDesign> {

@@ -5,7 +5,7 @@ import { block, blocks, largest } from "../../linalg/matrix.js";
 import { inSeries, staticGain } from "../../linalg/realization.js";
 import { channelSize, type Lft, type LftPlant, lftBlocks } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
-import type { Outcome } from "../quadratic/back-off.js";
+import { required } from "../quadratic/back-off.js";
 import type { Conditions } from "../quadratic/existence.js";
 import { quadraticDesign } from "../quadratic/output-feedback.js";
 import { robustGain } from "../quadratic/state-feedback.js";
@@ -44,11 +44,6 @@ export interface Task {
 }
 
 type Fixed = { K: Realization; upper: number; infimum?: number };
-
-export function required<T>(outcome: Outcome<T>): Exclude<Outcome<T>, PeakgainError> {
-  if (outcome instanceof PeakgainError) throw outcome;
-  return outcome as Exclude<Outcome<T>, PeakgainError>;
-}
 
 /** Whether the plant is affine in the parameters, with the same way in for u and the same way out for y at all of them. */
 export function isPolytopic(plant: LftPlant): boolean {

@@ -32,7 +32,7 @@ export interface Scheduled extends Lft {
 }
 
 /** A value may lie this share of its range outside it, for the rounding of whoever computed it. */
-export const OVERHANG = 1e-9;
+const OVERHANG = 1e-9;
 
 export function exportScheduled(controller: Scheduled): ScheduledController {
   const ranges = controller.ranges.map(({ min, max }) => ({ min, max }));

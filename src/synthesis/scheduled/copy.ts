@@ -20,6 +20,7 @@ import {
   zeros,
 } from "../../linalg/matrix.js";
 import { rowSpaces } from "../../linalg/null-space.js";
+import { fromSystemMatrix } from "../../linalg/realization.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import { betweenGains, withGains } from "../diagonal-gains.js";
 import { firstFrame, inFrame } from "../quadratic/frame.js";
@@ -96,15 +97,9 @@ export function plantCopy(plant: LftPlant): Copy | null {
   const error = add(blocks([zeros(nmeas, m + r), identity(nmeas), zeros(nmeas, ncon)]), known(C2, D21, D22), -1);
   const predictions = blocks([product(W, known(A, B1, B2))], [known(C0, D11, D12)], [zeros(N.rows, error.cols)]);
   const whole = add(predictions, product(blocks([L], [M], [N]), error));
-  const balanced = {
-    A: block(whole, 0, 0, m, m),
-    B: block(whole, 0, m, m, whole.cols - m),
-    C: block(whole, m, 0, whole.rows - m, m),
-    D: block(whole, m, m, whole.rows - m, whole.cols - m),
-  };
   const inputs = [...frame.channels, ...frame.measurements, ...frame.controls].map((unit) => 1 / unit);
   return {
-    system: withGains(balanced, inputs, frame.channels),
+    system: withGains(fromSystemMatrix(whole, m), inputs, frame.channels),
     sizes: range(r + N.rows).map((i) => size * (1 + frobenius(M)) * (frame.channels[i] ?? 1)),
   };
 }
