@@ -53,8 +53,9 @@ function withInput({ A, B, C, D }: Realization): Realization {
 /** With a `qBound`, Q becomes the last block of the closed loop, and that bound the last term. */
 export function fixedProblem({ H, U, V }: Youla, specification: Specification, qBound?: number): Problem {
   const [nu, ny] = [U.D.cols, V.D.rows];
-  const costUnit = centralCost({ H, T: tapSystem(U, V) }, specification) || 1;
-  if (qBound === undefined) return problemOf({ H, T: tapSystem(U, V) }, specification, costUnit, ACCURACY / 100, false);
+  const plain = { H, T: tapSystem(U, V) };
+  const costUnit = centralCost(plain, specification) || 1;
+  if (qBound === undefined) return problemOf(plain, specification, costUnit, ACCURACY / 100, false);
   const padded = {
     A: H.A,
     B: blocks([H.B, zeros(H.A.rows, ny)]),

@@ -85,9 +85,9 @@ export async function rationalFit(samples: Samples, repeats: readonly number[], 
         normal = add(normal, product(weighted, J));
         gradient = add(gradient, product(weighted, reshape(error, J.rows, 1)));
       }
-      const before = total(errors, power);
+      const [before, least] = [total(errors, power), 1e-15 * largest(normal)];
       for (let tries = 0; tries < 8; tries++, damping *= 10) {
-        const ridge = (k: number): number => damping * at(normal, k, k) + 1e-15 * largest(normal);
+        const ridge = (k: number): number => damping * at(normal, k, k) + least;
         const change = solve(
           add(
             normal,
