@@ -48,16 +48,29 @@ describe("the E-Q iteration of the thesis", () => {
     expect(fixed.upper).toBeGreaterThan(0.4157195 * (1 - 1e-4));
   }, 60_000);
 
+  test("twice the taps lower the gain of the new structure, and hardly that of the robust one", async () => {
+    const robust = await eqIteration(plant, { taps: 31, F, L });
+    const measuring = await eqIteration(augmentPlant(plant), { taps: 31, F, L: padded(L, 1) });
+    expect([robust.upper, measuring.upper]).toEqual([expect.closeTo(1.1504926, 6), expect.closeTo(0.2800258, 6)]);
+  });
+
+  const rateLimit = [{ norm: "peak", outputs: [3], inputs: [2], bound: 150 }];
+
   test.each([
-    ["plant", "radius", [], 3.603255],
-    ["plant", "gain", [], 5.015329],
-    ["withRate", "radius", [{ norm: "peak", outputs: [3], inputs: [2], bound: 150 }], 1.765777],
+    ["plant", "radius", 21, [], 3.603255],
+    ["plant", "gain", 21, [], 5.015329],
+    ["plant", "radius", 41, [], 1.494475],
+    ["plant", "gain", 41, [], 2.172806],
+    ["withRate", "radius", 21, rateLimit, 1.765777],
+    ["withRate", "gain", 21, rateLimit, 2.145733],
+    ["withRate", "radius", 41, rateLimit, 0.933746],
+    ["withRate", "gain", 41, rateLimit, 0.873225],
   ])(
-    "the missile's %s, for the %s",
-    async (name, objective, terms, value) => {
+    "the missile's %s, for the %s with %i taps",
+    async (name, objective, taps, terms, value) => {
       const { F, L, [name]: missile } = cases.missile;
       const { values, norms } = await eqIteration(augmentPlant(missile), {
-        taps: 21,
+        taps,
         F,
         L: padded(L, 2),
         objective,
