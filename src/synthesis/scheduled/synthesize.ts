@@ -3,7 +3,7 @@ import { exportRealization } from "../../model/convert.js";
 import type { Plant, Uncertain } from "../../model/types.js";
 import { corners, frozen, type LftPlant } from "../../model/uncertain.js";
 import { oneOf, parseOptions } from "../../options.js";
-import { Job, type Progress } from "../../solvers/job.js";
+import { abortError, Job, type Progress } from "../../solvers/job.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { measuresState, parseCentredPlant } from "../robust/plant.js";
 import { ROBUST_CHECKS, type RobustOptions, requireSolvable, TOLERANCES } from "../robust/synthesize.js";
@@ -83,7 +83,7 @@ async function bestStructure(task: Task, job: Job): Promise<Chosen> {
 }
 
 /** Constant parameters are among the sequences, and a controller that knows them is a fixed one. */
-async function frozenBound(plant: LftPlant, upper: number, job: Job): Promise<number> {
+export async function frozenBound(plant: LftPlant, upper: number, job: Job, signal?: AbortSignal): Promise<number> {
   const { parameters, nmeas, ncon, dt } = plant;
   const all = parameters.length <= MAX_FROZEN_PARAMETERS;
   const points = all ? corners(parameters) : [-1, 1].map((end) => parameters.map(() => end));
@@ -93,20 +93,20 @@ async function frozenBound(plant: LftPlant, upper: number, job: Job): Promise<nu
     const left = (job.deadline - performance.now()) / 1000;
     const timeLimit = Math.min(Math.max(FROZEN.seconds, FROZEN.share * left), left / (points.length - k));
     if (!system || !(timeLimit > 0)) continue;
-    const easy = new AbortController();
     const onProgress = (bounds: Progress): void => {
       lower = Math.max(lower, bounds.lower);
-      if (bounds.upper <= Math.max(lower, EASY * upper)) easy.abort();
+      if (bounds.upper <= Math.max(lower, EASY * upper)) throw abortError(undefined);
     };
     try {
       const design = await synthesizeL1(
         { ...exportRealization(system, dt), nmeas, ncon },
-        { tolerance: 1e-3, timeLimit, onProgress, signal: easy.signal },
+        { tolerance: 1e-3, timeLimit, onProgress, signal },
       );
       lower = Math.max(lower, design.lower);
       // A plant whose bound is out of reach at one corner is as slow at the others.
       if (!design.converged && design.lower === 0) break;
     } catch (error) {
+      // Only this corner is given up. If the caller has aborted, the job throws next.
       if (!(error instanceof PeakgainError)) throw error;
     }
     await job.breathe();
@@ -143,6 +143,9 @@ export async function synthesizeScheduled(
     : await bestStructure(task, job.part(0.9));
   if (found instanceof PeakgainError) throw found;
   const { controller, ...facts } = { structure: structure ?? "robust", ...found };
-  const lower = norm === "peak" ? { lower: Math.min(facts.upper, await frozenBound(plant, facts.upper, job)) } : {};
+  const lower =
+    norm === "peak"
+      ? { lower: Math.min(facts.upper, await frozenBound(plant, facts.upper, job, settings.signal)) }
+      : {};
   return { controller: exportScheduled({ ...controller, ranges: plant.ranges }), ...lower, ...facts };
 }

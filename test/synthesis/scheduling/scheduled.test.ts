@@ -13,6 +13,9 @@ import {
   toStateSpace,
 } from "../../../src/index.js";
 import { augmentPlant, eqIteration, realizeScheduled } from "../../../src/methods/index.js";
+import { Job } from "../../../src/solvers/job.js";
+import { parseCentredPlant } from "../../../src/synthesis/robust/plant.js";
+import { frozenBound } from "../../../src/synthesis/scheduled/synthesize.js";
 import cases from "../../fixtures/scheduling.json";
 import { expectError, expectRejection, expectSameNumbers } from "../../support/expect.js";
 import { rescaleStates, seeded } from "../../support/random.js";
@@ -339,6 +342,18 @@ describe("running a controller", () => {
     const unstable = { kind: "scheduled", ...lag, A: [[3.5]], ranges: [{ min: 1, max: 3 }] };
     expectError(() => discretizeScheduled(unstable, 0.5), "invalid-input", /pole at 2 \/ dt = 4/);
   });
+});
+
+test("an abort is seen while a corner is solved for the lower bound", async () => {
+  // The start and the ends of the two corners make only three readings.
+  let readings = 0;
+  const signal = {
+    addEventListener() {},
+    get aborted() {
+      return ++readings > 3;
+    },
+  };
+  await expectRejection(frozenBound(parseCentredPlant(scalar), 1, new Job({ signal }), signal), "aborted", /aborted/);
 });
 
 test("refusals name their cause", async () => {
