@@ -31,10 +31,6 @@ export function shareOf(deadline: number, share: number): number {
   return share * deadline + (1 - share) * performance.now();
 }
 
-export function secondsLeft(deadline: number): number {
-  return Math.max(deadline - performance.now(), GRACE) / 1000;
-}
-
 /** Remembers what it has found, since a report asks for the same gain more than once. */
 export class Gains {
   readonly #loop: LimitsLoop;

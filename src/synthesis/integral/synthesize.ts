@@ -7,7 +7,8 @@ import { exportRealization } from "../../model/convert.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { Partitioned } from "../../model/plant.js";
-import { GRACE, Job, type JobOptions } from "../../solvers/job.js";
+import { Job, type JobOptions } from "../../solvers/job.js";
+import { secondsLeft, unlessAborted } from "../attempts.js";
 import { type Design, type Verified, verify } from "../design.js";
 import { crossChecked, lowerBound } from "../l1/certificate.js";
 import { floorOf, withSumsCharged } from "./floor.js";
@@ -63,10 +64,7 @@ async function heaviestCharge(
   let best = last;
   for (let trials = 1; trials < MAX_TRIALS && !isClose(best.loop.gain.upper) && !job.expired; trials++) {
     const share = nextShare(last, earlier, floor * (1 + 0.6 * tolerance));
-    const next: Trial | null = await attempt(share * last.weight).catch((error: unknown) => {
-      if (error instanceof PeakgainError && error.code !== "aborted") return null;
-      throw error;
-    });
+    const next: Trial | null = await attempt(share * last.weight).catch(unlessAborted);
     if (!next) break;
     const hasStalled = next.charged > last.charged * (1 - 0.25 * tolerance * (1 - share));
     if (isClose(next.loop.gain.upper) || (!hasStalled && next.loop.gain.upper < best.loop.gain.upper)) best = next;
@@ -102,7 +100,7 @@ export async function synthesizeIntegral(
   const started = performance.now();
   const attempt = async (weight: number, order?: number): Promise<Trial> => {
     const weights = units.map((unit) => weight * unit);
-    const left = Math.max(job.deadline - performance.now(), GRACE) / 1000;
+    const left = secondsLeft(job.deadline);
     const patience = PATIENCE.seconds + (PATIENCE.factor * (performance.now() - started)) / 1000;
     const timeLimit = order === undefined ? Math.min(0.3 * left, least < Infinity ? patience : Infinity) : left;
     const found = await design(

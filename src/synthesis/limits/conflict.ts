@@ -1,12 +1,12 @@
 // Which limits no linear controller can keep together.
 
 import type { Assessment } from "../../analysis/limits/assess.js";
-import { secondsLeft } from "../../analysis/limits/gains.js";
 import { range } from "../../linalg/matrix.js";
+import { secondsLeft, unlessAborted } from "../attempts.js";
 import { startingRatios, within } from "./models.js";
 import { steadyRatios, swingsAt } from "./offsets.js";
 import { designAtSamples } from "./scaled-design.js";
-import { type Search, setback } from "./search.js";
+import type { Search } from "./search.js";
 import { steadyRatio } from "./steady.js";
 
 /**
@@ -34,13 +34,13 @@ export async function conflictOf(search: Search, best: Assessment): Promise<numb
   for (const dropped of [...kept].sort((a, b) => ratios[a].upper - ratios[b].upper)) {
     const rest = kept.filter((i) => i !== dropped);
     if (rest.length === 0 || job.expired) break;
-    if (((await steadyRatio(brief, best, rest, job).catch(setback)) ?? 0) > 1) {
+    if (((await steadyRatio(brief, best, rest, job).catch(unlessAborted)) ?? 0) > 1) {
       kept = rest;
       continue;
     }
     const timeLimit = Math.min(patience, secondsLeft(job.deadline));
     const found = await designAtSamples(brief, within(inner, allowances, rest), { tolerance, timeLimit, signal }).catch(
-      setback,
+      unlessAborted,
     );
     if (found && found.lower > 1) kept = rest;
   }

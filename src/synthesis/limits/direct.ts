@@ -1,8 +1,8 @@
 // The design for a specification that is an l1 problem as it stands.
 import { isPersistent } from "../../analysis/limits/assess.js";
-import { secondsLeft } from "../../analysis/limits/gains.js";
 import { extentOf, type Specification } from "../../analysis/limits/parse.js";
-import { type Candidate, ROUGH, type Search, setback } from "./search.js";
+import { secondsLeft, unlessAborted } from "../attempts.js";
+import { type Candidate, ROUGH, type Search } from "./search.js";
 
 /** A design that only has to reach a known lower bound gets some seconds, and this many times the rough one's. */
 const PATIENCE = { seconds: 1, factor: 4 };
@@ -21,7 +21,7 @@ export function isDirect(specification: Specification): boolean {
  */
 async function scout(search: Search): Promise<number> {
   const started = performance.now();
-  const rough = await search.design(search.inner, search.swings, { tolerance: ROUGH, share: 0.3 }).catch(setback);
+  const rough = await search.design(search.inner, search.swings, { tolerance: ROUGH, share: 0.3 }).catch(unlessAborted);
   if (rough) await search.raiseToSteadyState(rough);
   if (!rough || search.lower <= rough.lower) return Infinity;
   return PATIENCE.seconds + (PATIENCE.factor * (performance.now() - started)) / 1000;

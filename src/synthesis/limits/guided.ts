@@ -2,10 +2,11 @@
 import { isPersistent } from "../../analysis/limits/assess.js";
 import { isFree } from "../../analysis/limits/persistent.js";
 import type { Partitioned } from "../../model/plant.js";
+import { unlessAborted } from "../attempts.js";
 import { isCentred } from "./direct.js";
 import { broadModel, innerModel, startingRatios } from "./models.js";
 import { fixedOffsets, type Offsets, ratiosFor, steadyRatios, swingsAt } from "./offsets.js";
-import { type Attempt, type Candidate, LAGS, ROUGH, type Search, setback } from "./search.js";
+import { type Attempt, type Candidate, LAGS, ROUGH, type Search } from "./search.js";
 
 const MAX_ROUNDS = 5;
 /** The share of the ratio that too short a lag may hide. */
@@ -26,7 +27,7 @@ async function lengthenLags(search: Search, first: Candidate, guide: Attempt): P
     const [seen, whole] = [search.inner, modelFor(Infinity)].map((model) => search.sizes(model, last));
     if (seen.every((size, i) => whole[i] - size <= LITTLE * last.assessment.upper * swings[i])) break;
     search.inner = modelFor(LAGS[++stage]);
-    const next = await search.design(search.inner, swings, guide).catch(setback);
+    const next = await search.design(search.inner, swings, guide).catch(unlessAborted);
     if (!next) break;
     search.raise(next.lower);
     last = next;
@@ -42,7 +43,7 @@ async function moveLimits(search: Search, offsets: Offsets, attempt: Attempt): P
   for (let round = 0; round < 2 * MAX_ROUNDS && !search.isOver && search.lower < share * ceiling; round++) {
     const gap = ceiling - search.lower;
     const swings = swingsAt(offsets, ceiling - gap / 2);
-    const found = await search.design(search.inner, swings, attempt).catch(setback);
+    const found = await search.design(search.inner, swings, attempt).catch(unlessAborted);
     if (!found) return;
     const [least, most] = [found.lower, found.upper].map((scale) => swings.map((swing) => scale * swing));
     search.raise(Math.min(...ratiosFor(offsets, least)));
@@ -62,7 +63,7 @@ async function reweigh(search: Search, model: Partitioned, rounds: number, guide
   };
   let [last, record] = [search.best ?? null, Infinity];
   for (let round = 0; last && round < rounds && !search.isOver; round++) {
-    last = await after(last).catch(setback);
+    last = await after(last).catch(unlessAborted);
     if (!last) return;
     const { upper } = last.assessment;
     const agrees = upper < (1 + ROUGH) * last.upper;
@@ -100,7 +101,7 @@ export async function designGuided(search: Search): Promise<Candidate> {
   const first = await search.design(search.inner, search.swings, { ...rough, share: 0.4 });
   search.raise(first.lower);
   search.offsets = fixedOffsets(search.brief, first.assessment);
-  const guide = (await improve(search, first, rough).catch(setback)) ?? rough;
+  const guide = (await improve(search, first, rough).catch(unlessAborted)) ?? rough;
   const free = search.best ?? first;
   search.limitOrder();
   if (search.best) return search.best;

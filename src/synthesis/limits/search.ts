@@ -7,12 +7,12 @@ import {
   isPersistent,
   NEGLIGIBLE_RATIO,
 } from "../../analysis/limits/assess.js";
-import { Gains, secondsLeft } from "../../analysis/limits/gains.js";
+import { Gains } from "../../analysis/limits/gains.js";
 import { type Wiring, wire } from "../../analysis/limits/wiring.js";
-import { PeakgainError } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import type { Partitioned } from "../../model/plant.js";
 import type { Job } from "../../solvers/job.js";
+import { secondsLeft, unlessAborted } from "../attempts.js";
 import { innerModel, widestSwings, within } from "./models.js";
 import type { Offsets } from "./offsets.js";
 import { type Brief, designAtSamples, designScaled, type ScaledDesign } from "./scaled-design.js";
@@ -45,12 +45,6 @@ export const ROUGH = 1e-2;
 export const LAGS: readonly number[] = [40, 120, 400, 1200, Infinity];
 /** Milliseconds to judge a candidate that was found as the time ran out. */
 const JUDGING = 1000;
-
-/** A candidate that cannot be found or judged leaves the others standing. */
-export function setback(error: unknown): null {
-  if (error instanceof PeakgainError && error.code !== "aborted") return null;
-  throw error;
-}
 
 export class Search {
   lower = 0;
@@ -99,7 +93,9 @@ export class Search {
   }
 
   async raiseToSteadyState({ assessment }: Candidate): Promise<void> {
-    this.raise((await steadyRatio(this.brief, assessment, range(this.swings.length), this.job).catch(setback)) ?? 0);
+    this.raise(
+      (await steadyRatio(this.brief, assessment, range(this.swings.length), this.job).catch(unlessAborted)) ?? 0,
+    );
   }
 
   /** The peak of each signal in a model, under a candidate's controller. */

@@ -21,7 +21,8 @@ import { modulus, spectrum } from "../../linalg/spectrum.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { Partitioned } from "../../model/plant.js";
-import { GRACE, type Job } from "../../solvers/job.js";
+import type { Job } from "../../solvers/job.js";
+import { secondsLeft } from "../attempts.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { leastResponse } from "./interpolant.js";
 import { integratesEveryOutput, type OneSidedOptimum, oneSidedOptimum } from "./one-sided.js";
@@ -78,7 +79,7 @@ async function l1Candidate(task: Task, plant: Partitioned, shift: number, factor
     tolerance: 0.99 * tolerance,
     absoluteTolerance,
     signal,
-    timeLimit: Math.max(task.job.deadline - performance.now(), GRACE) / 1000,
+    timeLimit: secondsLeft(task.job.deadline),
     maxOrder: maxOrder === undefined ? undefined : maxOrder - task.delay.A.rows,
     onProgress: (gain) => task.job.report({ lower: gain.lower + shift, upper: factor * (gain.upper + shift) }),
   });

@@ -3,8 +3,8 @@ import { gainOf, requestFor } from "../../analysis/peak-gain.js";
 import { build, type Matrix, toRows } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
+import { unlessAborted } from "../attempts.js";
 import type { Sector } from "./law.js";
-import { unlessAborted } from "./linear.js";
 import { closedLoop, type StatePlant } from "./plant.js";
 
 /** The mean of the sectors' gains as a linear law (Blanchini and Sznaier, section 5). Nothing guarantees it. */

@@ -6,6 +6,7 @@ import { blocks, identity, scaled, zeros } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
 import { parseStateSpace } from "../../model/parse-state-space.js";
 import type { Job } from "../../solvers/job.js";
+import { unlessAborted } from "../attempts.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { type Loop, loopOf, type StatePlant, signalsOf } from "./plant.js";
 
@@ -104,10 +105,4 @@ export async function optimalLoopWithin(
     else low = level;
   }
   return best;
-}
-
-/** For a step that has a fallback. */
-export function unlessAborted(error: unknown): null {
-  if (error instanceof PeakgainError && error.code !== "aborted") return null;
-  throw error;
 }

@@ -11,7 +11,8 @@ import { staticGain } from "../../../linalg/realization.js";
 import { exportRealization } from "../../../model/convert.js";
 import { requireWithin } from "../../../model/limits.js";
 import type { ExplicitStateSpace, Plant } from "../../../model/types.js";
-import { GRACE, type Job } from "../../../solvers/job.js";
+import type { Job } from "../../../solvers/job.js";
+import { secondsLeft } from "../../attempts.js";
 import { designOnPhases, type EnergyMethod, meanDesign } from "./on-phases.js";
 
 export interface EnergyRequest {
@@ -50,7 +51,7 @@ export function judge(
 ): Judged | null {
   if (!(largest(blocks([K.A, K.B], [K.C, K.D])) < Infinity)) return null;
   const controller = exportRealization(K, h);
-  const timeLimit = Math.max(job.deadline - performance.now(), GRACE) / 1000;
+  const timeLimit = secondsLeft(job.deadline);
   try {
     const options = { norm: "energy-to-peak", spatial, tolerance: Math.min(1e-7, tolerance / 100), timeLimit } as const;
     return { controller, gain: sampledDataGain(plant, controller, options) };
