@@ -4,7 +4,7 @@ import { checkpoint } from "../host";
 import { sumError } from "../linalg/double-double";
 import { block, clear, Matrix, rowRange, setBlock, transpose, zeros } from "../linalg/matrix";
 import { multiply } from "../linalg/product";
-import { bytes, clearVector, largest, sumOfAbsolutes } from "../linalg/vector";
+import { bytes, clearVector, laneSum, largest, sumOfAbsolutes } from "../linalg/vector";
 import { sumOfAbsoluteMeans } from "./absolute-mean";
 
 /** Entries this far below those of C are dropped before they become subnormal, which would be slow. */
@@ -46,7 +46,7 @@ function measureColumns(X: Matrix, peaks: Matrix): f64 {
     total = f64x2.add(total, sum);
     v128.store(peaks.data + offset, f64x2.pmax(sum, v128.load(peaks.data + offset)));
   }
-  return f64x2.extract_lane(total, 0) + f64x2.extract_lane(total, 1);
+  return laneSum(total);
 }
 
 function assignAbove(target: Matrix, source: Matrix, floor: f64): void {

@@ -1,13 +1,14 @@
 // The steps from a plant to its Youla factors and from a parameter to a controller, for designs that choose Q themselves.
 import type { Realization } from "../engine/response.js";
-import { frobenius, type Matrix, product } from "../linalg/matrix.js";
+import type { Matrix } from "../linalg/matrix.js";
 import { minimalRealization } from "../linalg/minimal.js";
-import { balancedTruncation, decayLength } from "../linalg/realization.js";
+import { balancedTruncation } from "../linalg/realization.js";
 import { markovParameters } from "../linalg/sequence.js";
 import { spectrum } from "../linalg/spectrum.js";
 import type { Partitioned } from "../model/plant.js";
 import { GRACE, type Job } from "../solvers/job.js";
-import { type ScaledPlant, scalePlant } from "./plant-scaling.js";
+import { responseLength } from "./l1/matching.js";
+import { inUserUnits, type ScaledPlant, scalePlant } from "./plant-scaling.js";
 import { stabilizingGains } from "./stabilize.js";
 import { type Youla, youlaController, youlaFactors } from "./youla.js";
 
@@ -28,21 +29,12 @@ export async function parametrize(plant: Partitioned, job: Job): Promise<Paramet
   const units = scalePlant(plant, poles);
   const gains = await job.prepare(() => stabilizingGains(units, poles));
   const youla = await job.prepare(() => youlaFactors(units, gains));
-  const size = frobenius(markovParameters(youla.H, 2 * youla.H.A.rows + 1));
-  const samples = decayLength(youla.H, NEGLIGIBLE * size, Math.ceil(MAX_VALUES / plant.D11.data.length));
+  const samples = responseLength(youla.H, NEGLIGIBLE, Math.ceil(MAX_VALUES / plant.D11.data.length));
   return { youla, units, H: markovParameters(youla.H, samples) };
 }
 
 /** The controller for Q in the user's units, without the states of Q whose Hankel values are below `threshold`. */
 export function controllerFor({ youla, units }: Parametrized, Q: Realization, threshold: number): Realization | null {
   const full = youlaController(youla, balancedTruncation(Q, threshold));
-  if (!full) return null;
-  const K = minimalRealization(full, true);
-  const { controls, measurements } = units;
-  return {
-    A: K.A,
-    B: product(K.B, measurements),
-    C: product(controls, K.C),
-    D: product(controls, K.D, measurements),
-  };
+  return full && inUserUnits(minimalRealization(full, true), units);
 }

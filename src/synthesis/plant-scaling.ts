@@ -1,5 +1,6 @@
 // Takes the user's units out of a design problem. No closed loop changes, and the result does not depend on the units.
 import { balancingScales, closeFeedback, svd } from "../engine/linalg.js";
+import type { Realization } from "../engine/response.js";
 import {
   add,
   at,
@@ -29,6 +30,11 @@ export interface ScaledPlant extends Partitioned {
   readonly states: readonly number[];
   /** The size of what the controller has to cancel. */
   readonly size: number;
+}
+
+/** A controller for the scaled plant as one for the user's. */
+export function inUserUnits({ A, B, C, D }: Realization, { controls, measurements }: ScaledPlant): Realization {
+  return { A, B: product(B, measurements), C: product(controls, C), D: product(controls, D, measurements) };
 }
 
 /** Channels that are closer than this to being dependent are mixed apart. */

@@ -30,6 +30,10 @@ export function isPersistent({ sources, initial }: Specification): boolean {
   return initial.length === 0 && sources.every(isFree);
 }
 
+export function isCentred({ sources }: Specification): boolean {
+  return sources.every((source) => extentOf(source).centre === 0);
+}
+
 export function checkTolerance(specification: Specification): number {
   return specification.dt > 0 ? 1e-9 : isPersistent(specification) ? 1e-7 : 1e-2;
 }
@@ -37,14 +41,14 @@ export function checkTolerance(specification: Specification): number {
 function excursionsOf(specification: Specification, loop: LimitsLoop, gains: Gains, effort: Effort): Excursion[][] {
   const { sources, signals } = specification;
   // Where all ranges are centred, one side mirrors the other, and a report needs only that of the nearer limit.
-  const isCentred = sources.every((source) => extentOf(source).centre === 0);
+  const isMirrored = isCentred(specification);
   const directions = signals.flatMap((signal, i) =>
-    (isCentred ? [roomOf(signal, 1) <= roomOf(signal, -1) ? 1 : -1] : SIDES).map((side): Direction => [i, side]),
+    (isMirrored ? [roomOf(signal, 1) <= roomOf(signal, -1) ? 1 : -1] : SIDES).map((side): Direction => [i, side]),
   );
   const found = isPersistent(specification)
     ? directions.map((direction) => persistentExcursion(loop, sources, gains, ...direction))
     : transientExcursions(specification, loop, gains, directions, effort);
-  return signals.map((_, i) => (isCentred ? [found[i], found[i]] : [found[2 * i], found[2 * i + 1]]));
+  return signals.map((_, i) => (isMirrored ? [found[i], found[i]] : [found[2 * i], found[2 * i + 1]]));
 }
 
 /** Where the gains are not the result itself, they leave most of the tolerance and the time to the analysis in time. */

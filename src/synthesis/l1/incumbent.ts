@@ -1,11 +1,11 @@
 import type { Bounds } from "../../analysis/bounds.js";
 import type { Realization } from "../../engine/response.js";
-import { frobenius, type Matrix, product, scaled } from "../../linalg/matrix.js";
+import { frobenius, type Matrix, scaled } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
 import type { Partitioned } from "../../model/plant.js";
 import { GRACE, type Job } from "../../solvers/job.js";
 import { type Verified, verify } from "../design.js";
-import type { ScaledPlant } from "../plant-scaling.js";
+import { inUserUnits, type ScaledPlant } from "../plant-scaling.js";
 import { loopOf } from "../reduction/loop.js";
 import type { Judge, Judged } from "../reduction/search.js";
 import { wellConditioned } from "../reduction/truncation.js";
@@ -54,7 +54,7 @@ export class Incumbent implements Judge {
   offer(form: Realization): Candidate | null {
     const K = allowingForFeedthrough(form, this.#units.D22);
     const deadline = this.#job.deadline + GRACE;
-    const verified = K && verify(this.#plant, this.#inUserUnits(K), this.#tolerance, deadline);
+    const verified = K && verify(this.#plant, inUserUnits(K, this.#units), this.#tolerance, deadline);
     if (!verified) return null;
     const { lower, upper } = this.#pricing(verified, deadline);
     const candidate = { ...verified, form, cost: upper, least: lower };
@@ -89,10 +89,5 @@ export class Incumbent implements Judge {
       const candidate = this.offer(conditioned) ?? (conditioned === form ? null : this.offer(form));
       if (candidate && (this.upper <= goal || frobenius(candidate.controller.D) * feedthrough < 1e6)) return;
     }
-  }
-
-  #inUserUnits({ A, B, C, D }: Realization): Realization {
-    const { controls, measurements } = this.#units;
-    return { A, B: product(B, measurements), C: product(controls, C), D: product(controls, D, measurements) };
   }
 }

@@ -1,15 +1,11 @@
 // The design for a specification that is an l1 problem as it stands.
-import { isPersistent } from "../../analysis/limits/assess.js";
-import { extentOf, type Specification } from "../../analysis/limits/parse.js";
+import { isCentred, isPersistent } from "../../analysis/limits/assess.js";
+import type { Specification } from "../../analysis/limits/parse.js";
 import { secondsLeft, unlessAborted } from "../attempts.js";
 import { type Candidate, ROUGH, type Search } from "./search.js";
 
 /** A design that only has to reach a known lower bound gets some seconds, and this many times the rough one's. */
 const PATIENCE = { seconds: 1, factor: 4 };
-
-export function isCentred({ sources }: Specification): boolean {
-  return sources.every((source) => extentOf(source).centre === 0);
-}
 
 export function isDirect(specification: Specification): boolean {
   return isPersistent(specification) && isCentred(specification);

@@ -1,9 +1,8 @@
 // The design for a specification that is no l1 problem as it stands: a few l1 designs, each guided by the last.
-import { isPersistent } from "../../analysis/limits/assess.js";
+import { isCentred, isPersistent } from "../../analysis/limits/assess.js";
 import { isFree } from "../../analysis/limits/persistent.js";
 import type { Partitioned } from "../../model/plant.js";
 import { unlessAborted } from "../attempts.js";
-import { isCentred } from "./direct.js";
 import { broadModel, innerModel, startingRatios } from "./models.js";
 import { fixedOffsets, type Offsets, ratiosFor, steadyRatios, swingsAt } from "./offsets.js";
 import { type Attempt, type Candidate, LAGS, ROUGH, type Search } from "./search.js";

@@ -6,7 +6,7 @@ import { minimalRealization } from "../../linalg/minimal.js";
 import { exportRealization } from "../../model/convert.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
-import type { Partitioned } from "../../model/plant.js";
+import { type Partitioned, unpartitioned } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant } from "../../model/types.js";
 
 /** The system from u to y. */
@@ -50,7 +50,5 @@ export function withControls(plant: Partitioned): Partitioned {
 }
 
 export function joinedPlant(plant: Partitioned, dt: number): ExplicitStateSpace & Plant {
-  const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = plant;
-  const whole = { A, B: blocks([B1, B2]), C: blocks([C1], [C2]), D: blocks([D11, D12], [D21, D22]) };
-  return { ...exportRealization(whole, dt), nmeas: D22.rows, ncon: D22.cols };
+  return { ...exportRealization(unpartitioned(plant), dt), nmeas: plant.D22.rows, ncon: plant.D22.cols };
 }

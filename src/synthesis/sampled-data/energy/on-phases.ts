@@ -21,7 +21,7 @@ import { partition } from "../../../model/plant.js";
 import type { Job } from "../../../solvers/job.js";
 import { SemidefiniteModel } from "../../../solvers/sdp/model.js";
 import type { MatrixInequality } from "../../../solvers/sdp/result.js";
-import { type ScaledPlant, scalePlant } from "../../plant-scaling.js";
+import { inUserUnits, type ScaledPlant, scalePlant } from "../../plant-scaling.js";
 import { stabilizingGains } from "../../stabilize.js";
 import { allowingForFeedthrough, observerController, youlaFactors } from "../../youla.js";
 import { byKalmanFilter } from "./kalman.js";
@@ -57,11 +57,9 @@ function scaledOnPhases(held: HeldPlant, phases: readonly number[]): { plant: Sc
   return { plant, ...stabilizingGains(plant, poles) };
 }
 
-function forUser(found: Realization | null, { D22, controls, measurements }: ScaledPlant): Realization | null {
-  const K = found && allowingForFeedthrough(found, D22);
-  return (
-    K && { A: K.A, B: product(K.B, measurements), C: product(controls, K.C), D: product(controls, K.D, measurements) }
-  );
+function forUser(found: Realization | null, plant: ScaledPlant): Realization | null {
+  const K = found && allowingForFeedthrough(found, plant.D22);
+  return K && inUserUnits(K, plant);
 }
 
 /** A controller that keeps the mean variance over the phases small. It takes only Riccati equations. */
