@@ -61,6 +61,19 @@ test("with a C file in float, the result is for the coefficients in that file", 
   expect(read("K.c").replace(/\n \*/g, "")).toMatch(/force: at most [\d.]+ of 50 N/);
 });
 
+test("--integral on a continuous plant keeps its integrator at 1 through the reduction and the C file", () => {
+  const design = ["--sample", "0.01", "--integral", "--max-order", "3", "--tolerance", "0.1"];
+  const output = ["--out", "integral.c", "--precision", "float", "--json"];
+  const { stdout } = run(["synth", "spring.m", "--limits", "spring-limits.json", ...design, ...output]);
+  const { controller, upper } = JSON.parse(stdout);
+  const { A, B, C, D } = controller;
+  expect(A.length).toBeLessThanOrEqual(3);
+  expect(A.at(-1)).toEqual(A.map((_, j) => Number(j === A.length - 1)));
+  const written = read("integral.c").match(/-?[\d.]+(e-?\d+)?(?=f\b)/g);
+  expect(written.map(Math.fround)).toEqual([A, B, C, D].flat(2));
+  expect(upper).toBe(checkLimits(spring.plant, controller, spring.limits).upper);
+});
+
 test("an impossible task names its conflict and ends with 1", () => {
   const limits = { ...tank.limits, disturbances: [{ input: 1, min: 0, max: 30 }] };
   const { status, stdout } = run(["synth", "tank.json", "--limits", "-"], limits);
