@@ -14,6 +14,10 @@ export function build(rows: number, cols: number, entry: (i: number, j: number) 
   return result;
 }
 
+export function diagonal(entries: ArrayLike<number>): Matrix {
+  return build(entries.length, entries.length, (i, j) => (i === j ? entries[i] : 0));
+}
+
 export function identity(n: number): Matrix {
   const result = zeros(n, n);
   for (let i = 0; i < n; i++) result.data[i * n + i] = 1;

@@ -1,5 +1,5 @@
 import { invalid, plural } from "../../errors.js";
-import { range } from "../../linalg/matrix.js";
+import { diagonal, range } from "../../linalg/matrix.js";
 import type { States } from "../../model/model.js";
 import { isList, parseVector } from "../../model/parse-numbers.js";
 import type { System } from "../../model/types.js";
@@ -7,7 +7,7 @@ import { type Check, finite, nonnegative, parseOptions } from "../../options.js"
 import { type OtherNormOptions, parseSettings } from "../norms/settings.js";
 import { NORM_CHECKS } from "../peak-gain.js";
 import { instabilityOf } from "./loop-norm.js";
-import { diagonal, type Holds, holdsCheck, parseLoop, type Sector, sectorCheck, withSlope } from "./sector.js";
+import { type Holds, holdsCheck, parseLoop, type Sector, sectorCheck, withSlope } from "./sector.js";
 import { type SectorVerdict, sectorVerdict } from "./verdict.js";
 
 export interface SectorOptions extends OtherNormOptions {

@@ -57,10 +57,6 @@ export function sectorCheck(outputs: number, inputs: number): Check<Disc> {
   };
 }
 
-export function diagonal(entries: readonly number[]): Matrix {
-  return build(entries.length, entries.length, (i, j) => (i === j ? entries[i] : 0));
-}
-
 /** One realization of a system that has no controller left to connect. It says whether it is the system exactly. */
 export function parseLoop(system: unknown): { states: States; dt: number } {
   const model = parseSystem(system);

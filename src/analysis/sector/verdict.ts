@@ -1,11 +1,11 @@
 // The two small-gain tests on the centred loop.
-import { build, type Matrix, product, range, transpose } from "../../linalg/matrix.js";
+import { build, diagonal, type Matrix, product, range, transpose } from "../../linalg/matrix.js";
 import { exactRows } from "../../linalg/rational-matrix.js";
 import type { States } from "../../model/model.js";
 import type { Bounds } from "../bounds.js";
 import type { Settings } from "../norms/settings.js";
 import { energyGainOf, ifStable, peakOf } from "./loop-norm.js";
-import { combined, type Disc, diagonal, type Holds, picking, withSlope } from "./sector.js";
+import { combined, type Disc, type Holds, picking, withSlope } from "./sector.js";
 import { type Excitation, signalBounds } from "./signal-bound.js";
 import { roundedUp, spectralBound } from "./small-gain.js";
 

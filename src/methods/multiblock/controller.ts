@@ -1,4 +1,5 @@
 // From a finite closed loop, or the taps of Q, to a minimal controller that is verified on the user's plant.
+
 import { riccati, solve, stabilizingGain } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
 import { add, block, blocks, frobenius, identity, type Matrix, product, scaled, zeros } from "../../linalg/matrix.js";
@@ -7,6 +8,7 @@ import { adjointSandwich } from "../../linalg/sequence.js";
 import { GRACE, type Job } from "../../solvers/job.js";
 import { type Verified, verify } from "../../synthesis/design.js";
 import type { Matching } from "../../synthesis/l1/matching.js";
+import { inUserUnits } from "../../synthesis/plant-scaling.js";
 import { youlaController } from "../../synthesis/youla.js";
 import { delayLine } from "../youla/taps.js";
 import type { Setting } from "./setting.js";
@@ -37,10 +39,8 @@ function fromGraph({ A, B, C, D }: Realization): Realization | null {
   return { A: add(A, product(input, bottom), -1), B: input, C: add(top, product(direct, bottom), -1), D: direct };
 }
 
-function verifyScaled({ plant, units }: Setting, { A, B, C, D }: Realization, job: Job): Verified | null {
-  const { controls, measurements } = units;
-  const K = { A, B: product(B, measurements), C: product(controls, C), D: product(controls, D, measurements) };
-  return verify(plant, K, 1e-10, job.deadline + GRACE);
+function verifyScaled({ plant, units }: Setting, K: Realization, job: Job): Verified | null {
+  return verify(plant, inUserUnits(K, units), 1e-10, job.deadline + GRACE);
 }
 
 /** K without the states that cancel, if the loop's verified gain confirms that they do. */

@@ -1,6 +1,6 @@
-import { diagonal, type Sector, withSlope } from "../../analysis/sector/sector.js";
+import { type Sector, withSlope } from "../../analysis/sector/sector.js";
 import { invalid } from "../../errors.js";
-import { range } from "../../linalg/matrix.js";
+import { diagonal, range } from "../../linalg/matrix.js";
 import { parseVector } from "../../model/parse-numbers.js";
 import { parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";

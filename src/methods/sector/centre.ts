@@ -1,14 +1,7 @@
-import {
-  diagonal,
-  parseLoop,
-  requireChannels,
-  type Sector,
-  sectorCheck,
-  withSlope,
-} from "../../analysis/sector/sector.js";
+import { parseLoop, requireChannels, type Sector, sectorCheck, withSlope } from "../../analysis/sector/sector.js";
 import { cholesky } from "../../engine/linalg.js";
 import { invalid } from "../../errors.js";
-import { add, identity, largest, type Matrix, scaled, toRows, transpose } from "../../linalg/matrix.js";
+import { add, diagonal, identity, largest, type Matrix, scaled, toRows, transpose } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
 import { isList, parseMatrix } from "../../model/parse-numbers.js";
 import type { ExplicitStateSpace, System } from "../../model/types.js";

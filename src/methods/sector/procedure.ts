@@ -1,7 +1,8 @@
 import { parseSettings } from "../../analysis/norms/settings.js";
-import { diagonal, type Holds, parseLoop, type Sector, sectorCheck, withSlope } from "../../analysis/sector/sector.js";
+import { type Holds, parseLoop, type Sector, sectorCheck, withSlope } from "../../analysis/sector/sector.js";
 import { sectorVerdict } from "../../analysis/sector/verdict.js";
 import { invalid, PeakgainError } from "../../errors.js";
+import { diagonal } from "../../linalg/matrix.js";
 import { closeLoop } from "../../model/close-loop.js";
 import { parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";

@@ -5,6 +5,7 @@ import {
   block,
   blockDiagonal,
   blocks,
+  diagonal,
   frobenius,
   identity,
   type Matrix,
@@ -19,7 +20,7 @@ import type { Job } from "../../solvers/job.js";
 import { AffineMatrix } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
 import { fromGain, loopOf } from "../reduction/loop.js";
-import { diagonal, similar } from "./frame.js";
+import { similar } from "./frame.js";
 import { dissipate } from "./inequalities.js";
 
 export interface Construction {

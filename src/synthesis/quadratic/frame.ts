@@ -6,6 +6,7 @@ import {
   at,
   blockDiagonal,
   build,
+  diagonal,
   identity,
   largest,
   type Matrix,
@@ -52,10 +53,6 @@ const MAX_ROUNDS = 18;
 const FIRST_CHARGE = 1e-3;
 /** A level that has fallen by this factor is on its way to zero. */
 const NEGLIGIBLE = 1e-6;
-
-export function diagonal(values: ArrayLike<number>): Matrix {
-  return build(values.length, values.length, (i, j) => (i === j ? values[i] : 0));
-}
 
 /** L with L L' = X. */
 function root(X: Matrix): Matrix | null {

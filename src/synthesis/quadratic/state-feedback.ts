@@ -1,7 +1,7 @@
 // Robust state feedback with one Lyapunov matrix (Rieber 2007, Theorem 3.5 and Corollary 3.6), in either kind of time.
 import { solve } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
-import { add, blocks, identity, type Matrix, product, transpose } from "../../linalg/matrix.js";
+import { add, blocks, diagonal, identity, type Matrix, product, transpose } from "../../linalg/matrix.js";
 import { partition } from "../../model/plant.js";
 import type { LftPlant } from "../../model/uncertain.js";
 import type { Job } from "../../solvers/job.js";
@@ -16,7 +16,7 @@ import {
   type Solver,
   withoutPerformance,
 } from "./back-off.js";
-import { diagonal, type Frame, inFrame, nextFrame, type Point } from "./frame.js";
+import { type Frame, inFrame, nextFrame, type Point } from "./frame.js";
 import {
   channelWeights,
   cornerMultiplier,

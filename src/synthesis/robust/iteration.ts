@@ -1,8 +1,9 @@
 // The E-Q iteration (Rieber 2007, section 4.5.1). The E step is exact: the best scales are the signals' own peaks.
-import { PeakgainError } from "../../errors.js";
+
 import { type Matrix, scaled } from "../../linalg/matrix.js";
 import type { Partitioned } from "../../model/plant.js";
 import type { Job } from "../../solvers/job.js";
+import { unlessAborted } from "../attempts.js";
 import { type Step, solveAtScales, type Weights } from "./fixed-scale.js";
 import { loopRadius, type Scales, smallGain, withTrace } from "./small-gain.js";
 import { roomiestScales } from "./trust-region.js";
@@ -20,13 +21,8 @@ const TRACE = 1e-7;
 const COARSE = 1e-3;
 
 /** A search that runs out of time or of digits leaves the best loop as it was. */
-export async function optional<T>(search: Promise<T>): Promise<T | null> {
-  try {
-    return await search;
-  } catch (error) {
-    if (error instanceof PeakgainError && error.code !== "aborted") return null;
-    throw error;
-  }
+export function optional<T>(search: Promise<T>): Promise<T | null> {
+  return search.catch(unlessAborted);
 }
 
 /** The best loop so far for a plant whose first inputs and outputs are closed by independent blocks. */

@@ -2,12 +2,12 @@
 import { gainOf, requestFor } from "../../analysis/peak-gain.js";
 import type { Realization, WideRealization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
-import { largest, type Matrix, product } from "../../linalg/matrix.js";
+import { largest, type Matrix } from "../../linalg/matrix.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
 import type { Partitioned } from "../../model/plant.js";
 import { GRACE, type Job } from "../../solvers/job.js";
-import type { ScaledPlant } from "../plant-scaling.js";
+import { inUserUnits, type ScaledPlant } from "../plant-scaling.js";
 import type { Judge, Judged } from "../reduction/search.js";
 import { allowingForFeedthrough } from "../youla.js";
 import { lumped, smallGain } from "./small-gain.js";
@@ -48,15 +48,9 @@ export class RobustJudge implements Judge {
   }
 
   offer(form: Realization): Judged | null {
-    const { controls, measurements, D22 } = this.#units;
-    const K = allowingForFeedthrough(form, D22);
+    const K = allowingForFeedthrough(form, this.#units.D22);
     if (!K) return null;
-    const controller = {
-      A: K.A,
-      B: product(K.B, measurements),
-      C: product(controls, K.C),
-      D: product(controls, K.D, measurements),
-    };
+    const controller = inUserUnits(K, this.#units);
     const entries = provedNorms(lowerFractional(this.#plant, controller), this.#job.deadline + 2 * GRACE);
     const norms = entries && lumped(entries, this.#blocks);
     const gain = norms && smallGain(norms)?.gain;

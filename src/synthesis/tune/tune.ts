@@ -1,6 +1,6 @@
-import { diagonal, type Sector, sectorCheck, withSlope } from "../../analysis/sector/sector.js";
+import { type Sector, sectorCheck, withSlope } from "../../analysis/sector/sector.js";
 import { invalid, PeakgainError } from "../../errors.js";
-import { range } from "../../linalg/matrix.js";
+import { diagonal, range } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
 import { parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
