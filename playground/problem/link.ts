@@ -5,7 +5,8 @@ import { columnsOf, LIST_NAMES, type LimitRows, MAX_ROWS } from "./limits.js";
 import { heldIfLong, type Problem, type Source, TASKS } from "./problem.js";
 import { type Field, SETTINGS } from "./settings.js";
 
-const PREFIX = "#v1=";
+const VERSION = 1;
+const PREFIX = `#v${VERSION}=`;
 const MAX_LINK = 64_000;
 const MAX_UNPACKED = 1_000_000;
 
@@ -14,6 +15,7 @@ export const MAX_FIELD = 200;
 
 const DAMAGED = "This link is damaged, so nothing was loaded. It may have been cut short when it was copied.";
 const OVERSIZED = "This link holds more than the playground ever puts in one, so nothing was loaded.";
+const NEWER = "This link is from a newer version of the playground, so nothing was loaded. Open it in that version.";
 const TOO_LARGE = "This problem is too large for a link. Send the model as a file instead.";
 
 function toBase64(bytes: Uint8Array): string {
@@ -96,6 +98,7 @@ function parseProblem(value: unknown): Problem {
 
 /** Throws an error with a message for the user. */
 export async function fromFragment(fragment: string): Promise<Problem> {
+  if (Number(/^#v(\d+)=/.exec(fragment)?.[1]) > VERSION) throw new Error(NEWER);
   ensure(fragment.startsWith(PREFIX));
   try {
     const json = fragment.length > MAX_LINK ? null : await unpack(fromBase64(fragment.slice(PREFIX.length)));

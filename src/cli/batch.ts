@@ -1,24 +1,15 @@
 // The commands that take many files: one answer as text or JSON, or a line of JSON for each file.
+
 import { type Command, Option } from "commander";
 import { invalid, PeakgainError } from "../errors.js";
-import { fraction, positive, seconds } from "../options.js";
+import { type Answer, deliver } from "./answer.js";
 import type { CommonFlags } from "./common.js";
 import { readInput, requireOneStandardInput } from "./files.js";
 import { requireDistinct, requireWritable } from "./save.js";
-import { EXIT, recordStatus, reportError, statusOfError, statusOfResult } from "./status.js";
+import { EXIT, statusOfError } from "./status.js";
 
 export interface BatchFlags extends CommonFlags {
   jsonLines?: boolean;
-}
-
-export interface Answer {
-  /** The library's result, which --json prints. */
-  readonly result: object;
-  readonly lines: string[];
-  /** The exit status, if it is not that of the bounds. */
-  readonly status?: number;
-  /** Each writes a file, if its flag is given, and returns what to tell the user about it. */
-  readonly saves: (() => string[] | Promise<string[]>)[];
 }
 
 export interface Batch<Flags> {
@@ -43,10 +34,7 @@ export function withManyFiles(command: Command): Command {
 }
 
 /** Refuses what is wrong with the call as a whole, so that no file is blamed for it. */
-async function checkCall<Flags extends BatchFlags>(batch: Batch<Flags>, flags: Flags): Promise<void> {
-  if (flags.tolerance !== undefined) fraction(flags.tolerance, "--tolerance");
-  if (flags.timeLimit !== undefined) seconds(flags.timeLimit, "--time-limit");
-  if (flags.sample !== undefined) positive(flags.sample, "--sample");
+async function checkCall<Flags>(batch: Batch<Flags>): Promise<void> {
   const shared = batch.shared.filter((file) => file !== undefined);
   const sources = [...batch.files, ...shared];
   requireOneStandardInput(sources);
@@ -64,28 +52,6 @@ async function checkCall<Flags extends BatchFlags>(batch: Batch<Flags>, flags: F
   if (batch.files.length > 1) for (const file of shared) await readInput(file);
 }
 
-/** Resolves once the line has left the process: to false if its reader has gone. */
-function printLine(line: string): Promise<boolean> {
-  return new Promise((resolve, reject) => {
-    process.stdout.write(`${line}\n`, (error?: NodeJS.ErrnoException | null) => {
-      if (!error || error.code === "EPIPE") resolve(!error);
-      else reject(invalid(`Cannot write to standard output: ${error.message}.`));
-    });
-  });
-}
-
-/** The result has been printed by now, and one file that cannot be saved does not stop the next. */
-async function saveAll({ saves }: Answer, { json }: CommonFlags): Promise<void> {
-  for (const save of saves) {
-    try {
-      const lines = await save();
-      if (!json && lines.length > 0) console.log(lines.join("\n"));
-    } catch (error) {
-      reportError(error);
-    }
-  }
-}
-
 /** A fault of the program itself must not cost the other files their answers either. */
 function failure(error: unknown): Answer {
   const isKnown = error instanceof PeakgainError;
@@ -95,20 +61,16 @@ function failure(error: unknown): Answer {
     result: { error: { code: isKnown ? error.code : "internal", message } },
     lines: [],
     status: isKnown ? statusOfError(error) : EXIT.noAnswer,
-    saves: [],
   };
 }
 
 export async function runBatch<Flags extends BatchFlags>(batch: Batch<Flags>, given: Flags): Promise<void> {
-  await checkCall(batch, given);
+  await checkCall(batch);
   const inLines = batch.files.length > 1 || given.jsonLines === true;
   const flags = { ...given, json: inLines || given.json };
   for (const file of batch.files) {
     const answer = await (inLines ? batch.answer(file, flags).catch(failure) : batch.answer(file, flags));
-    const { result, lines, status = statusOfResult(result) } = answer;
-    recordStatus(status);
-    const text = flags.json ? JSON.stringify(inLines ? { file, ...result } : result) : lines.join("\n");
-    const isRead = await printLine(text).finally(() => saveAll(answer, flags));
-    if (!isRead) return;
+    const result = inLines ? { file, ...answer.result } : answer.result;
+    if (!(await deliver({ ...answer, result }, flags))) return;
   }
 }

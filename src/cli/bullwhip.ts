@@ -1,10 +1,13 @@
 import { Command, Option } from "commander";
 import { invalid, plural } from "../errors.js";
+import { writeJson } from "../io/write/json.js";
 import { type Bullwhip, bullwhip, type SteadyLevels } from "../supply-chain/bullwhip.js";
 import { type Chain, parseChain, parseRecord, quantity, requireOnly } from "../supply-chain/chain.js";
 import { type Ordering, optimalOrdering, orderingTradeoff } from "../supply-chain/ordering.js";
 import type { Policy } from "../supply-chain/policy.js";
-import { type CommonFlags, loadJson, parseNumber, report } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, parseNumber, withEffort } from "./common.js";
+import { loadJson } from "./load.js";
 import { outputFormat } from "./output.js";
 import { withProgress } from "./progress.js";
 import { requireWritable, writeOutput } from "./save.js";
@@ -120,7 +123,7 @@ function describeDemand({ demandDeviation, forecastError }: Chain, coupled?: boo
   ];
 }
 
-async function run(file: string | undefined, flags: BullwhipFlags): Promise<void> {
+async function run(file: string | undefined, flags: BullwhipFlags): Promise<Answer> {
   const { coupled, inventoryLimit, tolerance, timeLimit, out } = flags;
   if (out !== undefined) {
     if (inventoryLimit === undefined) throw invalid("--out saves the rule for a limit: give --inventory-limit.");
@@ -132,23 +135,26 @@ async function run(file: string | undefined, flags: BullwhipFlags): Promise<void
   const scope = describeDemand(chain, coupled);
   if (flags.policy !== undefined) {
     const result = bullwhip(chain, (await loadJson(flags.policy)) as Policy, { coupled, steady });
-    return report(result, flags, () => [...describePolicy(result), ...scope]);
+    return { result, lines: [...describePolicy(result), ...scope] };
   }
   if (inventoryLimit === undefined) {
     const curve = await orderingTradeoff(chain, { coupled, steady, tolerance, timeLimit });
-    report(curve, flags, () => [...describeTradeoff(curve, chain), ...scope]);
-    if (curve.some(({ converged }) => !converged)) process.exitCode = EXIT.wide;
-    return;
+    const status = curve.every(({ converged }) => converged) ? EXIT.done : EXIT.wide;
+    return { result: curve, lines: [...describeTradeoff(curve, chain), ...scope], status };
   }
   const options = { coupled, steady, tolerance, inventoryLimit };
   const best = await withProgress(flags, (job) => optimalOrdering(chain, { ...job, ...options }));
-  if (out !== undefined) writeOutput(out, `${JSON.stringify(best.policy)}\n`);
-  report(best, flags, () => [...describeOrdering(best), ...scope, ...(out === undefined ? [] : [`Saved to ${out}.`])]);
+  const save = (): string[] => {
+    if (out === undefined) return [];
+    writeOutput(out, writeJson(best.policy));
+    return [`Saved to ${out}.`];
+  };
+  return { result: best, lines: [...describeOrdering(best), ...scope], saves: [save] };
 }
 
 export function bullwhipCommand(): Command {
   const policy = new Option("--policy <file>", "measure the ordering rule in this JSON file instead");
-  return new Command("bullwhip")
+  const command = new Command("bullwhip")
     .description("trade the swing of a vendor's orders against that of its inventory")
     .argument("[file]", "the chain as JSON, or - for standard input; the flags override it")
     .option("--backlog-rate <share>", "the share of open orders still not delivered a period later", parseNumber)
@@ -161,9 +167,6 @@ export function bullwhipCommand(): Command {
     .addOption(policy.conflicts(["inventoryLimit", "tolerance", "timeLimit"]))
     .option("--mean-demand <units>", "with --stock: warn where orders or inventory would turn negative", parseNumber)
     .option("--stock <units>", "the steady inventory", parseNumber)
-    .option("--out <file>", "save the rule as JSON")
-    .option("--tolerance <x>", "the relative width wanted (default: 1e-6)", parseNumber)
-    .option("--time-limit <seconds>", "stop with the bounds reached by then", parseNumber)
-    .option("--json", "print the library's result as JSON")
-    .action(run);
+    .option("--out <file>", "save the rule as JSON");
+  return withEffort(command, "1e-6").action(answering(run));
 }

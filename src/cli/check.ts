@@ -5,9 +5,11 @@ import type { Limits, LimitsReport } from "../analysis/limits/types.js";
 import { invalid } from "../errors.js";
 import { writeInputCsv } from "../io/write/csv.js";
 import { parseSystem } from "../model/parse.js";
-import { type CommonFlags, loadJson, loadUnsampled, parseNumber, report, subcommand } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, parseNumber, subcommand } from "./common.js";
 import { requireOneStandardInput } from "./files.js";
 import { assumed, checkVerdict, signalTable, statusOf, tightest } from "./limits-table.js";
+import { loadJson, loadUnsampled } from "./load.js";
 import { loadControllerFor, withInstants } from "./loop.js";
 import { requireWritable, writeOutput } from "./save.js";
 
@@ -32,6 +34,18 @@ export async function loadLimits(file: string, { minimal }: CommonFlags): Promis
   return limits as Limits;
 }
 
+/** With --minimal, the numbers of the states that may drift are not those of the file, and are left out. */
+export function inTermsOfFile<Report extends Pick<LimitsReport, "assumptions">>(
+  report: Report,
+  { minimal }: CommonFlags,
+): Report {
+  if (!minimal) return report;
+  return {
+    ...report,
+    assumptions: report.assumptions.map((text) => text.replace(/^Some states \(.*?\)/, "Some states")),
+  };
+}
+
 /** Returns what to tell the user. */
 function saveHistory(result: LimitsReport, file: string, name: string | undefined, dt: number): string[] {
   const signal = name === undefined ? tightest(result) : result.signals.find((candidate) => candidate.name === name);
@@ -45,6 +59,25 @@ function saveHistory(result: LimitsReport, file: string, name: string | undefine
   return ["", `Saved the worst history to ${file}. ${start} drives ${signal.name} to ${value} at its last row.`];
 }
 
+async function run(file: string, limitsFile: string, flags: CheckFlags): Promise<Answer> {
+  const { worstInput, signal, delay, tolerance, timeLimit } = flags;
+  const files = [file, limitsFile, flags.controller];
+  requireOneStandardInput(files);
+  if (worstInput !== undefined) for (const source of files) requireWritable(worstInput, source);
+  else if (signal !== undefined) throw invalid("--signal needs --worst-input.");
+  const plant = await loadUnsampled(file, flags);
+  const limits = await loadLimits(limitsFile, flags);
+  const { controller } = await loadControllerFor(parseSystem(plant).dt, flags.controller, flags);
+  const sign = flags.negativeFeedback ? -1 : 1;
+  const result = inTermsOfFile(checkLimits(plant, controller, limits, { delay, sign, tolerance, timeLimit }), flags);
+  return {
+    result,
+    lines: [...checkVerdict(result), "", ...signalTable(result), "", ...assumed(result)],
+    status: statusOf(result),
+    saves: [() => (worstInput === undefined ? [] : saveHistory(result, worstInput, signal, controller.dt))],
+  };
+}
+
 export function checkCommand(): Command {
   return subcommand("check", "prove that a loop never saturates, or show how it does", "1e-9, or 1e-7 between samples")
     .argument("<limits>", "the limits as JSON, such as peakgain limits writes")
@@ -53,20 +86,5 @@ export function checkCommand(): Command {
     .addOption(DELAY)
     .option("--worst-input <file>", "save the disturbances that come closest to a limit, as CSV")
     .option("--signal <name>", "the signal that --worst-input drives (default: the closest to its limit)")
-    .action(async (file: string, limitsFile: string, flags: CheckFlags) => {
-      const { worstInput, signal, delay, tolerance, timeLimit } = flags;
-      const files = [file, limitsFile, flags.controller];
-      requireOneStandardInput(files);
-      if (worstInput !== undefined) for (const source of files) requireWritable(worstInput, source);
-      else if (signal !== undefined) throw invalid("--signal needs --worst-input.");
-      const plant = await loadUnsampled(file, flags);
-      const limits = await loadLimits(limitsFile, flags);
-      const { controller } = await loadControllerFor(parseSystem(plant).dt, flags.controller, flags);
-      const sign = flags.negativeFeedback ? -1 : 1;
-      const result = checkLimits(plant, controller, limits, { delay, sign, tolerance, timeLimit });
-      report(result, flags, () => [...checkVerdict(result), "", ...signalTable(result), "", ...assumed(result)]);
-      process.exitCode = statusOf(result);
-      const saved = worstInput === undefined ? [] : saveHistory(result, worstInput, signal, controller.dt);
-      if (!flags.json && saved.length > 0) console.log(saved.join("\n"));
-    });
+    .action(answering(run));
 }

@@ -3,7 +3,9 @@ import { peakGain } from "../analysis/peak-gain.js";
 import { invalid, PeakgainError } from "../errors.js";
 import { writeSystem } from "../io/write/write-system.js";
 import type { System } from "../model/types.js";
-import { type CommonFlags, load, loadSystem, report, subcommand } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, subcommand } from "./common.js";
+import { load, loadSystem } from "./load.js";
 import { type Nonlinear, readNonlinear, saveNonlinear, writeNonlinear } from "./nonlinear-files.js";
 import { checkOutput, inFloat, type OutputFlags, origin, saveSystem, withOutput } from "./output.js";
 import { directed } from "./text.js";
@@ -36,31 +38,33 @@ function checkInFloat(system: System, flags: CommonFlags): string {
   return `With the coefficients rounded to float, the peak gain is at most ${after}, against ${before} before.`;
 }
 
-function convertNonlinear(controller: Nonlinear, file: string, flags: CommonFlags & OutputFlags): void {
-  const stray = (["sample", "minimal", "dt", "name", "nmeas", "ncon"] as const).find((name) => name in flags);
+function convertNonlinear(controller: Nonlinear, file: string, flags: CommonFlags & OutputFlags): Answer {
+  const stray = (["sample", "minimal", "dt", "name", "nmeas", "ncon", "decimal"] as const).find(
+    (name) => name in flags,
+  );
   if (stray) {
     const what = controller.kind === "scheduled" ? "scheduled controller" : "law of the state";
     throw invalid(`--${stray} is for a linear system, but the file holds a ${what}.`);
   }
-  const lines = flags.out === undefined ? [] : saveNonlinear(controller, flags.out, flags, origin(file, controller));
-  report(JSON.parse(writeNonlinear(controller)), flags, () => lines);
+  const { out } = flags;
+  const save = (): string[] =>
+    out === undefined ? [] : saveNonlinear(controller, out, flags, origin(file, controller));
+  return { result: JSON.parse(writeNonlinear(controller)), lines: [], saves: [save] };
+}
+
+async function run(file: string, flags: CommonFlags & OutputFlags): Promise<Answer> {
+  const { out, json, precision } = flags;
+  if (out === undefined && !json) throw invalid("Give --out with the file to write, or --json to print the system.");
+  checkOutput(flags, file);
+  const nonlinear = await load(file, readNonlinear);
+  if (nonlinear) return convertNonlinear(nonlinear, file, flags);
+  const system = await loadSystem(file, flags);
+  const finding = precision === "float" ? checkInFloat(system, flags) : undefined;
+  const save = (): string[] => (out === undefined ? [] : saveSystem(system, out, flags, origin(file, system), finding));
+  return { result: json ? JSON.parse(writeSystem(system)) : {}, lines: [], saves: [save] };
 }
 
 export function convertCommand(): Command {
-  const command = subcommand(
-    "convert",
-    "save a system, a plant or a controller in another format, or as C code",
-    "1e-9",
-  );
-  return withOutput(command, "system").action(async (file: string, flags: CommonFlags & OutputFlags) => {
-    const { out, json, precision } = flags;
-    if (out === undefined && !json) throw invalid("Give --out with the file to write, or --json to print the system.");
-    checkOutput(flags, file);
-    const nonlinear = await load(file, readNonlinear);
-    if (nonlinear) return convertNonlinear(nonlinear, file, flags);
-    const system = await loadSystem(file, flags);
-    const finding = precision === "float" ? checkInFloat(system, flags) : undefined;
-    const lines = out === undefined ? [] : saveSystem(system, out, flags, origin(file, system), finding);
-    report(json ? JSON.parse(writeSystem(system)) : {}, flags, () => lines);
-  });
+  const description = "save a system, a plant or a controller in another format, or as C code";
+  return withOutput(subcommand("convert", description, "1e-9"), "system").action(answering(run));
 }

@@ -1,4 +1,5 @@
 // The command that writes a specification to start from.
+
 import { existsSync } from "node:fs";
 import type { Command } from "commander";
 import { isPlainStateSpace } from "../analysis/limits/parse.js";
@@ -7,7 +8,8 @@ import { range } from "../linalg/matrix.js";
 import { realize } from "../model/model.js";
 import { parseFields, parseSystem } from "../model/parse.js";
 import type { System } from "../model/types.js";
-import { type CommonFlags, loadUnsampled, subcommand } from "./common.js";
+import { type CommonFlags, subcommand, without } from "./common.js";
+import { loadUnsampled } from "./load.js";
 import { requireWritable, writeOutput } from "./save.js";
 
 interface Roles {
@@ -41,14 +43,14 @@ function section(key: string, comments: string[], entries: string[], isLast = fa
   ];
 }
 
-function template(system: System): string {
+function template(system: System, { minimal }: CommonFlags): string {
   const model = parseSystem(system);
   const { inputs, outputs, dt } = model;
   const { controls, disturbed, measured, limited } = rolesOf(system, inputs, outputs);
   const entries = (place: string, indices: number[], noun: string, size = '"max": 1'): string[] =>
     indices.map((index) => `"${place}": ${index}, ${size}, "name": "${noun} ${index}", "unit": ""`);
   const sampling = dt > 0 ? "" : " --sample T";
-  const zeros = isPlainStateSpace(system) ? range(realize(model).A.rows).map(() => 0) : [];
+  const zeros = isPlainStateSpace(system) && !minimal ? range(realize(model).A.rows).map(() => 0) : [];
   return [
     `// Limits for a ${dt > 0 ? "discrete" : "continuous"} plant with ${plural(inputs, "input")} and ${plural(outputs, "output")}, counted from 0.`,
     "// The roles are a guess and every size is a placeholder: put in your own, in the plant's units. Then run one of",
@@ -95,18 +97,15 @@ function template(system: System): string {
 }
 
 export function limitsCommand(): Command {
-  const command = subcommand("limits", "write a commented specification of limits for a plant, to start from", "");
-  for (const option of command.options) if (UNUSED_FLAGS.includes(option.long ?? "")) option.hideHelp();
-  return command
+  const command = subcommand("limits", "write a commented specification of limits for a plant, to start from");
+  return without(command, UNUSED_FLAGS, "it only writes a specification")
     .option("--out <file>", "save it to a new file instead of printing it")
-    .action(async (file: string, flags: CommonFlags & { out?: string } & Record<string, unknown>) => {
+    .action(async (file: string, flags: CommonFlags & { out?: string }) => {
       const { out } = flags;
-      const stray = command.options.find((option) => option.hidden && flags[option.attributeName()] !== undefined);
-      if (stray) throw invalid(`${stray.long} does not go with peakgain limits, which only writes a specification.`);
       if (out !== undefined) requireWritable(out, file);
       if (out !== undefined && existsSync(out))
         throw invalid(`${out} exists already, and may hold your own limits. Name a new file.`);
-      const text = template(await loadUnsampled(file, flags));
+      const text = template(await loadUnsampled(file, flags), flags);
       if (out === undefined) return void process.stdout.write(text);
       writeOutput(out, text);
       console.log(

@@ -1,4 +1,5 @@
 // A plant and a controller from two files, and what to say of a digital controller on a continuous plant.
+
 import type { Bounds } from "../analysis/bounds.js";
 import { type SampledDataGain, sampledDataGain } from "../analysis/sampled-data/gain.js";
 import type { SampledDataInput } from "../analysis/sampled-data/worst-case.js";
@@ -7,8 +8,9 @@ import { toStateSpace } from "../model/convert.js";
 import { discretize } from "../model/discretize.js";
 import { parsePlant } from "../model/plant.js";
 import type { ExplicitStateSpace, Plant, System } from "../model/types.js";
-import { type CommonFlags, loadUnsampled } from "./common.js";
+import type { CommonFlags } from "./common.js";
 import { requireOneStandardInput } from "./files.js";
+import { loadUnsampled, type Needs } from "./load.js";
 import { interval } from "./text.js";
 
 /** `dt` is for a file that has none. The other flags describe the plant's file. */
@@ -43,9 +45,10 @@ export async function loadLoop(
   plantFile: string,
   controllerFile: string,
   flags: CommonFlags,
+  needs?: Needs,
 ): Promise<{ plant: Plant; controller: ExplicitStateSpace; given: System }> {
   requireOneStandardInput([plantFile, controllerFile]);
-  const plant = (await loadUnsampled(plantFile, flags, true)) as Plant;
+  const plant = (await loadUnsampled(plantFile, flags, { ...needs, wantsPlant: true })) as Plant;
   const { dt } = parsePlant(plant);
   return { plant: { ...plant, dt }, ...(await loadControllerFor(dt, controllerFile, flags)) };
 }

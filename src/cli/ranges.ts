@@ -7,7 +7,9 @@ import { type Arithmetic, describeArithmetic, qName } from "../analysis/ranges/w
 import { invalid } from "../errors.js";
 import { integerStep, proveForC } from "../io/write/c-integer.js";
 import { stepFile } from "../io/write/c-step.js";
-import { type CommonFlags, loadSystem, parseNumber, report, subcommand } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, parseNumber, subcommand } from "./common.js";
+import { loadSystem } from "./load.js";
 import { checkOutput, cOptions, type OutputFlags, origin, prefixOption } from "./output.js";
 import { writeOutput } from "./save.js";
 import { directed, table } from "./text.js";
@@ -82,6 +84,29 @@ function saveCode(proof: ProvedFormats, out: string, flags: OutputFlags, comment
   return [`Saved to ${out}.`];
 }
 
+async function run(file: string, flags: RangesFlags): Promise<Answer> {
+  const { input, structure, tolerance, timeLimit, bits, coefficientBits, accumulatorBits, rounding, out } = flags;
+  if (bits === undefined && (coefficientBits ?? accumulatorBits ?? rounding ?? out) !== undefined) {
+    throw invalid("--coefficient-bits, --accumulator-bits, --rounding and --out need a word length: give --bits too.");
+  }
+  checkOutput(flags, file, ["c"]);
+  const system = await loadSystem(file, flags, { statesFor: () => "the table of ranges" });
+  const options = { inputRange: input?.length === 1 ? input[0] : input, structure, tolerance, timeLimit };
+  if (bits === undefined) {
+    const ranges = signalRanges(system, options);
+    return { result: ranges, lines: describeRanges(ranges) };
+  }
+  const prove = out === undefined ? proveFormats : proveForC;
+  const proof = prove(system, { ...options, wordLength: bits, coefficientBits, accumulatorBits, rounding });
+  const { formats } = proof;
+  const ranges = signalRanges(formats.coefficients?.system ?? system, options);
+  return {
+    result: { ...ranges, formats, converged: ranges.converged && formats.converged },
+    lines: [...describeRanges(ranges, formats), ...describeFormats(formats)],
+    saves: [() => (out === undefined ? [] : saveCode(proof, out, flags, origin(file, system)))],
+  };
+}
+
 export function rangesCommand(): Command {
   return subcommand("ranges", "bound every output and state, and find fixed-point formats that cannot overflow", "1e-9")
     .option("--input <min:max>", "the range of the inputs, or a list with one for each (default: -1:1)", parseRanges)
@@ -94,26 +119,5 @@ export function rangesCommand(): Command {
     )
     .option("--out <file>", "save integer C code in those formats; the coefficients are then rounded too")
     .addOption(prefixOption())
-    .action(async (file: string, flags: RangesFlags) => {
-      const { input, structure, tolerance, timeLimit, bits, coefficientBits, accumulatorBits, rounding, out } = flags;
-      if (bits === undefined && (coefficientBits ?? accumulatorBits ?? rounding ?? out) !== undefined) {
-        throw invalid(
-          "--coefficient-bits, --accumulator-bits, --rounding and --out need a word length: give --bits too.",
-        );
-      }
-      checkOutput(flags, file, ["c"]);
-      const system = await loadSystem(file, flags);
-      const options = { inputRange: input?.length === 1 ? input[0] : input, structure, tolerance, timeLimit };
-      if (bits === undefined) {
-        const ranges = signalRanges(system, options);
-        return report(ranges, flags, () => describeRanges(ranges));
-      }
-      const prove = out === undefined ? proveFormats : proveForC;
-      const proof = prove(system, { ...options, wordLength: bits, coefficientBits, accumulatorBits, rounding });
-      const { formats } = proof;
-      const ranges = signalRanges(formats.coefficients?.system ?? system, options);
-      const saved = out === undefined ? [] : saveCode(proof, out, flags, origin(file, system));
-      const result = { ranges, formats, converged: ranges.converged && formats.converged };
-      report(result, flags, () => [...describeRanges(ranges, formats), ...describeFormats(formats), ...saved]);
-    });
+    .action(answering(run));
 }

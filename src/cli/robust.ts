@@ -1,11 +1,13 @@
 import { type Command, Option } from "commander";
 import { type RobustGain, type RobustWorstCase, robustPeakGain, type Variation } from "../analysis/robust/peak-gain.js";
 import { formatValues } from "../analysis/robust/verdicts.js";
-import { invalid, plural } from "../errors.js";
+import { invalid, PeakgainError, plural } from "../errors.js";
 import { writeInputCsv } from "../io/write/csv.js";
 import type { System, Uncertain } from "../model/types.js";
-import { type CommonFlags, hasParameters, loadUncertain, report, subcommand } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, subcommand, without } from "./common.js";
 import { parseNumbers } from "./lists.js";
+import { hasParameters, loadUncertain } from "./load.js";
 import { withProgress } from "./progress.js";
 import { requireWritable, writeOutput } from "./save.js";
 import { directed, interval } from "./text.js";
@@ -44,12 +46,9 @@ function saveWorstCase(file: string, { input, times, parameters, output, peak }:
   return `Saved ${plural(input.length, "row")} to ${file}. At the last one they drive output ${output} to ${Number(peak.toPrecision(10))}.`;
 }
 
-async function run(file: string, flags: RobustFlags): Promise<void> {
+async function run(file: string, flags: RobustFlags): Promise<Answer> {
   const { maxStep, tolerance, worstInput } = flags;
   const variation = maxStep ? { maxStep } : (flags.variation ?? "constant");
-  if (flags.sample !== undefined) {
-    throw invalid("--sample does not go with robust: the sampled system does not depend on the parameters as an LFT.");
-  }
   if (worstInput !== undefined) {
     if (variation === "dynamic") throw invalid("--worst-input needs parameters that are numbers, not dynamic blocks.");
     requireWritable(worstInput, file);
@@ -63,18 +62,22 @@ async function run(file: string, flags: RobustFlags): Promise<void> {
   const gain = await withProgress(flags, (job) =>
     robustPeakGain(system as Uncertain<System>, { ...job, variation, tolerance }),
   );
-  const saved = worstInput !== undefined && gain.worstCase ? [saveWorstCase(worstInput, gain.worstCase)] : [];
-  report(gain, flags, () => [...describeGain(gain, variation), ...saved]);
-  if (worstInput !== undefined && !gain.worstCase) console.error("The worst input is too long, and was not saved.");
+  const save = (): string[] => {
+    if (worstInput === undefined) return [];
+    if (gain.worstCase) return [saveWorstCase(worstInput, gain.worstCase)];
+    throw new PeakgainError("too-large", "The worst input is too long, and was not saved.");
+  };
+  return { result: gain, lines: describeGain(gain, variation), saves: [save] };
 }
 
 export function robustCommand(): Command {
   const steps = new Option("--max-step <steps>", "the most that each parameter changes in a sample, such as 0.1,0.2");
-  return subcommand("robust", "bound the largest output when parameters are known only to a range", "1e-4")
+  const command = subcommand("robust", "bound the largest output when parameters are known only to a range", "1e-4");
+  return without(command, ["--sample"], "the sampled system does not depend on the parameters as an LFT")
     .addOption(
       new Option("--variation <kind>", "how the parameters change (default: constant)").choices(Object.keys(CLASSES)),
     )
     .addOption(steps.argParser(parseNumbers).conflicts("variation"))
     .option("--worst-input <file>", "save the input and the parameters that reach the gain, as CSV")
-    .action(run);
+    .action(answering(run));
 }

@@ -5,8 +5,10 @@ import type { SectorVerdict } from "../analysis/sector/verdict.js";
 import { invalid } from "../errors.js";
 import { wideLoop } from "../model/close-loop.js";
 import { fromDoubles, type States } from "../model/model.js";
-import { type CommonFlags, loadUnsampled, report, subcommand } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, subcommand, without } from "./common.js";
 import { parseNumbers, parseOneOrEach, sectorOption } from "./lists.js";
+import { loadUnsampled, type Needs } from "./load.js";
 import { loadLoop } from "./loop.js";
 import { EXIT } from "./status.js";
 import { directed, interval } from "./text.js";
@@ -14,12 +16,13 @@ import { directed, interval } from "./text.js";
 type SectorFlags = CommonFlags & SectorOptions & { controller?: string };
 
 async function loopIn(file: string, flags: SectorFlags): Promise<{ states: States; dt: number }> {
+  const needs: Needs = { statesFor: () => flags.initialState && "--initial-state" };
   if (flags.controller !== undefined) {
-    const { plant, given } = await loadLoop(file, flags.controller, flags);
+    const { plant, given } = await loadLoop(file, flags.controller, flags, needs);
     const { dt, ...closed } = wideLoop(plant, given);
     return { states: fromDoubles(closed), dt };
   }
-  const system = await loadUnsampled(file, flags);
+  const system = await loadUnsampled(file, flags, needs);
   if ("ncon" in system) throw invalid("This is a plant, whose loop from y to u is open. Give --controller FILE.");
   return parseLoop(system);
 }
@@ -49,9 +52,26 @@ export function describeVerdict(
   ];
 }
 
+async function run(file: string, flags: SectorFlags): Promise<Answer> {
+  const { sector, holds, offset, inputBound, initialState, slopeAtOrigin, tolerance, timeLimit } = flags;
+  const { states, dt } = await loopIn(file, flags);
+  const options = { sector, holds, offset, inputBound, initialState, slopeAtOrigin, tolerance, timeLimit };
+  const verdict = testLoop(states, dt, options);
+  return {
+    result: verdict,
+    lines: describeVerdict(verdict, flags),
+    status: verdict.certified ? EXIT.done : EXIT.noAnswer,
+  };
+}
+
 export function sectorCommand(): Command {
   const holds = new Option("--holds <where>", "whether the sector holds for large |q| only, or for all q");
-  return subcommand("sector", "prove that a loop with nonlinearities p = phi(q) in a sector stays bounded", "1e-9")
+  const command = subcommand(
+    "sector",
+    "prove that a loop with nonlinearities p = phi(q) in a sector stays bounded",
+    "1e-9",
+  );
+  return without(command, ["--sample"], "a test of the sampled loop proves nothing about the continuous one")
     .addOption(sectorOption().makeOptionMandatory())
     .addOption(holds.choices(["asymptotically", "everywhere"]).makeOptionMandatory())
     .option("--controller <file>", "close u = K y around a plant first")
@@ -59,16 +79,5 @@ export function sectorCommand(): Command {
     .option("--input-bound <w>", "with --offset: the amplitude of the inputs after p (default: 0)", parseOneOrEach)
     .option("--initial-state <x,...>", "with --offset: where the loop starts", parseNumbers)
     .option("--slope-at-origin <slope>", "also test the loop that is linearised at the origin", parseOneOrEach)
-    .action(async (file: string, flags: SectorFlags) => {
-      if (flags.sample !== undefined)
-        throw invalid(
-          "--sample does not go with sector: a test of the sampled loop proves nothing about the continuous one.",
-        );
-      const { sector, holds, offset, inputBound, initialState, slopeAtOrigin, tolerance, timeLimit } = flags;
-      const { states, dt } = await loopIn(file, flags);
-      const options = { sector, holds, offset, inputBound, initialState, slopeAtOrigin, tolerance, timeLimit };
-      const verdict = testLoop(states, dt, options);
-      report(verdict, flags, () => describeVerdict(verdict, flags));
-      if (!verdict.certified) process.exitCode = EXIT.noAnswer;
-    });
+    .action(answering(run));
 }

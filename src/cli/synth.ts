@@ -1,9 +1,11 @@
 import type { Command, Option } from "commander";
 import { invalid } from "../errors.js";
+import { parseFields } from "../model/parse.js";
 import type { System } from "../model/types.js";
 import type { Progress } from "../solvers/job.js";
-import { type Answer, runBatch, withManyFiles } from "./batch.js";
-import { hasParameters, loadUncertain, subcommand } from "./common.js";
+import type { Answer } from "./answer.js";
+import { runBatch, withManyFiles } from "./batch.js";
+import { subcommand } from "./common.js";
 import { betweenSamplesDesigns } from "./designs/between-samples.js";
 import { fixedStructureDesigns } from "./designs/fixed-structure.js";
 import type { DesignKind, Outcome, SynthFlags } from "./designs/kind.js";
@@ -13,6 +15,7 @@ import { multiObjectiveDesign, specificationIn } from "./designs/multi-objective
 import { quantizedDesigns } from "./designs/quantized.js";
 import { robustDesign, uncertainDesigns } from "./designs/robust.js";
 import { stateFeedbackDesigns } from "./designs/state-feedback.js";
+import { hasParameters, loadUncertain } from "./load.js";
 import { checkOutput, givenWeights, withOutput } from "./output.js";
 import { type Drawing, plotOption, savePlot } from "./plot/flag.js";
 import { withProgress } from "./progress.js";
@@ -78,8 +81,13 @@ function pictureOf({ panels, optimum }: Outcome, reports: Progress[]): Drawing {
   };
 }
 
+/** With `nmeas` of 0 the controller's inputs are the states. */
+function statesFor(system: System, { usesStates }: Pick<DesignKind, "usesStates">): string | undefined {
+  return usesStates || parseFields(system).nmeas === 0 ? "this design" : undefined;
+}
+
 async function designFor(file: string, flagged: Omit<DesignKind, "chosenBy">, flags: SynthFlags): Promise<Answer> {
-  const given = await loadUncertain(file, flags);
+  const given = await loadUncertain(file, flags, { statesFor: (system) => statesFor(system, flagged) });
   const kind = kindOfFile(given, flags) ?? flagged;
   const { system, sample, lines: about } = await weighted(given, file, flags);
   const reports: Progress[] = [];

@@ -7,8 +7,10 @@ import { parseSystem } from "../model/parse.js";
 import type { Filter, Plant, System } from "../model/types.js";
 import type { TrackingDegrees } from "../synthesis/tracking/program.js";
 import { parseCommand, synthesizeTracking, type TrackingDesign } from "../synthesis/tracking/synthesize.js";
-import { type CommonFlags, loadSystem, parseNumber, report, subcommand } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, parseNumber, subcommand, without } from "./common.js";
 import { parseNumbers } from "./lists.js";
+import { loadSystem } from "./load.js";
 import { checkOutput, type OutputFlags, saveController, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
 import { directed } from "./text.js";
@@ -93,9 +95,20 @@ function describeTracking(design: TrackingDesign, flags: TrackFlags): string[] {
   ];
 }
 
+async function run(file: string, flags: TrackFlags): Promise<Answer> {
+  const { command, numError, denError, objective } = flags;
+  const degrees = degreesFor(flags);
+  checkOutput(flags, file);
+  const system = await loadSystem(file, flags);
+  const design = await withProgress(flags, (job) =>
+    synthesizeTracking(system, { ...job, command, degrees, numError, denError, objective }),
+  );
+  return { result: design, lines: describeTracking(design, flags), saves: [() => save(system, design, flags)] };
+}
+
 export function trackCommand(): Command {
   const description = "design a controller of a given order with the smallest peak error in following a command";
-  return withOutput(subcommand("track", description, "none, as the optimum is exact"))
+  return withOutput(without(subcommand("track", description), ["--tolerance"], "its optimum is exact"))
     .option("--command <r>", "step, ramp, or the filter b/a whose impulse response it is", parseCommandFlag, "step")
     .option("--order <n>", "the controller's order, with the command's poles", parseNumber)
     .option("--two-dof", "with --order: filter the command and the measurement apart")
@@ -107,18 +120,5 @@ export function trackCommand(): Command {
     .option("--num-error <x>", "the largest 1-norm of the error in the plant's numerator", parseNumber)
     .option("--den-error <x>", "the same for its denominator, whose first coefficient is 1", parseNumber)
     .addOption(new Option("--objective <what>", "what comes first (default: error)").choices(["error", "margin"]))
-    .action(async (file: string, flags: TrackFlags) => {
-      const { command, numError, denError, objective } = flags;
-      if (flags.tolerance !== undefined) throw invalid("--tolerance does not go with track: its optimum is exact.");
-      const degrees = degreesFor(flags);
-      checkOutput(flags, file);
-      const system = await loadSystem(file, flags);
-      const design = await withProgress(flags, (job) =>
-        synthesizeTracking(system, { ...job, command, degrees, numError, denError, objective }),
-      );
-      // The design is reported first, so that a file that cannot be saved does not lose it.
-      report(design, flags, () => describeTracking(design, flags));
-      const saved = save(system, design, flags);
-      if (!flags.json) console.log(saved.join("\n"));
-    });
+    .action(answering(run));
 }

@@ -11,9 +11,11 @@ import { positive } from "../options.js";
 import type { Term } from "../synthesis/terms.js";
 import type { ControllerStructure } from "../synthesis/tune/parse.js";
 import { type TuneOptions, type TuneResult, tune } from "../synthesis/tune/tune.js";
-import { type CommonFlags, loadUnsampled, parseNumber, report, sampled, subcommand } from "./common.js";
+import { type Answer, answering } from "./answer.js";
+import { type CommonFlags, parseNumber, subcommand } from "./common.js";
 import { specificationIn } from "./designs/multi-objective.js";
 import { parseIntervals, parseNumbers, sectorOption } from "./lists.js";
+import { loadUnsampled, sampled } from "./load.js";
 import { checkOutput, type OutputFlags, saveController, withOutput } from "./output.js";
 import { withProgress } from "./progress.js";
 import { describeVerdict } from "./sector.js";
@@ -135,6 +137,30 @@ function sectorFinding(
   }
 }
 
+async function run(file: string, flags: TuneFlags): Promise<Answer> {
+  const structure = structureOf(flags);
+  checkOutput(flags, file);
+  const given = await loadUnsampled(file, flags);
+  const { system, sample, lines: about } = await weighted(given, file, flags);
+  if (!("ncon" in system)) {
+    throw invalid(
+      'Say what is to be small. For a bare system give weights, such as --w1 "1 / (s + 0.01)" --w2 0.1; for a plant give --nmeas and --ncon.',
+    );
+  }
+  const open = sampled(system, { sample }) as Plant;
+  const { plant, terms } = specified(given, open, system !== given, flags);
+  const { start, ranges, minDecay, starts, seed, sector, lowerBound, tolerance } = flags;
+  const options = { structure, terms, start, ranges, minDecay, starts, seed, sector, lowerBound, tolerance };
+  const design = await withProgress(flags, (job) => tune(plant, { ...job, ...options }));
+  const { lines, verdict } = sectorFinding(plant, design, flags);
+  return {
+    result: { ...design, sector: verdict },
+    lines: [...describeTuning(design, terms, flags), ...about, ...lines],
+    status: verdict?.certified === false ? EXIT.noAnswer : design.stationary ? EXIT.done : EXIT.wide,
+    saves: [() => saveController(design.controller, open.dt > 0 ? open : null, flags, "It is connected as u = K y.")],
+  };
+}
+
 export function tuneCommand(): Command {
   const description = "tune a PID or another fixed structure, for a plant, or a system and weights";
   const command = withOutput(withWeights(subcommand("tune", description, "1e-6")));
@@ -164,31 +190,5 @@ export function tuneCommand(): Command {
     .option("--starts <n>", "how many starts are followed", parseNumber)
     .option("--seed <n>", "the seed of the random starts (default: 1)", parseNumber)
     .option("--lower-bound", "for a discrete plant: also find what any controller could reach")
-    .action(async (file: string, flags: TuneFlags) => {
-      const structure = structureOf(flags);
-      checkOutput(flags, file);
-      const given = await loadUnsampled(file, flags);
-      const { system, sample, lines: about } = await weighted(given, file, flags);
-      if (!("ncon" in system)) {
-        throw invalid(
-          'Say what is to be small. For a bare system give weights, such as --w1 "1 / (s + 0.01)" --w2 0.1; for a plant give --nmeas and --ncon.',
-        );
-      }
-      const open = sampled(system, { sample }) as Plant;
-      const { plant, terms } = specified(given, open, system !== given, flags);
-      const { start, ranges, minDecay, starts, seed, sector, lowerBound, tolerance } = flags;
-      const options = { structure, terms, start, ranges, minDecay, starts, seed, sector, lowerBound, tolerance };
-      const design = await withProgress(flags, (job) => tune(plant, { ...job, ...options }));
-      const { lines, verdict } = sectorFinding(plant, design, flags);
-      // The design is reported first, so that a file that cannot be saved does not lose it.
-      report({ ...design, sector: verdict }, flags, () => [
-        ...describeTuning(design, terms, flags),
-        ...about,
-        ...lines,
-      ]);
-      if (!design.stationary) process.exitCode = EXIT.wide;
-      if (verdict?.certified === false) process.exitCode = EXIT.noAnswer;
-      const saved = saveController(design.controller, open.dt > 0 ? open : null, flags, "It is connected as u = K y.");
-      if (!flags.json) console.log(saved.join("\n"));
-    });
+    .action(answering(run));
 }

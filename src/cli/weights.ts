@@ -8,7 +8,8 @@ import { mixedSensitivity, type Weights } from "../model/mixed-sensitivity.js";
 import { realize } from "../model/model.js";
 import { parseSystem } from "../model/parse.js";
 import type { System } from "../model/types.js";
-import { type CommonFlags, loadUnsampled } from "./common.js";
+import type { CommonFlags } from "./common.js";
+import { loadUnsampled } from "./load.js";
 import { givenWeights, type OutputFlags, WEIGHT_NAMES } from "./output.js";
 import { requireWritable } from "./save.js";
 

@@ -106,14 +106,17 @@ test.each([[[]], [["--order", "1"]], [["--static"]]])(
   },
 );
 
-test("synth --energy-to-peak designs for the other norm", () => {
+test("synth --norm energy-to-peak designs for the other norm", () => {
   const integrator = { A: [[0]], B: [[1, 1]], C: [[3], [4], [1]], dt: 0, nmeas: 1, ncon: 1 };
   const flags = ["synth", "-", "--sample", "4", "--between-samples"];
-  const { stdout } = run([...flags, "--energy-to-peak"], integrator);
+  const { stdout } = run([...flags, "--norm", "energy-to-peak"], integrator);
   expect(stdout).toMatch(/optimal energy-to-peak gain: 7\.99\d* to 8\.00/);
-  expectEncloses(JSON.parse(run([...flags, "--energy-to-peak", "--euclidean", "--json"], integrator).stdout), 10);
-  expect(run([...flags, "--euclidean"], integrator)).toMatchObject({
+  expectEncloses(
+    JSON.parse(run([...flags, "--norm", "energy-to-peak", "--spatial", "euclidean", "--json"], integrator).stdout),
+    10,
+  );
+  expect(run([...flags, "--spatial", "euclidean"], integrator)).toMatchObject({
     status: 2,
-    stderr: expect.stringMatching(/needs --energy/),
+    stderr: expect.stringMatching(/needs --norm energy/),
   });
 });

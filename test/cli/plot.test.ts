@@ -276,7 +276,7 @@ describe("synth", () => {
   test("a bound for unit energy stands beside no signal", async () => {
     const { charts } = await plotted(synthCommand, OSCILLATOR, [
       "--between-samples",
-      "--energy-to-peak",
+      "--norm=energy-to-peak",
       "--sample",
       "0.3",
     ]);
@@ -346,7 +346,7 @@ describe("the built command", () => {
     ["norm P.json P.json --plot new.svg", /--plot writes one file/],
     ["norm P.json --plot input.svg", /it is the input file/],
     ["norm P.json --plot new.svg --worst-input ./new.svg", /--worst-input and --plot would both write/],
-    ["synth P.json --hinf --robust --plot new.svg", /--hinf bounds an energy/],
+    ["synth P.json --norm hinf --robust --plot new.svg", /--norm hinf bounds an energy/],
     ["synth - --state-feedback --plot new.svg", /--plot needs a discrete plant/],
   ])("refuses %s", (line, message) => {
     const result = run(line.split(" "), { ...scalar, dt: 0 });

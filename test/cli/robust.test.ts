@@ -21,7 +21,7 @@ test("a file with parameters gets the robust design", () => {
   // The lower bound is not one on the worst case of real parameters, so the two are not printed as a range.
   const [, upper, lower] = /at most (\S+)\n.* below (\S+) if .* any operator/.exec(result.stdout).map(Number);
   expectEncloses({ lower, upper }, 2);
-  expect(JSON.parse(run(["synth", "-", "--robust", "--hinf", "--json"], plant).stdout).upper).toBeCloseTo(2, 2);
+  expect(JSON.parse(run(["synth", "-", "--robust", "--norm", "hinf", "--json"], plant).stdout).upper).toBeCloseTo(2, 2);
 }, 60_000);
 
 test("a scheduled controller is saved as JSON and as C", () => {
@@ -37,7 +37,7 @@ test.each([
   [["--robust"], { ...plant, parameters: undefined }, /has no parameters/],
   [["--state-feedback"], plant, /parameters, which do not go with --state-feedback/],
   [["--scheduled", "--out", "K.mat"], plant, /\.json or \.c/],
-  [["--scheduled", "--hinf", "--out", "K.c"], { ...plant, dt: 0 }, /needs a discrete controller/],
+  [["--scheduled", "--norm", "hinf", "--out", "K.c"], { ...plant, dt: 0 }, /needs a discrete controller/],
   [["--minimal"], plant, /--minimal changes the states/],
   [[], { ...plant, terms: [{ norm: "h2" }] }, /No design takes both/],
 ])("%j is refused", (flags, file, message) => {

@@ -1,7 +1,7 @@
 import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
-import { closeLoop, hinfNorm, mixedSensitivity } from "../../src/index.js";
+import { closeLoop, hinfNorm, mixedSensitivity, peakGain } from "../../src/index.js";
 import { commandIn } from "../support/command.js";
 import { cases } from "../support/nonlinear.js";
 
@@ -18,6 +18,26 @@ test("--pid on a bare system keeps to --max-sensitivity, and is saved", () => {
     expect.stringMatching(/local optimum[\s\S]*sensitivity[\s\S]*kp +\d[\s\S]*tf +\d[\s\S]*Saved/),
   ]);
   expect(hinfNorm(closeLoop(mixedSensitivity(lags, { w1: 1 }), JSON.parse(read("K.json")))).upper).toBeCloseTo(1.2, 5);
+});
+
+test("--pd tunes kp + kd s / (tf s + 1), and its bound is that controller's gain", () => {
+  const weights = { w1: { num: [1], den: [1, 1], dt: 0 }, w2: 0.05 };
+  const { stdout } = run(["tune", "-", "--pd", "--w1", "1/(s+1)", "--w2", "0.05", "--json"], lags);
+  const { names, parameters, upper } = JSON.parse(stdout);
+  const [kp, kd, tf] = parameters;
+  const gainWith = (num) => peakGain(closeLoop(mixedSensitivity(lags, weights), { num, den: [tf, 1], dt: 0 })).upper;
+  expect(names).toEqual(["kp", "kd", "tf"]);
+  expect(gainWith([kp * tf + kd, kp])).toBeCloseTo(upper, 6);
+  expect(gainWith([kp * tf, kp])).toBeGreaterThan(upper);
+});
+
+test("--lower-bound gives what no controller beats, here with a delay", () => {
+  // A delay of 3 samples and the plant's own leave the first four samples of w1 S, 1 + 1/2 + 1/4 + 1/8, as they are.
+  const delayed = 'G = tf(0.2, [1 -0.8], 0.1, "InputDelay", 3);';
+  const flags = ["tune", "-", "--pi", "--w1", "z/(z-0.5)", "--lower-bound"];
+  const { lower, upper } = JSON.parse(run([...flags, "--json"], delayed).stdout);
+  expect([lower <= 1.875, lower > 1.87, upper > 1.875]).toEqual([true, true, true]);
+  expect(run(flags, delayed).stdout).toMatch(/No linear controller of any structure does better than 1\.87/);
 });
 
 test("terms come from the file, and the result goes on to sector", () => {

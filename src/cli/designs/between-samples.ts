@@ -1,13 +1,12 @@
 import { Option } from "commander";
-
 import { invalid } from "../../errors.js";
 import type { Plant } from "../../model/types.js";
-import { synthesizeSampledData } from "../../synthesis/sampled-data/synthesize.js";
-import { sampled } from "../common.js";
+import { type SampledDataOptions, synthesizeSampledData } from "../../synthesis/sampled-data/synthesize.js";
+import { sampled } from "../load.js";
 import { describePhase } from "../loop.js";
 import { saveController } from "../output.js";
 import { interval } from "../text.js";
-import { type DesignKind, MAX_ORDER } from "./kind.js";
+import { checkNorm, type DesignKind, MAX_ORDER, NORM } from "./kind.js";
 
 export const betweenSamplesDesigns: DesignKind[] = [
   {
@@ -17,21 +16,25 @@ export const betweenSamplesDesigns: DesignKind[] = [
     ),
     options: [
       MAX_ORDER,
-      new Option("--energy-to-peak", "minimise the peak of z for a w of unit energy instead (default tolerance: 1e-4)"),
-      new Option("--euclidean", "with --energy-to-peak: measure z by its length, not by its largest entry"),
+      NORM,
+      new Option(
+        "--spatial <norm>",
+        "with --norm energy-to-peak: measure z by its largest entry or its length (default: max)",
+      ).choices(["max", "euclidean"]),
     ],
-    check({ sample, euclidean, energyToPeak }) {
+    check(flags) {
+      const { sample, norm, spatial } = flags;
+      checkNorm(flags, "energy-to-peak");
       if (sample === undefined)
         throw invalid("--between-samples needs a continuous plant and its sample time: give --sample T.");
-      if (euclidean && !energyToPeak) throw invalid("--euclidean needs --energy-to-peak.");
+      if (spatial === "euclidean" && norm !== "energy-to-peak")
+        throw invalid("--spatial euclidean needs --norm energy-to-peak.");
     },
     async design(system, flags, job) {
       const { sample, tolerance } = flags;
       if (sample === undefined)
         throw invalid("--between-samples needs continuous weights, but one of them is discrete.");
-      const maxOrder = flags.maxOrder as number | undefined;
-      const norm = flags.energyToPeak ? "energy-to-peak" : "peak";
-      const spatial = flags.euclidean ? "euclidean" : "max";
+      const { maxOrder, norm = "peak", spatial } = flags as SampledDataOptions;
       const result = await synthesizeSampledData(system as Plant, sample, {
         ...job,
         norm,

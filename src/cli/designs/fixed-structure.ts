@@ -8,7 +8,8 @@ import {
   type SuperstableOptions,
   synthesizeSuperstable,
 } from "../../synthesis/superstable/synthesize.js";
-import { parseNumber, sampled } from "../common.js";
+import { parseNumber } from "../common.js";
+import { sampled } from "../load.js";
 import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import type { Drawing } from "../plot/flag.js";
@@ -82,6 +83,7 @@ const staticGain: DesignKind = {
     new Option("--bound <kind>", "with --static disturbance (default: rows)").choices(["rows", "ratio", "scaled"]),
     new Option("--alpha <x>", "with --static regulator: the weight on the control (default: 1)").argParser(parseNumber),
   ],
+  usesStates: true,
   check({ maxGain }) {
     if (Number(maxGain) < 0) throw invalid(`--max-gain must be at least 0, but it is ${maxGain}.`);
   },

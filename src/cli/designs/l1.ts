@@ -1,21 +1,21 @@
 import { Option } from "commander";
 import type { Plant } from "../../model/types.js";
 import { type L1Design, type L1Options, synthesizeL1 } from "../../synthesis/l1/synthesize.js";
-import { sampled } from "../common.js";
 import { parseOneOrEach } from "../lists.js";
+import { sampled } from "../load.js";
 import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
 import { interval } from "../text.js";
 import { INTEGRAL_OPTIONS, integralOf } from "./integral.js";
-import { type DesignKind, MAX_ORDER } from "./kind.js";
+import { checkNorm, type DesignKind, MAX_ORDER, NORM } from "./kind.js";
 
 const BUDGET = new Option(
   "--budget <sums>",
   "count only disturbances whose absolute values sum to at most this: one number, or one for each, as 3,10",
 ).argParser(parseOneOrEach);
 
-export function describeDesign({ lower, upper, controller, reason, gain }: L1Design): string[] {
+function describeDesign({ lower, upper, controller, reason, gain }: L1Design): string[] {
   return [
     `Optimal ${gain ? "budgeted" : "peak"} gain: ${interval(lower, upper)}`,
     ...(gain ? [`Without the budget, this controller's peak gain is ${interval(gain.lower, gain.upper)}.`] : []),
@@ -26,7 +26,8 @@ export function describeDesign({ lower, upper, controller, reason, gain }: L1Des
 
 /** The design that runs when no flag chooses another. */
 export const l1Design: Omit<DesignKind, "chosenBy"> = {
-  options: [MAX_ORDER, BUDGET, ...INTEGRAL_OPTIONS],
+  options: [MAX_ORDER, NORM, BUDGET, ...INTEGRAL_OPTIONS],
+  check: checkNorm,
   async design(system, flags, job) {
     const plant = sampled(system, flags) as Plant;
     const { tolerance, maxOrder, budget } = flags as L1Options;

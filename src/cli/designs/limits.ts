@@ -10,7 +10,7 @@ import {
   type LimitsDesignOptions,
   synthesizeWithinLimits,
 } from "../../synthesis/limits/synthesize.js";
-import { DELAY, loadLimits } from "../check.js";
+import { DELAY, inTermsOfFile, loadLimits } from "../check.js";
 import { assumed, designVerdict, guarantee, signalTable, statusOf } from "../limits-table.js";
 import { givenWeights, inFloat, saveController, saveSystem } from "../output.js";
 import { note } from "../plot/picture.js";
@@ -80,7 +80,7 @@ export const limitsDesigns: DesignKind[] = [
       const limits = await loadLimits(file, flags);
       const { maxOrder, delay } = flags as LimitsDesignOptions;
       const options = { ...job, dt, tolerance, maxOrder, delay, integral: integralOf(flags) };
-      const design = await synthesizeWithinLimits(system, limits, options);
+      const design = inTermsOfFile(await synthesizeWithinLimits(system, limits, options), flags);
       const result = precision === "float" ? asFloat(system, limits, design, options) : design;
       const verdict = designVerdict(
         result,

@@ -5,7 +5,7 @@ import {
   type MultiObjectiveOptions,
   synthesizeMultiObjective,
 } from "../../synthesis/multi-objective/synthesize.js";
-import { sampled } from "../common.js";
+import { sampled } from "../load.js";
 import { saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
 import { directed, interval, table } from "../text.js";

@@ -11,16 +11,15 @@ import {
   type ScheduledOptions,
   synthesizeScheduled,
 } from "../../synthesis/scheduled/synthesize.js";
-import { hasParameters } from "../common.js";
+import { hasParameters } from "../load.js";
 import { NONLINEAR_FORMATS, requireSteps, saveNonlinear } from "../nonlinear-files.js";
 import { outputFormat, saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
 import { directed } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
+import { checkNorm, NORM } from "./kind.js";
 
-type Flags = SynthFlags & { hinf?: boolean; schedule?: ScheduledOptions["structure"] };
-
-const HINF = new Option("--hinf", "with --robust or --scheduled: minimise the energy gain instead (tolerance: 1e-3)");
+type Flags = SynthFlags & Pick<ScheduledOptions, "norm" | "structure">;
 
 const REPAIRS = {
   direct: "It computes the parameters' signals directly from its measurements.",
@@ -28,9 +27,12 @@ const REPAIRS = {
   none: "Its copy of the plant runs in open loop, and is proved stable.",
 };
 
-function checkPlot({ plot, hinf }: Flags): void {
-  if (plot !== undefined && hinf)
-    throw invalid("--plot draws a signal against its bound, but --hinf bounds an energy and no signal. Leave one out.");
+function checkFlags(flags: Flags): void {
+  checkNorm(flags, "hinf");
+  if (flags.plot !== undefined && flags.norm === "hinf")
+    throw invalid(
+      "--plot draws a signal against its bound, but --norm hinf bounds an energy and no signal. Leave one out.",
+    );
 }
 
 /** The plant after --sample, the options for its design, and what to say about the sampling. */
@@ -42,7 +44,7 @@ async function problemOf(
   const { terms, templates } = parseFields(system);
   if (!hasParameters(system)) throw invalid("The file has no parameters, which --robust and --scheduled need.");
   if (terms ?? templates) throw invalid("The file has parameters and also terms or templates. No design takes both.");
-  const options: RobustOptions = { ...job, tolerance: flags.tolerance, norm: flags.hinf ? "hinf" : "peak" };
+  const options: RobustOptions = { ...job, tolerance: flags.tolerance, norm: flags.norm };
   const given = system as Uncertain<Plant>;
   if (flags.sample === undefined) return { plant: given, options, notes: [] };
   const plant = await discretizeUncertain(given, flags.sample, { signal: job.signal });
@@ -100,8 +102,8 @@ export const robustDesign: DesignKind = {
     "--robust",
     "one controller for all the file's parameters; the default for such a file (tolerance: 1e-4)",
   ),
-  options: [HINF],
-  check: checkPlot,
+  options: [NORM],
+  check: checkFlags,
   async design(system, flags: Flags, job) {
     const { plant, options, notes } = await problemOf(system, flags, job);
     const result = await synthesizeRobust(plant, options);
@@ -122,15 +124,15 @@ export const robustDesign: DesignKind = {
 const scheduledDesign: DesignKind = {
   chosenBy: new Option("--scheduled", "a controller that also measures the file's parameters (tolerance: 1e-4)"),
   options: [
-    HINF,
-    new Option("--schedule <structure>", "insist on this structure of scheduled controller").choices(STRUCTURES),
+    NORM,
+    new Option("--structure <form>", "with --scheduled: insist on this structure of controller").choices(STRUCTURES),
   ],
-  check: checkPlot,
+  check: checkFlags,
   async design(system, flags: Flags, job) {
     const isC = flags.out !== undefined && outputFormat(flags.out, NONLINEAR_FORMATS) === "c";
     const { plant, options, notes } = await problemOf(system, flags, job);
     if (isC) requireSteps(plant);
-    const result = await synthesizeScheduled(plant, { ...options, structure: flags.schedule });
+    const result = await synthesizeScheduled(plant, { ...options, structure: flags.structure });
     return {
       result,
       lines: [...describeScheduled(result), ...notes],

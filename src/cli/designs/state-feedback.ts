@@ -8,8 +8,9 @@ import {
   type StateFeedbackOptions,
   synthesizeStateFeedback,
 } from "../../synthesis/state-feedback/synthesize.js";
-import { loadUnsampled, parseNumber, sampled } from "../common.js";
+import { parseNumber } from "../common.js";
 import { parseOneOrEach } from "../lists.js";
+import { loadUnsampled, sampled } from "../load.js";
 import { NONLINEAR_FORMATS, saveNonlinear } from "../nonlinear-files.js";
 import { outputFormat } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
@@ -69,6 +70,7 @@ export const stateFeedbackDesigns: DesignKind[] = [
       ),
       new Option("--max-facets <n>", "the most sectors of an explicit law (default: 50000)").argParser(parseNumber),
     ],
+    usesStates: true,
     check({ out }) {
       if (out !== undefined) outputFormat(out, NONLINEAR_FORMATS);
     },

@@ -1,6 +1,7 @@
 // Finds the systems in a file, at any depth, and picks the one that is meant.
+
 import { describe, invalid } from "../../../errors.js";
-import { FORMAT, VERSION } from "../../stored-format.js";
+import { FORMAT, requireVersion } from "../../stored-format.js";
 import { requireNesting } from "../limits.js";
 import { listed, normalized, UNNAMED } from "../names.js";
 import { Grid, INDETERMINATE, plain, Struct, shown, Unreadable, type Value } from "../value.js";
@@ -44,11 +45,8 @@ function withParent(struct: Struct): Struct {
 function isStored({ fields }: Struct): boolean {
   if (fields.get("format") !== FORMAT) return false;
   const version = fields.get("version");
-  if (version === VERSION) return true;
-  const found = describe(version === undefined ? version : plain(version));
-  throw invalid(
-    `The file has a format version that is ${found}, but this release reads version ${VERSION}. Update peakgain.`,
-  );
+  requireVersion(version === undefined ? version : plain(version));
+  return true;
 }
 
 function candidatesIn(struct: Struct): Candidate[] {
