@@ -49,7 +49,7 @@ const problem = {
     ],
   ],
 };
-console.log(`\nLeast norm of H - U Q V (attained: ${polynomialMatchingExists(problem).exists})`);
+console.log(`\nLeast norm of H - U Q V (attained: ${polynomialMatchingExists(problem).guaranteed})`);
 for (const degree of [0, 4, 14, 40]) {
   const { upper } = await blockToeplitzDistance(problem, { degree });
   console.log(`  Q of degree ${String(degree).padStart(2)}: ${upper.toFixed(5)}`);

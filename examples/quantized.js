@@ -27,6 +27,6 @@ for (const [name, sensor] of Object.entries(sensors)) {
     substeps,
     initialState: [0.3, -0.2],
   });
-  const settled = run.output.slice(200 * substeps).reduce((peak, [y]) => Math.max(peak, Math.abs(y)), 0);
+  const settled = run.outputs.slice(200 * substeps).reduce((peak, [y]) => Math.max(peak, Math.abs(y)), 0);
   print(name, roundedUp(upper), roundedUp(between.upper), settled.toFixed(4));
 }

@@ -12,12 +12,16 @@ export type ErrorCode =
 
 /** Every failure of the library: `code` is for programs, and `message` tells a person the cause. */
 export class PeakgainError extends Error {
+  /** The kind of failure. */
   readonly code: ErrorCode;
+  /** Plain data on the failure, from the few functions that say so. */
+  declare readonly details?: Record<string, unknown>;
 
-  constructor(code: ErrorCode, message: string, options?: { cause?: unknown }) {
+  constructor(code: ErrorCode, message: string, options?: { cause?: unknown; details?: Record<string, unknown> }) {
     super(message, options);
     this.name = "PeakgainError";
     this.code = code;
+    if (options?.details) this.details = options.details;
   }
 }
 

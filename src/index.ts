@@ -3,12 +3,12 @@ export { budgetedGain } from "./analysis/budgeted-gain.js";
 export * from "./analysis/limits/public.js";
 export * from "./analysis/norms/public.js";
 export { type NormOptions, type PeakGain, type PeakGainOptions, peakGain } from "./analysis/peak-gain.js";
-export type { Structure } from "./analysis/ranges/cascade-datapath.js";
 export type { RoundedCoefficients } from "./analysis/ranges/coefficients.js";
-export { type FixedPointFormats, type FormatOptions, fixedPointFormats } from "./analysis/ranges/formats.js";
+export { type FixedPointFormats, type FixedPointOptions, fixedPointFormats } from "./analysis/ranges/formats.js";
+export type { FilterStructure } from "./analysis/ranges/program.js";
 export type { Range } from "./analysis/ranges/range.js";
 export { type RangeOptions, type SignalRanges, signalRanges } from "./analysis/ranges/signal-ranges.js";
-export type { Arithmetic, Format } from "./analysis/ranges/word.js";
+export type { Arithmetic, FixedPointFormat } from "./analysis/ranges/word.js";
 export * from "./analysis/robust/public.js";
 export * from "./analysis/robust-star/public.js";
 export * from "./analysis/sampled-data/public.js";
@@ -20,7 +20,7 @@ export { toStateSpace } from "./model/convert.js";
 export { type DiscretizeOptions, discretize } from "./model/discretize.js";
 export { poles } from "./model/poles.js";
 export * from "./model/public.js";
-export { type ImpulseOptions, impulseResponse, type SimulateOptions, simulate } from "./model/response.js";
+export { impulseResponse, type ResponseOptions, type SimulateOptions, simulate } from "./model/response.js";
 export type {
   AffineParameter,
   Complex,
@@ -35,7 +35,7 @@ export type {
   ZeroPoleGain,
 } from "./model/types.js";
 export { type Configuration, configure } from "./solvers/highs-source.js";
-export type { Progress } from "./solvers/job.js";
+export type { JobOptions, Progress } from "./solvers/job.js";
 export type { Design } from "./synthesis/design.js";
 export * from "./synthesis/fixed-structure/public.js";
 export { type L1Design, type L1Options, synthesizeL1 } from "./synthesis/l1/synthesize.js";

@@ -1,53 +1,17 @@
 #!/usr/bin/env node
 import { readFileSync } from "node:fs";
-import { Command, CommanderError } from "commander";
-import { bullwhipCommand } from "./bullwhip.js";
-import { checkCommand } from "./check.js";
-import { convertCommand } from "./convert.js";
-import { limitsCommand } from "./limits.js";
-import { normCommand } from "./norm.js";
-import { rangesCommand } from "./ranges.js";
-import { robustCommand } from "./robust.js";
-import { sectorCommand } from "./sector.js";
+import { CommanderError } from "commander";
+import { program } from "./program.js";
 import { EXIT, reportError } from "./status.js";
-import { synthCommand } from "./synth.js";
-import { trackCommand } from "./track.js";
-import { tuneCommand } from "./tune.js";
 
-const STATUSES = `
-Exit status: 0 done; 1 no answer exists or was found; 2 bad usage or file;
-3 valid bounds, but wider than asked.`;
-
-function program(): Command {
-  const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
-    version: string;
-  };
-  const root = new Command("peakgain")
-    .description("How large can the output of a linear system get, and which controller makes that smallest?")
-    .version(version)
-    .addHelpText("afterAll", STATUSES)
-    .exitOverride();
-  for (const command of [
-    normCommand(),
-    limitsCommand(),
-    checkCommand(),
-    rangesCommand(),
-    synthCommand(),
-    trackCommand(),
-    robustCommand(),
-    bullwhipCommand(),
-    tuneCommand(),
-    sectorCommand(),
-    convertCommand(),
-  ])
-    root.addCommand(command.copyInheritedSettings(root));
-  return root;
-}
+const { version } = JSON.parse(readFileSync(new URL("../package.json", import.meta.url), "utf8")) as {
+  version: string;
+};
 
 // A reader that stops early, as `head` does, is no crash. A write that has to know of a failure asks for itself.
 process.stdout.on("error", () => {});
 
-program()
+program(version)
   .parseAsync()
   .catch((error: unknown) => {
     if (!(error instanceof CommanderError)) reportError(error);

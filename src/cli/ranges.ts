@@ -1,6 +1,6 @@
 import { type Command, InvalidArgumentError, Option } from "commander";
 import { type FixedPointFormats, type ProvedFormats, proveFormats } from "../analysis/ranges/formats.js";
-import type { Structure } from "../analysis/ranges/program.js";
+import type { FilterStructure } from "../analysis/ranges/program.js";
 import type { Range } from "../analysis/ranges/range.js";
 import { type SignalRanges, signalRanges } from "../analysis/ranges/signal-ranges.js";
 import { type Arithmetic, describeArithmetic, qName } from "../analysis/ranges/word.js";
@@ -16,7 +16,7 @@ import { directed, table } from "./text.js";
 
 interface RangesFlags extends CommonFlags, OutputFlags {
   input?: Range[];
-  structure?: Structure;
+  structure?: FilterStructure;
   bits?: number;
   coefficientBits?: number;
   accumulatorBits?: number;

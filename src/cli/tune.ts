@@ -88,7 +88,7 @@ function specified(
 }
 
 function describeTuning(design: TuneResult, terms: Term[], flags: TuneFlags): string[] {
-  const { upper, lower, controller, parameters, names, decay, notes } = design;
+  const { upper, lower, controller, parameters, names, decay, warnings } = design;
   const type = TYPES.find((name) => flags[name]);
   const variable = type && type !== "gain" && controller.dt > 0 ? `, where s = (z - 1) / (${controller.dt} z)` : "";
   const figure = (x: number): string => String(Number(x.toPrecision(8)));
@@ -111,7 +111,7 @@ function describeTuning(design: TuneResult, terms: Term[], flags: TuneFlags): st
     ...table(names.map((name, k) => [`  ${name}`, figure(parameters[k])])),
     "",
     ...(decay === null ? [] : [`Its slowest mode decays at a rate of ${Number(decay.toPrecision(4))} per second.`]),
-    ...notes,
+    ...warnings,
     ...(flags.sample === undefined ? [] : ["The norms are those of the sampled plant, at the samples."]),
   ];
 }

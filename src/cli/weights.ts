@@ -4,7 +4,7 @@ import { type Command, Option } from "commander";
 import { invalid, PeakgainError } from "../errors.js";
 import { readSystem } from "../io/read/read-system.js";
 import { discretize } from "../model/discretize.js";
-import { mixedSensitivity, type Weights } from "../model/mixed-sensitivity.js";
+import { mixedSensitivity, type SensitivityWeights } from "../model/mixed-sensitivity.js";
 import { realize } from "../model/model.js";
 import { parseSystem } from "../model/parse.js";
 import type { System } from "../model/types.js";
@@ -13,7 +13,7 @@ import { loadUnsampled } from "./load.js";
 import { givenWeights, type OutputFlags, WEIGHT_NAMES } from "./output.js";
 import { requireWritable } from "./save.js";
 
-type Name = keyof Weights;
+type Name = keyof SensitivityWeights;
 type Flags = CommonFlags & OutputFlags;
 
 const WEIGHED: Record<Name, string> = { w1: "S", w2: "K S", w3: "T" };

@@ -4,6 +4,11 @@ import { DESIGN } from "./kernels.js";
 import type { Realization } from "./response.js";
 
 export const QUANTIZERS = ["round", "floor", "ceil", "midrise"] as const;
+/**
+ * How a value is taken to a multiple of the step.
+ *
+ * @useDeclaredType
+ */
 export type Quantizer = (typeof QUANTIZERS)[number];
 
 /** A quantizer on each output, and the constant that is added to its reading. */

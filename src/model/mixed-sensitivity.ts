@@ -10,7 +10,7 @@ import { parseSystem } from "./parse.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
 
 /** A number, or a system with one input and one output, weighs each channel alike. At least one must be given. */
-export interface Weights {
+export interface SensitivityWeights {
   /** On the error e = w - G u, which is S w. */
   w1?: System | number;
   /** On the control u, which is K S w. */
@@ -52,7 +52,7 @@ function loopSignals({ A, B, C, D }: Realization): Realization {
  * const plant = mixedSensitivity({ num: [1], den: [1, -2], dt: 1 }, { w1: 1, w2: 0.1 });
  * [plant.A.length, plant.C.length, plant.nmeas, plant.ncon]; // => [1, 3, 1, 1]
  */
-export function mixedSensitivity(system: System, weights: Weights): ExplicitStateSpace & Plant {
+export function mixedSensitivity(system: System, weights: SensitivityWeights): ExplicitStateSpace & Plant {
   const model = parseSystem(system);
   const { w1, w2, w3 } = parseOptions(weights, { w1: parseOperand, w2: parseOperand, w3: parseOperand });
   const given = [w1, w2, w3].filter((weight) => weight !== undefined);

@@ -1,7 +1,7 @@
 export { delay, type FeedbackOptions, feedback, parallel, series } from "./connect.js";
 export { dcGain, frequencyResponse } from "./frequency-response.js";
 export { type MinimalOptions, minimal } from "./minimal.js";
-export { mixedSensitivity, type Weights } from "./mixed-sensitivity.js";
+export { mixedSensitivity, type SensitivityWeights } from "./mixed-sensitivity.js";
 export { atParameters, toLft } from "./parameters.js";
 export { stepResponse } from "./response.js";
 export { toTransferFunction } from "./transfer-function.js";

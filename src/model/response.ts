@@ -24,7 +24,7 @@ import { parseSystem } from "./parse.js";
 import { isList, parseMatrix, parseVector } from "./parse-numbers.js";
 import type { System } from "./types.js";
 
-export interface ImpulseOptions {
+export interface ResponseOptions {
   /** For a discrete system: how many samples, from sample 0. */
   samples?: number;
   /** For a continuous system: the times in seconds, from 0 on and in order. */
@@ -75,7 +75,7 @@ function impulseAt({ A, B, C }: Realization, times: Matrix): Matrix {
 
 function tabulated(
   model: Model,
-  options: ImpulseOptions,
+  options: ResponseOptions,
   bySample: typeof impulseSamples,
   byTime: typeof impulseAt,
 ): number[][][] {
@@ -101,7 +101,7 @@ function tabulated(
  * @example
  * impulseResponse({ b: [1], a: [1, -0.5] }, { samples: 3 }); // => [[[1]], [[0.5]], [[0.25]]]
  */
-export function impulseResponse(system: System, options: ImpulseOptions): number[][][] {
+export function impulseResponse(system: System, options: ResponseOptions): number[][][] {
   return tabulated(parseSystem(system), options, impulseSamples, impulseAt);
 }
 
@@ -132,7 +132,7 @@ function stepAt(system: Realization, times: Matrix): Matrix {
  * @example
  * stepResponse({ b: [1], a: [1, -0.5] }, { samples: 3 }); // => [[[1]], [[1.5]], [[1.75]]]
  */
-export function stepResponse(system: System, options: ImpulseOptions): number[][][] {
+export function stepResponse(system: System, options: ResponseOptions): number[][][] {
   return tabulated(parseSystem(system), options, stepSamples, stepAt);
 }
 

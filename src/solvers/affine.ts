@@ -3,10 +3,10 @@ import { describe, invalid, plural } from "../errors.js";
 import { finite } from "../options.js";
 
 /** A number, or an expression in the variables of a `LinearModel`. */
-export type Term = number | Affine;
-export type Terms = ArrayLike<Term>;
+export type LinearTerm = number | Affine;
+export type LinearTerms = ArrayLike<LinearTerm>;
 /** A matrix as an array of rows. */
-export type TermRows = readonly Terms[];
+export type LinearTermRows = readonly LinearTerms[];
 
 /** Where each variable sits in the sum that is being formed, plus 1. All zero between sums. */
 let slots = new Int32Array(1024);
@@ -18,7 +18,7 @@ class Sum {
   readonly #parts: Affine[] = [];
   readonly #factors: number[] = [];
 
-  add(factor: number, term: Term): this {
+  add(factor: number, term: LinearTerm): this {
     if (typeof term === "number") this.#constant += factor * term;
     else if (factor !== 0) {
       if (term.owner && this.#owner && term.owner !== this.#owner) {
@@ -32,7 +32,7 @@ class Sum {
     return this;
   }
 
-  addProduct(left: Term, right: Term): this {
+  addProduct(left: LinearTerm, right: LinearTerm): this {
     if (typeof left === "number") return this.add(left, right);
     if (typeof right === "number") return this.add(right, left);
     if (left.columns.length === 0) return this.add(left.constant, right);
@@ -68,23 +68,23 @@ function growSlots(column: number): void {
   slots = grown;
 }
 
-const isTerm = (value: unknown): value is Term => value instanceof Affine || Number.isFinite(value);
+const isTerm = (value: unknown): value is LinearTerm => value instanceof Affine || Number.isFinite(value);
 
-export function parseTerm(value: unknown, name: string): Term {
+export function parseTerm(value: unknown, name: string): LinearTerm {
   if (isTerm(value)) return value;
   throw invalid(`${name} must be a finite number or an expression, but it is ${describe(value)}.`);
 }
 
-export function parseTerms(value: unknown, name: string): Terms {
+export function parseTerms(value: unknown, name: string): LinearTerms {
   if (!Array.isArray(value) && !(ArrayBuffer.isView(value) && "length" in value)) {
     throw invalid(`${name} must be a list of numbers or expressions, but it is ${describe(value)}.`);
   }
   const list = value as ArrayLike<unknown>;
   for (let k = 0; k < list.length; k++) if (!isTerm(list[k])) parseTerm(list[k], `${name}[${k}]`);
-  return list as Terms;
+  return list as LinearTerms;
 }
 
-export function parseTermRows(value: unknown, name: string): TermRows {
+export function parseTermRows(value: unknown, name: string): LinearTermRows {
   if (!Array.isArray(value)) throw invalid(`${name} must be a list of rows, but it is ${describe(value)}.`);
   const rows = Array.from(value, (row, i) => parseTerms(row, `${name}[${i}]`));
   const odd = rows.findIndex((row) => row.length !== rows[0].length);
@@ -92,10 +92,10 @@ export function parseTermRows(value: unknown, name: string): TermRows {
   throw invalid(`${name}[${odd}] has ${plural(rows[odd].length, "term")}, but ${name}[0] has ${rows[0].length}.`);
 }
 
-const widthOf = (X: TermRows): number => X[0]?.length ?? 0;
-const sizeOf = (X: TermRows): string => `${X.length} by ${widthOf(X)}`;
+const widthOf = (X: LinearTermRows): number => X[0]?.length ?? 0;
+const sizeOf = (X: LinearTermRows): string => `${X.length} by ${widthOf(X)}`;
 
-function multiply(X: TermRows, Y: TermRows): Affine[][] {
+function multiply(X: LinearTermRows, Y: LinearTermRows): Affine[][] {
   if (X.length > 0 && widthOf(X) !== Y.length) {
     throw invalid(`A ${sizeOf(X)} matrix cannot multiply a ${sizeOf(Y)} matrix.`);
   }
@@ -139,32 +139,32 @@ export class Affine {
   }
 
   /** This plus `factor` times `term`. */
-  plus(term: Term, factor = 1): Affine {
+  plus(term: LinearTerm, factor = 1): Affine {
     return new Sum().add(1, this).add(finite(factor, "factor"), parseTerm(term, "term")).total();
   }
 
-  minus(term: Term): Affine {
+  minus(term: LinearTerm): Affine {
     return this.plus(term, -1);
   }
 
   /** One of the two factors must be constant. */
-  times(factor: Term): Affine {
+  times(factor: LinearTerm): Affine {
     return new Sum().addProduct(parseTerm(factor, "factor"), this).total();
   }
 
-  static of(term: Term): Affine {
+  static of(term: LinearTerm): Affine {
     return term instanceof Affine ? term : new Sum().add(1, parseTerm(term, "term")).total();
   }
 
   /** Takes time in proportion to its result, which a long chain of `plus` does not. */
-  static sum(terms: Terms): Affine {
+  static sum(terms: LinearTerms): Affine {
     const sum = new Sum();
     for (const term of Array.from(parseTerms(terms, "terms"))) sum.add(1, term);
     return sum.total();
   }
 
   /** The sum of x[k] y[k]. */
-  static dot(x: Terms, y: Terms): Affine {
+  static dot(x: LinearTerms, y: LinearTerms): Affine {
     if (parseTerms(x, "x").length !== parseTerms(y, "y").length) {
       throw invalid(`x has ${plural(x.length, "term")}, but y has ${y.length}.`);
     }
@@ -174,7 +174,7 @@ export class Affine {
   }
 
   /** p + factor q, for vectors or for polynomials in ascending powers. The shorter is continued with zeros. */
-  static add(p: Terms, q: Terms, factor: Term = 1): Affine[] {
+  static add(p: LinearTerms, q: LinearTerms, factor: LinearTerm = 1): Affine[] {
     const length = Math.max(parseTerms(p, "p").length, parseTerms(q, "q").length);
     parseTerm(factor, "factor");
     return Array.from({ length }, (_, k) =>
@@ -186,7 +186,7 @@ export class Affine {
   }
 
   /** The product of two polynomials. */
-  static convolve(p: Terms, q: Terms): Affine[] {
+  static convolve(p: LinearTerms, q: LinearTerms): Affine[] {
     if (parseTerms(p, "p").length * parseTerms(q, "q").length === 0) return [];
     return Array.from({ length: p.length + q.length - 1 }, (_, k) => {
       const sum = new Sum();
@@ -196,7 +196,7 @@ export class Affine {
   }
 
   /** X + factor Y, for matrices of one size. */
-  static addMatrices(X: TermRows, Y: TermRows, factor: Term = 1): Affine[][] {
+  static addMatrices(X: LinearTermRows, Y: LinearTermRows, factor: LinearTerm = 1): Affine[][] {
     if (sizeOf(parseTermRows(X, "X")) !== sizeOf(parseTermRows(Y, "Y"))) {
       throw invalid(`X is ${sizeOf(X)}, but Y is ${sizeOf(Y)}.`);
     }
@@ -204,7 +204,7 @@ export class Affine {
   }
 
   /** The product of matrices, of which one may hold variables. */
-  static product(first: TermRows, second: TermRows, ...rest: TermRows[]): Affine[][] {
+  static product(first: LinearTermRows, second: LinearTermRows, ...rest: LinearTermRows[]): Affine[][] {
     const [X, Y, ...others] = [first, second, ...rest].map((factor, k) => parseTermRows(factor, `factors[${k}]`));
     return others.reduce<Affine[][]>(multiply, multiply(X, Y));
   }

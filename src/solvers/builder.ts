@@ -2,7 +2,15 @@ import { describe, invalid, PeakgainError } from "../errors.js";
 import { integer, numberThat, parseOptions } from "../options.js";
 import type { AbsoluteRow } from "./absolute-structure.js";
 import { MANY_ABSOLUTES, solveWithAbsoluteValues } from "./absolute-values.js";
-import { Affine, parseTerm, parseTermRows, parseTerms, type Term, type TermRows, type Terms } from "./affine.js";
+import {
+  Affine,
+  type LinearTerm,
+  type LinearTermRows,
+  type LinearTerms,
+  parseTerm,
+  parseTermRows,
+  parseTerms,
+} from "./affine.js";
 import { equilibrate } from "./equilibrate.js";
 import { JOB_CHECKS, Job, type JobOptions } from "./job.js";
 import { evaluate, type LinearConstraint, LinearResult, type Outcome } from "./linear-result.js";
@@ -14,7 +22,8 @@ export interface VariableLimits {
   max?: number;
 }
 
-export type LinearOptions = Pick<JobOptions, "signal" | "timeLimit">;
+/** The options of one solve of a linear program. */
+export interface LinearOptions extends Omit<JobOptions, "onProgress"> {}
 
 const LIMIT_CHECKS = {
   min: numberThat((x) => x < Infinity, "a number below Infinity"),
@@ -73,19 +82,19 @@ export class LinearModel {
     return Array.from({ length }, () => this.vector(name, columns, limits));
   }
 
-  atMost(left: Term, right: Term): LinearConstraint {
+  atMost(left: LinearTerm, right: LinearTerm): LinearConstraint {
     return this.#constrain(left, right, -Infinity, 0);
   }
 
-  atLeast(left: Term, right: Term): LinearConstraint {
+  atLeast(left: LinearTerm, right: LinearTerm): LinearConstraint {
     return this.#constrain(left, right, 0, Infinity);
   }
 
-  equal(left: Term, right: Term): LinearConstraint {
+  equal(left: LinearTerm, right: LinearTerm): LinearConstraint {
     return this.#constrain(left, right, 0, 0);
   }
 
-  abs(term: Term): Affine {
+  abs(term: LinearTerm): Affine {
     const x = this.#own(term, "The term");
     if (x.columns.length === 0) return Affine.of(Math.abs(x.constant));
     this.#requireConvex(x, true, true);
@@ -100,12 +109,12 @@ export class LinearModel {
   }
 
   /** The sum of the absolute values. */
-  norm1(terms: Terms): Affine {
+  norm1(terms: LinearTerms): Affine {
     return Affine.sum(Array.from(parseTerms(terms, "terms"), (term) => this.abs(term)));
   }
 
   /** The largest of at least one term. */
-  max(terms: Terms): Affine {
+  max(terms: LinearTerms): Affine {
     const list = Array.from(parseTerms(terms, "terms"), (term, k) => this.#own(term, `terms[${k}]`));
     if (list.length === 0) throw invalid("max needs at least one term.");
     if (list.length === 1) return list[0];
@@ -119,26 +128,32 @@ export class LinearModel {
   }
 
   /** The largest absolute value. */
-  normInf(terms: Terms): Affine {
+  normInf(terms: LinearTerms): Affine {
     const list = Array.from(parseTerms(terms, "terms"), Affine.of);
     return list.length === 0 ? Affine.of(0) : this.max(list.flatMap((term) => [term, term.times(-1)]));
   }
 
   /** The largest sum of absolute values along a row: the peak gain of a matrix, or of taps set side by side. */
-  rowSumNorm(rows: TermRows): Affine {
+  rowSumNorm(rows: LinearTermRows): Affine {
     const sums = parseTermRows(rows, "rows").map((row) => this.norm1(row));
     return sums.length === 0 ? Affine.of(0) : this.max(sums);
   }
 
-  minimize(objective: Term, options?: LinearOptions | Job): Promise<LinearResult> {
+  minimize(objective: LinearTerm, options?: LinearOptions): Promise<LinearResult>;
+  /** @internal */
+  minimize(objective: LinearTerm, job: Job): Promise<LinearResult>;
+  minimize(objective: LinearTerm, options?: LinearOptions | Job): Promise<LinearResult> {
     return this.#optimize(objective, 1, options);
   }
 
-  maximize(objective: Term, options?: LinearOptions | Job): Promise<LinearResult> {
+  maximize(objective: LinearTerm, options?: LinearOptions): Promise<LinearResult>;
+  /** @internal */
+  maximize(objective: LinearTerm, job: Job): Promise<LinearResult>;
+  maximize(objective: LinearTerm, options?: LinearOptions | Job): Promise<LinearResult> {
     return this.#optimize(objective, -1, options);
   }
 
-  async #optimize(term: Term, sense: number, options?: LinearOptions | Job): Promise<LinearResult> {
+  async #optimize(term: LinearTerm, sense: number, options?: LinearOptions | Job): Promise<LinearResult> {
     const job = options instanceof Job ? options : new Job(parseOptions(options, SOLVE_CHECKS));
     const objective = this.#own(term, "The objective");
     this.#requireConvex(objective, sense > 0, sense < 0);
@@ -206,7 +221,7 @@ export class LinearModel {
     return new Affine(this, [this.#names.push(name) - 1], [1], 0);
   }
 
-  #constrain(left: Term, right: Term, min: number, max: number): LinearConstraint {
+  #constrain(left: LinearTerm, right: LinearTerm, min: number, max: number): LinearConstraint {
     const difference = this.#own(left, "The left side").minus(this.#own(right, "The right side"));
     this.#requireConvex(difference, max === 0, min === 0);
     return { owner: this, row: this.#addRow(difference, min, max) };
@@ -221,7 +236,7 @@ export class LinearModel {
     return this.#rows.push(row) - 1;
   }
 
-  #own(term: Term, name: string): Affine {
+  #own(term: LinearTerm, name: string): Affine {
     const expression = Affine.of(parseTerm(term, name));
     if ((expression.owner ?? this) !== this) throw invalid(`${name} holds the variables of another linear model.`);
     return expression;

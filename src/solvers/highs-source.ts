@@ -7,7 +7,7 @@ export type WasmSource = string | ArrayBuffer | Uint8Array;
 
 export interface Configuration {
   /** Where `highs.wasm` is, or its bytes, for set-ups in which the `highs` package cannot find the file itself. */
-  highsWasm?: WasmSource | URL;
+  highsWasm?: string | URL | ArrayBuffer | Uint8Array;
 }
 
 /** A new object at each `configure`, so that whoever loaded from the last one can tell. */

@@ -1,6 +1,6 @@
 import { describe, invalid, PeakgainError } from "../errors.js";
 import type { AbsoluteRow } from "./absolute-structure.js";
-import { Affine, parseTerm, type Term, type TermRows, type Terms } from "./affine.js";
+import { Affine, type LinearTerm, type LinearTermRows, type LinearTerms, parseTerm } from "./affine.js";
 import type { LinearStatus } from "./lp.js";
 
 /** A constraint of a `LinearModel`, by which to ask a result for its dual. */
@@ -64,9 +64,9 @@ export class LinearResult {
   }
 
   /** An expression, a vector or a matrix at the optimum. */
-  value(term: Term): number;
-  value(terms: Terms): number[];
-  value(rows: TermRows): number[][];
+  value(term: LinearTerm): number;
+  value(terms: LinearTerms): number[];
+  value(rows: LinearTermRows): number[][];
   value(terms: unknown): unknown {
     return this.#read(terms, this.#optimum("primal"), 1);
   }
@@ -90,9 +90,9 @@ export class LinearResult {
   }
 
   /** After `unbounded`: the rate at which terms change along a ray on which the objective improves without end. */
-  direction(term: Term): number;
-  direction(terms: Terms): number[];
-  direction(rows: TermRows): number[][];
+  direction(term: LinearTerm): number;
+  direction(terms: LinearTerms): number[];
+  direction(rows: LinearTermRows): number[][];
   direction(terms: unknown): unknown {
     return this.#read(terms, this.#ray("unbounded", "primal"), 0);
   }

@@ -11,9 +11,9 @@ export { type EllipsoidOptions, type EllipsoidOrdering, ellipsoidOrdering } from
 export {
   type Ordering,
   type OrderingOptions,
+  type OrderingTradeoffOptions,
   optimalOrdering,
   orderingTradeoff,
-  type TradeoffOptions,
 } from "./ordering.js";
 export type { Policy } from "./policy.js";
 export { type ChainSimulation, type ChainSimulationOptions, simulateChain } from "./simulate.js";

@@ -27,7 +27,7 @@ export interface Ordering extends Bounds {
   warnings: string[];
 }
 
-export interface TradeoffOptions extends Omit<OrderingOptions, "inventoryLimit" | "onProgress"> {
+export interface OrderingTradeoffOptions extends Omit<OrderingOptions, "inventoryLimit" | "onProgress"> {
   /** How many limits, 8 by default. */
   points?: number;
 }
@@ -181,7 +181,7 @@ export async function optimalOrdering(chain: Chain, options?: OrderingOptions): 
  */
 export async function orderingTradeoff(
   chain: Chain,
-  options?: TradeoffOptions,
+  options?: OrderingTradeoffOptions,
 ): Promise<(Ordering & { inventoryLimit: number })[]> {
   const parsed = parseChain(chain);
   const { points = 8, ...given } = parseOptions(options, { ...CHECKS, points: integer(2, 200) });

@@ -1,6 +1,9 @@
 // Every function of the other entry points, with the place of its options among its arguments.
 import { remote, remoteJob } from "./remote.js";
 
+// The functions below take the place of their namesakes, which leaves the types.
+export type * from "./library.js";
+
 // peakgain
 export const atParameters = remote("atParameters");
 export const budgetedGain = remote("budgetedGain", 2);

@@ -13,7 +13,7 @@ export interface Request {
 }
 
 /** An error crosses as data, because cloning one drops its class and its code. */
-export type Reply = { value: unknown } | { code: ErrorCode; message: string };
+export type Reply = { value: unknown } | { code: ErrorCode; message: string; details?: Record<string, unknown> };
 
 export interface ThreadSide {
   /** Answers once the library has loaded. */
@@ -29,14 +29,16 @@ export interface OwnerSide {
   progress(progress: Progress): void;
 }
 
-/** One end of a Web Worker or of a Node worker thread. */
-export type Port = { postMessage(message: unknown): void } & (
+/** A Web Worker or a Node worker thread. */
+export type AnyWorker = { postMessage(message: unknown): void; terminate(): unknown; ref?(): void; unref?(): void } & (
   | { on(event: string, listener: (data: unknown) => void): unknown }
   | { addEventListener(event: string, listener: (event: Event) => void): void }
 );
 
-/** A Web Worker or a Node worker thread. */
-export type AnyWorker = Port & { terminate(): unknown; ref?(): void; unref?(): void };
+type WithoutControl<T> = T extends unknown ? Omit<T, "terminate"> : never;
+
+/** Either end of a thread. */
+export type Port = WithoutControl<AnyWorker>;
 
 interface NodeThreads {
   readonly Worker: new (script: URL, options: { execArgv: string[] }) => AnyWorker;

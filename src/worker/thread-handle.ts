@@ -63,7 +63,7 @@ export class ThreadHandle {
       });
     });
     if ("value" in reply) return reply.value;
-    throw new PeakgainError(reply.code, reply.message);
+    throw new PeakgainError(reply.code, reply.message, { details: reply.details });
   }
 
   /** Asks an optimisation to stop. Any other call does not hear it. */

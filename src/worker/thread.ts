@@ -23,7 +23,7 @@ async function run(request: Request): Promise<Reply> {
   try {
     return { value: await (FUNCTIONS[request.name] as (...args: unknown[]) => unknown)(...argumentsOf(request)) };
   } catch (error) {
-    if (error instanceof PeakgainError) return { code: error.code, message: error.message };
+    if (error instanceof PeakgainError) return { code: error.code, message: error.message, details: error.details };
     return { code: "solver-failed", message: `${request.name} failed with ${error}. Please report this problem.` };
   }
 }

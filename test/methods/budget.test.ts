@@ -127,7 +127,7 @@ describe("failures", () => {
 describe("quasiRobustProgram", () => {
   test("equals the program that lists every extreme perturbation", async () => {
     const random = seeded(61);
-    const limits = { lower: [-5, -5, -5], upper: [5, 5, 5] };
+    const limits = { min: [-5, -5, -5], max: [5, 5, 5] };
     for (let trial = 0; trial < 5; trial++) {
       const [[c], A, deviations] = [
         random.rows(1, 3),

@@ -20,15 +20,15 @@ describe("the thesis' l1/H-infinity example", () => {
     ["cuts", 60],
     ["sdp", 3],
     ["sdp", 20],
-  ])("by %s at N = %i", async (form, N) => {
-    const design = await scaledQDesign(factors, { terms, taps: N + 1, form });
+  ])("by %s at N = %i", async (method, N) => {
+    const design = await scaledQDesign(factors, { terms, taps: N + 1, method });
     expectNear(design.upper, siso.upper[N], 1e-6);
     expect(design.terms[1].value).toBeLessThanOrEqual(2.4);
     expect(design.Q).toHaveLength(N + 1);
   });
 
-  test.each(["cuts", "sdp"])("one tap is too few for %s, which proves nothing", async (form) => {
-    await expect(scaledQDesign(factors, { terms, taps: 1, form })).rejects.toMatchObject({
+  test.each(["cuts", "sdp"])("one tap is too few for %s, which proves nothing", async (method) => {
+    await expect(scaledQDesign(factors, { terms, taps: 1, method })).rejects.toMatchObject({
       code: "inconclusive",
       message: /more taps/,
     });
@@ -72,7 +72,7 @@ describe("the thesis' l1/H-infinity example", () => {
       templates: [{ output: 0, input: 1, lower: [-0.1], upper: [1.3] }],
     };
     const [cuts, sdp] = await Promise.all(
-      ["cuts", "sdp"].map((form) => scaledQDesign(deadbeat, { ...specification, taps: 6, form })),
+      ["cuts", "sdp"].map((method) => scaledQDesign(deadbeat, { ...specification, taps: 6, method })),
     );
     expectNear(cuts.upper, sdp.upper, 1e-6);
     const best = await synthesizeMultiObjective(plant, { ...specification, tolerance: 1e-2 });
@@ -96,8 +96,8 @@ test("both forms agree on a 2x2 plant whose deadbeat factors leave rounding for 
     { norm: "peak", outputs: [0, 1] },
     { norm: "hinf", outputs: [2, 3], bound: 3 },
   ];
-  for (const form of ["cuts", "sdp"])
-    expectNear((await scaledQDesign(factors, { terms, taps: 3, form })).upper, 2.487752, 1e-6);
+  for (const method of ["cuts", "sdp"])
+    expectNear((await scaledQDesign(factors, { terms, taps: 3, method })).upper, 2.487752, 1e-6);
 });
 
 describe("scaled-Q with a bound on Q", () => {

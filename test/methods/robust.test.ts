@@ -130,10 +130,10 @@ describe("the small-gain test", () => {
         return (a + d) / 2 + Math.sqrt(((a - d) / 2) ** 2 + b * c);
       }),
     );
-    const { stable, spectralRadius, scaling, gain } = smallGainTest(system, [2, 4]);
+    const { stable, spectralRadius, scales, gain } = smallGainTest(system, [2, 4]);
     expect([stable, gain]).toEqual([false, undefined]);
     expectTight(spectralRadius, Math.max(...radii), 1e-11);
-    const weighted = M.map((_, i) => (joined(i)[0] * scaling[0] + joined(i)[1] * scaling[1]) / scaling[i < 2 ? 0 : 1]);
+    const weighted = M.map((_, i) => (joined(i)[0] * scales[0] + joined(i)[1] * scales[1]) / scales[i < 2 ? 0 : 1]);
     expect(Math.max(...weighted)).toBeCloseTo(spectralRadius.upper, 7);
   });
 

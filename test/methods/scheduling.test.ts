@@ -175,8 +175,8 @@ describe("quadratic performance", () => {
 
   test.each(["diagonal", "general"])(
     "Table 5.2 with the multiplier %s",
-    async (multiplier) => {
-      const design = await quadraticScheduling(plant, { multiplier, tolerance: 0.02 });
+    async (multipliers) => {
+      const design = await quadraticScheduling(plant, { multipliers, tolerance: 0.02 });
       expect(design.infimum).toBeCloseTo(0.1570317, 6);
       expect(design.upper).toBeLessThan(0.169);
       for (const loop of await frozenLoops(design)) expect(hinfNorm(loop).lower).toBeLessThanOrEqual(design.upper);
@@ -194,7 +194,7 @@ describe("quadratic performance", () => {
     for (const i of [0, 1]) [own.C[i], own.D[i][2], own.D[i][3]] = [[0, 0, 0], 0, 0];
     const [full, diagonal] = [
       await quadraticScheduling(own),
-      await quadraticScheduling(own, { multiplier: "diagonal" }),
+      await quadraticScheduling(own, { multipliers: "diagonal" }),
     ];
     expect(full.infimum).toBeLessThanOrEqual(diagonal.infimum * (1 + 1e-6));
     expect(full.upper / full.infimum).toBeLessThan(1.0011);

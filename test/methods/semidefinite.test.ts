@@ -75,21 +75,21 @@ describe("quadraticTest", () => {
   test.each([continuousSystem, discreteSystem])("without parameters it is the bounded real lemma", async (make) => {
     const system = make(seeded(2), 4, 2, 1, make === discreteSystem ? 0.8 : -0.5);
     const { lower } = hinfNorm(system);
-    expectSameNumbers((await quadraticTest(system, { performance: "energy-gain" })).upper, lower, 1e-6);
+    expectSameNumbers((await quadraticTest(system, { objective: "gain" })).upper, lower, 1e-6);
     const index = (level) => [
       [-(level ** 2), 0, 0],
       [0, 1, 0],
       [0, 0, 1],
     ];
-    expect((await quadraticTest(system, { performance: index(1.001 * lower) })).certified).toBe(true);
-    expect(await quadraticTest(system, { performance: index(0.999 * lower) })).toEqual({ certified: false });
+    expect((await quadraticTest(system, { objective: index(1.001 * lower) })).certified).toBe(true);
+    expect(await quadraticTest(system, { objective: index(0.999 * lower) })).toEqual({ certified: false });
   });
 
   test.each([0, 1])("the Lyapunov function falls inside the box too (dt %i)", async (dt) => {
     const random = seeded(5);
     const system = randomLft(random, 3, [2, 1], dt);
     const X = matrixOf((await quadraticTest(system)).X);
-    const { upper } = await quadraticTest(system, { performance: "energy-gain" });
+    const { upper } = await quadraticTest(system, { objective: "gain" });
     for (const _ of range(20)) {
       const frozen = atParameters(
         system,
@@ -120,5 +120,5 @@ test("refusals", async () => {
   await expectRejection(head(12, { variation: "arbitrary" }), "too-large", /limit is/);
   await expectRejection(tail(40), "too-large", /signals in a multiplier/);
   await expectRejection(head(5, { timeLimit: 1e-9 }), "inconclusive", /time limit/);
-  await expectRejection(quadraticTest(uncertain, { performance: [[1]] }), "invalid-input", /size 4/);
+  await expectRejection(quadraticTest(uncertain, { objective: [[1]] }), "invalid-input", /size 4/);
 });

@@ -25,8 +25,8 @@ function unstableSystem(random, p, m) {
 /** The peak of the real loop once a small start has died out. */
 function settledPeak(system, design, options, size) {
   const initialState = system.A.map((_, k) => size * Math.sin(k + 1));
-  const { output } = simulateQuantized(system, design.controller, { ...options, samples: 4000, initialState });
-  return Math.max(...output.slice(3000).flat().map(Math.abs));
+  const { outputs } = simulateQuantized(system, design.controller, { ...options, samples: 4000, initialState });
+  return Math.max(...outputs.slice(3000).flat().map(Math.abs));
 }
 
 /** The peak for errors from 0 to a step, summed from the loop's impulse response. */
@@ -107,8 +107,8 @@ describe("synthesizeQuantized", () => {
     const mass = discretize({ num: [1], den: [1, 0, 0], dt: 0 }, 0.1);
     const design = await synthesizeQuantized(mass, { step: 2, tolerance: 0.03 });
     expectTight(design, 1);
-    const { output } = simulateQuantized(mass, design.controller, { step: 2, quantizer: "midrise", samples: 4000 });
-    expect(Math.max(...output.flat().map(Math.abs))).toBeLessThanOrEqual(design.upper);
+    const { outputs } = simulateQuantized(mass, design.controller, { step: 2, quantizer: "midrise", samples: 4000 });
+    expect(Math.max(...outputs.flat().map(Math.abs))).toBeLessThanOrEqual(design.upper);
   });
 
   test("poles and zeros on the circle beside unstable poles", async () => {

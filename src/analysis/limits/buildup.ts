@@ -3,7 +3,7 @@ import { at, range } from "../../linalg/matrix.js";
 import { deviations, extentOf, type Source } from "./parse.js";
 import { rampSum, rampTargets } from "./ramp.js";
 import { historyOf, slotsWithin, type Trace } from "./trace.js";
-import type { History } from "./types.js";
+import type { DisturbanceHistory } from "./types.js";
 
 export interface Buildup {
   /** For each number of periods: what some history reaches, and what none exceeds, with the sources held in cells. */
@@ -99,7 +99,7 @@ export function worstWithin(
   sources: readonly Source[],
   targets: Targets,
   periods: number,
-): { history: History; causes: number[]; signs: number[] } {
+): { history: DisturbanceHistory; causes: number[]; signs: number[] } {
   const slots = slotsWithin(trace, periods);
   const causes: number[] = [];
   const values = sources.map((source, j) => {

@@ -10,13 +10,13 @@ import { type WorstCase, worstCaseInput } from "../worst-case.js";
 import type { Between, Gains } from "./gains.js";
 import { closed, type LimitsLoop } from "./loop.js";
 import { deviations, extentOf, type Source } from "./parse.js";
-import type { History } from "./types.js";
+import type { DisturbanceHistory } from "./types.js";
 import { withInputsScaled, withOutputs } from "./wiring.js";
 
 /** The largest deviation of a signal to one side. What takes time, and only a report needs, is left for later. */
 export interface Excursion extends Between {
   /** In deviations, with `value` counted towards that side. */
-  history(): History;
+  history(): DisturbanceHistory;
   /** What each source adds to it, and then the initial state. */
   causes(): number[];
 }

@@ -1,2 +1,12 @@
 export { type CheckLimitsOptions, checkLimits } from "./check.js";
-export type { Limits, LimitsReport } from "./types.js";
+export type {
+  BoundedInput,
+  ControlLimit,
+  DisturbanceHistory,
+  DisturbanceShare,
+  Limits,
+  LimitsReport,
+  Measurement,
+  OutputLimit,
+  SignalReport,
+} from "./types.js";

@@ -6,7 +6,7 @@ import { at, block, build, type Matrix, product, range, reshape, scaled, zeros }
 import { requireFinite } from "../../model/convert.js";
 import type { LimitsLoop } from "./loop.js";
 import type { Stepping } from "./stepping.js";
-import type { History } from "./types.js";
+import type { DisturbanceHistory } from "./types.js";
 
 /** A period in equal cells. A discrete plant has none. */
 export interface Cells {
@@ -85,7 +85,7 @@ export function traceOf(
 }
 
 /** The `values` of each source in the slots since the start, forwards in time. */
-export function historyOf(trace: Trace, values: Float64Array[], periods: number): Omit<History, "value"> {
+export function historyOf(trace: Trace, values: Float64Array[], periods: number): Omit<DisturbanceHistory, "value"> {
   const { dt, cells, phase } = trace;
   const row = (slot: number): number[] => values.map((column) => column[slot] + 0);
   const instantOf = (k: number): number => slotsWithin(trace, periods - k) - 1;

@@ -3,20 +3,31 @@ import type { System } from "../../model/types.js";
 import type { Bounds } from "../bounds.js";
 
 interface Label {
+  /** What reports and messages call the signal. */
   name?: string;
+  /** Any text. Nothing is converted. */
   unit?: string;
 }
 
-/** The plant is linear around the operating point, where its own signals are zero. */
 interface Span {
+  /** The top of the signal's range. */
   max: number;
   /** `-max` by default. */
   min?: number;
-  /** 0 by default. */
+  /** 0 by default. The plant is linear around the operating point, where its own signals are zero. */
   operatingPoint?: number;
 }
 
-interface BoundedInput extends Label, Span {
+/** An input that the controller drives, and its limits. */
+export interface ControlLimit extends Label, Partial<Span> {
+  /** An index into the plant's inputs. */
+  input: number;
+  /** The most that it may change in a second. */
+  maxRate?: number;
+}
+
+/** A disturbance or a reference: any signal within this range. */
+export interface BoundedInput extends Label, Span {
   /** The most that it changes in a second. */
   maxRate?: number;
   /** A stable system with one input and one output, through which the bounded signal acts. */
@@ -25,24 +36,40 @@ interface BoundedInput extends Label, Span {
   measured?: boolean;
 }
 
-/** `input` and `output` count the plant's inputs and outputs from 0. */
+/** An output that the controller reads. */
+export interface Measurement extends Label {
+  /** An index into the plant's outputs. */
+  output: number;
+  /** The most that a reading is off; 0 by default. */
+  noise?: number;
+}
+
+/** An output that has to stay within a range. */
+export interface OutputLimit extends Label, Span {
+  /** An index into the plant's outputs. */
+  output: number;
+  /** Puts the limit on the output itself, though it has a reference. */
+  absolute?: boolean;
+}
+
+/** A loop's signals and their limits, in physical units. `input` and `output` count those of the plant from 0. */
 export interface Limits {
-  /** The controller's outputs, in order. `maxRate` is per second. */
-  controls: (Label & Partial<Span> & { input: number; maxRate?: number })[];
+  /** The controller's outputs, in order. */
+  controls: ControlLimit[];
   /** Each acts at an input, which may be a control's, or is added to an output. */
   disturbances?: (BoundedInput & ({ input: number } | { output: number }))[];
   /** Each is subtracted from an output, whose measurements and limits are then those of the error. */
   references?: (BoundedInput & { output: number })[];
-  /** The controller's inputs, in order, each off by at most `noise`. */
-  measurements: (Label & { output: number; noise?: number })[];
-  /** With `absolute`, the limit is on the output itself, though it has a reference. */
-  outputs?: (Label & Span & { output: number; absolute?: boolean })[];
+  /** The controller's inputs, in order. */
+  measurements: Measurement[];
+  /** The limits on outputs. */
+  outputs?: OutputLimit[];
   /** How far each state may start from the operating point: one number, or one for each state. */
   initialStates?: number | number[];
 }
 
 /** A disturbance history in the user's units, with one column for each of `LimitsReport.disturbances`. */
-export interface History {
+export interface DisturbanceHistory {
   /** `input[k]` holds from `times[k]` on, and the controller's first sample is at time 0. */
   times: number[];
   input: number[][];
@@ -54,7 +81,7 @@ export interface History {
   value: number;
 }
 
-export interface Share {
+export interface DisturbanceShare {
   name: string;
   /** The part of the signal's worst excursion that is due to this cause, from 0 to 1. */
   share: number;
@@ -72,9 +99,9 @@ export interface SignalReport {
   min: number;
   /** Its worst excursion from the operating point, over the room that it has on that side. */
   ratio: { lower: number; upper: number };
-  shares: Share[];
+  shares: DisturbanceShare[];
   /** The history that comes closest to the limit, or goes furthest past it. */
-  worstCase: History;
+  worstCase: DisturbanceHistory;
 }
 
 /** The bounds are on the largest ratio of any signal. */

@@ -1,4 +1,5 @@
 // The H2 norm. docs/norms.md derives the bounds.
+
 import { interruptedAt } from "../../engine/instance.js";
 import { divideSeries } from "../../engine/response.js";
 import { squaredH2Norm } from "../../engine/systems.js";
@@ -12,9 +13,10 @@ import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { type Bounds, hasConverged, normTolerances } from "../bounds.js";
 import { UNDERFLOW } from "../enclosure.js";
+import type { NormOptions } from "../peak-gain.js";
 import { overflow } from "../peak-gain.js";
 import { type ProvedBasis, provedBases } from "./bases.js";
-import { GRACE, type OtherNormOptions, parseSettings, type Settings } from "./settings.js";
+import { GRACE, parseSettings, type Settings } from "./settings.js";
 
 /** Bounds on a norm, and the size that it would have if nothing cancelled. */
 type Estimate = Readonly<Record<"lower" | "upper" | "scale", number>>;
@@ -137,7 +139,7 @@ export function h2Of(model: Model, settings: Settings): Bounds {
  * @example
  * h2Norm({ num: [2], den: [1, 2], dt: 0 }).upper.toFixed(6); // => "1.000000"
  */
-export function h2Norm(system: System, options?: OtherNormOptions): Bounds {
+export function h2Norm(system: System, options?: NormOptions): Bounds {
   const model = parseSystem(system);
   const settings = parseSettings(options);
   if (passesImpulses(model)) {

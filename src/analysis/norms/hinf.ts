@@ -3,11 +3,12 @@ import { isSeries, type Model } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { type Bounds, hasConverged } from "../bounds.js";
+import type { NormOptions } from "../peak-gain.js";
 import { gainOf, overflow, requestFor } from "../peak-gain.js";
 import { type ProvedBasis, provedBases } from "./bases.js";
 import { dynamicsOfPart, gainCurve } from "./gain-curve.js";
 import { type Peak, searchPeak } from "./peak-search.js";
-import { GRACE, type OtherNormOptions, parseSettings, type Settings } from "./settings.js";
+import { GRACE, parseSettings, type Settings } from "./settings.js";
 
 export interface HinfNorm extends Bounds {
   /** Where the gain reaches `lower`, in rad/s; null if that is at infinite frequency. */
@@ -63,7 +64,7 @@ export function hinfOf(model: Model, settings: Settings): HinfNorm {
  * const { upper, frequency } = hinfNorm({ num: [1, 0], den: [1, 0.5, 4], dt: 0 });
  * [upper.toFixed(6), frequency.toFixed(4)]; // => ["2.000000", "2.0000"]
  */
-export function hinfNorm(system: System, options?: OtherNormOptions): HinfNorm {
+export function hinfNorm(system: System, options?: NormOptions): HinfNorm {
   const model = parseSystem(system);
   const settings = parseSettings(options);
   return interruptedAt(settings.deadline + GRACE, () => hinfOf(model, settings));

@@ -1,4 +1,3 @@
 export { h2Norm } from "./h2.js";
 export { type HinfNorm, hinfNorm } from "./hinf.js";
-export { type Reduced, type ReduceOptions, reduce } from "./reduce.js";
-export type { OtherNormOptions } from "./settings.js";
+export { type ReducedSystem, type ReduceOptions, reduce } from "./reduce.js";

@@ -33,7 +33,7 @@ export interface ReduceOptions {
   timeLimit?: number;
 }
 
-export interface Reduced extends ExplicitStateSpace {
+export interface ReducedSystem extends ExplicitStateSpace {
   /** At least the peak gain of the system less the result; of their stable parts, if there are unstable poles. */
   errorBound: number;
   /** Whether `errorBound` covers all rounding, which it does not once unstable poles are parted from the stable ones. */
@@ -97,7 +97,7 @@ function errorBoundOf(model: Model, reduced: Realization, deadline: number): Pic
   );
 }
 
-function reduceModel(model: Model, order: number, deadline: number): Reduced {
+function reduceModel(model: Model, order: number, deadline: number): ReducedSystem {
   const discrete = model.dt > 0;
   const whole = wholeStates(model);
   const parts = splitUnstable(whole, discrete);
@@ -136,9 +136,9 @@ function reduceModel(model: Model, order: number, deadline: number): Reduced {
  * const small = reduce({ zeros: [], poles: [-1, -100], gain: 100, dt: 0 }, { order: 1 });
  * [small.A.length, small.errorBound.toFixed(3)]; // => [1, "0.036"]
  */
-export function reduce(plant: Plant, options: ReduceOptions): Reduced & Plant;
-export function reduce(system: System, options: ReduceOptions): Reduced;
-export function reduce(system: System | Plant, options: ReduceOptions): Reduced {
+export function reduce(plant: Plant, options: ReduceOptions): ReducedSystem & Plant;
+export function reduce(system: System, options: ReduceOptions): ReducedSystem;
+export function reduce(system: System | Plant, options: ReduceOptions): ReducedSystem {
   const model = parseSystem(system);
   const { order, timeLimit = 60 } = parseOptions(options, { order: integer(0), timeLimit: seconds });
   const split = givenPartition(parseFields(system), model);

@@ -1,13 +1,6 @@
 // What the H2 and the H-infinity norm have in common as public functions.
 import { deadlineAfter, fraction, parseOptions, seconds } from "../../options.js";
 
-export interface OtherNormOptions {
-  /** The relative width wanted; 1e-9 by default. */
-  tolerance?: number;
-  /** Seconds, after which the bounds reached so far are returned; 60 by default. */
-  timeLimit?: number;
-}
-
 export interface Settings {
   readonly tolerance: number;
   readonly deadline: number;

@@ -2,9 +2,9 @@
 import { exactly, ONE, over, plus, type Rational, times, ZERO } from "../../linalg/rational.js";
 import { fromExact, modelOf, type Series } from "../../model/model.js";
 import { type Datapath, layoutOf, linearPropagation } from "./datapath.js";
-import { cascadeProgram, type Operand, type Program, type Structure } from "./program.js";
+import { cascadeProgram, type FilterStructure, type Operand, type Program } from "./program.js";
 
-export type { Structure };
+export type { FilterStructure };
 
 /** A value within one sample, as a combination of the input, the states and the rounding errors. */
 type Combination = Map<string, Rational>;
@@ -28,7 +28,7 @@ function evaluate({ sums, states }: Program): { stored: Combination[]; updates: 
   return { stored: signals.slice(1), updates: states.map(({ next }) => read(next)) };
 }
 
-export function cascadeDatapath(sections: readonly Series[], structure: Structure, dt: number): Datapath {
+export function cascadeDatapath(sections: readonly Series[], structure: FilterStructure, dt: number): Datapath {
   const program = cascadeProgram(sections, structure);
   return {
     ...layoutOf(program),

@@ -10,13 +10,13 @@ import type { ExplicitStateSpace, Filter } from "../../model/types.js";
 import type { Request } from "../enclosure.js";
 import { gainOf } from "../peak-gain.js";
 import { type Implementation, monic, systemOf } from "./implementation.js";
-import { type Format, formatAt, leastMsb } from "./word.js";
+import { type FixedPointFormat, formatAt, leastMsb } from "./word.js";
 
 export interface RoundedCoefficients {
   /** The system with rounded coefficients. All formats and errors are proved for this one. */
   system: Filter | ExplicitStateSpace;
   /** The format of each field of `system`. All the coefficients of a filter share one; a[0] is 1 and is not stored. */
-  formats: Record<string, Format>;
+  formats: Record<string, FixedPointFormat>;
   /** Upper bounds on the peak gain after rounding and before. */
   gain: number;
   originalGain: number;
@@ -24,12 +24,12 @@ export interface RoundedCoefficients {
   deviation: number;
 }
 
-export function roundedTo(values: Float64Array, { lsb }: Format): Float64Array {
+export function roundedTo(values: Float64Array, { lsb }: FixedPointFormat): Float64Array {
   return values.map((x) => Math.sign(x) * shifted(Math.round(shifted(Math.abs(x), -lsb)), lsb) + 0);
 }
 
 /** The finest format that holds all the values once they are rounded. */
-export function formatFor(values: Float64Array, bits: number): Format {
+export function formatFor(values: Float64Array, bits: number): FixedPointFormat {
   const extent = (of: Float64Array): number =>
     leastMsb({ min: of.reduce((x, y) => Math.min(x, y), 0), max: of.reduce((x, y) => Math.max(x, y), 0) }, bits);
   const msb = extent(values);
@@ -52,10 +52,14 @@ function spreadGain(sections: readonly Series[], request: Request): Series[] {
   return sections.map(({ b, a }, k) => ({ b: b.map((x) => shifted(x, lifts[k] - (lifts[k - 1] ?? 0))), a }));
 }
 
-function round(original: Implementation, bits: number, request: Request): [Implementation, Record<string, Format>] {
+function round(
+  original: Implementation,
+  bits: number,
+  request: Request,
+): [Implementation, Record<string, FixedPointFormat>] {
   if (original.kind === "state-space") {
     const { matrices } = original;
-    const formatOf = (X: Matrix): Format => formatFor(X.data, bits);
+    const formatOf = (X: Matrix): FixedPointFormat => formatFor(X.data, bits);
     const formats = {
       A: formatOf(matrices.A),
       B: formatOf(matrices.B),

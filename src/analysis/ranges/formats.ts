@@ -8,12 +8,12 @@ import { requestFor } from "../peak-gain.js";
 import { type Assignment, assign, type Search } from "./assignment.js";
 import { type RoundedCoefficients, roundCoefficients } from "./coefficients.js";
 import { datapathOf, type Implementation, implementationOf } from "./implementation.js";
-import type { Structure } from "./program.js";
+import type { FilterStructure } from "./program.js";
 import { magnitudeOf, type Range } from "./range.js";
 import { type RangeOptions, rangeChecks, requireFiniteRanges, unitRanges } from "./signal-ranges.js";
-import { type Arithmetic, type Format, formatAt } from "./word.js";
+import { type Arithmetic, type FixedPointFormat, formatAt } from "./word.js";
 
-export interface FormatOptions extends RangeOptions {
+export interface FixedPointOptions extends RangeOptions {
   /** The bits of every stored signal, with the sign. */
   wordLength: number;
   /** "nearest" by default. */
@@ -25,17 +25,17 @@ export interface FormatOptions extends RangeOptions {
 }
 
 export interface FixedPointFormats {
-  inputs: Format[];
-  outputs: Format[];
+  inputs: FixedPointFormat[];
+  outputs: FixedPointFormat[];
   /** In the order of `signalRanges`. */
-  states: Format[];
-  sections: Format[];
+  states: FixedPointFormat[];
+  sections: FixedPointFormat[];
   /** For each output, the most that it differs from that of exact arithmetic on the same input and coefficients. */
   outputError: number[];
   /** What the proof assumes. */
   arithmetic: Arithmetic;
   /** The form that the formats are for, if the system is a digital filter. */
-  structure?: Structure;
+  structure?: FilterStructure;
   /** Present if `coefficientBits` was given. */
   coefficients?: RoundedCoefficients;
   /** Sentences on whatever makes the fixed-point system a poor copy of the original. */
@@ -123,11 +123,11 @@ function coefficientWarnings(
  * @example
  * fixedPointFormats({ b: [1], a: [1, -0.9] }, { wordLength: 16 }).outputs; // => [{ msb: 4, lsb: -11 }]
  */
-export function fixedPointFormats(system: System, options: FormatOptions): FixedPointFormats {
+export function fixedPointFormats(system: System, options: FixedPointOptions): FixedPointFormats {
   return proveFormats(system, options).formats;
 }
 
-export function proveFormats(system: System, options: FormatOptions): ProvedFormats {
+export function proveFormats(system: System, options: FixedPointOptions): ProvedFormats {
   const model = parseSystem(system);
   const bits = integer(2, MAX_WORD);
   const settings = parseOptions(options, {
@@ -155,7 +155,7 @@ export function proveFormats(system: System, options: FormatOptions): ProvedForm
   const ideal = requireFiniteRanges(propagation.ranges(inputs));
 
   const { msbs, outputError } = requireAssignment({ datapath, propagation, inputs }, arithmetic, request);
-  const formatsOf = (signals: readonly number[]): Format[] =>
+  const formatsOf = (signals: readonly number[]): FixedPointFormat[] =>
     signals.map((signal) => formatAt(msbs[signal] === -Infinity ? 0 : msbs[signal], wordLength));
   const noisy = datapath.outputs.flatMap((signal, i) => {
     const share = outputError[i] / magnitudeOf(ideal[signal]);

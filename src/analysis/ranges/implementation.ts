@@ -11,11 +11,11 @@ import { oneOf } from "../../options.js";
 import { cascadeDatapath } from "./cascade-datapath.js";
 import type { Datapath } from "./datapath.js";
 import { longFilterDatapath } from "./long-filter-datapath.js";
-import { cascadeProgram, type Program, type Structure, stateSpaceProgram } from "./program.js";
+import { cascadeProgram, type FilterStructure, type Program, stateSpaceProgram } from "./program.js";
 import { stateSpaceDatapath } from "./state-space-datapath.js";
 
 export type Implementation = { readonly dt: number } & (
-  | { readonly kind: "sos" | "direct"; readonly sections: readonly Series[]; readonly structure: Structure }
+  | { readonly kind: "sos" | "direct"; readonly sections: readonly Series[]; readonly structure: FilterStructure }
   | { readonly kind: "state-space"; readonly matrices: Realization }
 );
 
@@ -24,10 +24,10 @@ const MAX_DENSE_ORDER = 48;
 /** Every state is an output here, and under rounding an input too, so the work grows with their cube. */
 const MAX_OBSERVED_STATES = 400;
 
-export const structureCheck = oneOf<Structure>("df1", "df2", "df2t");
+export const structureCheck = oneOf<FilterStructure>("df1", "df2", "df2t");
 
 /** `model` is the validated form of `system`. */
-export function implementationOf(system: unknown, model: Model, structure?: Structure): Implementation {
+export function implementationOf(system: unknown, model: Model, structure?: FilterStructure): Implementation {
   const fields = parseFields(system);
   const kind = kindOf(fields);
   const common = { dt: model.dt, structure: structure ?? "df2t" };

@@ -3,7 +3,7 @@ import { range } from "../../linalg/matrix.js";
 import { modelOf, type Series } from "../../model/model.js";
 import { filterForm } from "../../model/parse-polynomials.js";
 import { analyseSwings, type Datapath } from "./datapath.js";
-import type { Structure } from "./program.js";
+import type { FilterStructure } from "./program.js";
 import { AT_REST, added, gainSwing, type Range, type Swing, through } from "./range.js";
 
 type Layout = Omit<Datapath, "analyse" | "sections"> & {
@@ -19,7 +19,7 @@ function repeated(signal: number, times: number): number[] {
   return new Array<number>(times).fill(signal);
 }
 
-const LAYOUTS: Record<Structure, (filter: Series, order: number) => Layout> = {
+const LAYOUTS: Record<FilterStructure, (filter: Series, order: number) => Layout> = {
   df1: ({ b, a }) => ({
     products: [count(b) + count(a) - 1],
     outputs: [1],
@@ -52,7 +52,7 @@ const LAYOUTS: Record<Structure, (filter: Series, order: number) => Layout> = {
   }),
 };
 
-export function longFilterDatapath({ b, a }: Series, structure: Structure, dt: number): Datapath {
+export function longFilterDatapath({ b, a }: Series, structure: FilterStructure, dt: number): Datapath {
   const { stored, ...layout } = LAYOUTS[structure]({ b, a }, Math.max(b.length, a.length) - 1);
   return {
     ...layout,

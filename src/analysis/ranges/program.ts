@@ -3,7 +3,7 @@ import type { Realization } from "../../engine/response.js";
 import { blocks, range, toRows } from "../../linalg/matrix.js";
 import type { Series } from "../../model/model.js";
 
-export type Structure = "df1" | "df2" | "df2t";
+export type FilterStructure = "df1" | "df2" | "df2t";
 
 /** A state as the last sample left it, or a signal of this sample: the inputs, and then the sums in their order. */
 export interface Operand {
@@ -58,7 +58,7 @@ interface Taps {
 
 type Builder = (program: Program, x: Operand, section: Series, taps: Taps) => Operand;
 
-const BUILDERS: Record<Structure, Builder> = {
+const BUILDERS: Record<FilterStructure, Builder> = {
   df1: (program, x, { b, a }, { forward, back }) => {
     const inputs = newStates(program, b.length - 1);
     const outputs = newStates(program, a.length - 1, inputs.length);
@@ -85,7 +85,7 @@ const BUILDERS: Record<Structure, Builder> = {
 };
 
 /** Filters in one of the three direct forms, section after section. */
-export function cascadeProgram(sections: readonly Series[], structure: Structure): Program {
+export function cascadeProgram(sections: readonly Series[], structure: FilterStructure): Program {
   const program: Program = { inputs: 1, sums: [], states: [], outputs: [], sections: [] };
   let signal = signalAt(0);
   const joints = sections.map(({ b, a }) => {

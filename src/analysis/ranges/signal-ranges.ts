@@ -6,14 +6,14 @@ import { parseOptions } from "../../options.js";
 import { NORM_CHECKS, type NormOptions, requestFor } from "../peak-gain.js";
 import { linearPropagation } from "./datapath.js";
 import { datapathOf, implementationOf, structureCheck } from "./implementation.js";
-import type { Structure } from "./program.js";
+import type { FilterStructure } from "./program.js";
 import { inputRangeCheck, LARGEST_RANGE, magnitudeOf, type Range } from "./range.js";
 
 export interface RangeOptions extends NormOptions {
   /** One range for all inputs, or one for each; -1 to 1 by default. It is widened to include 0, the state of rest. */
   inputRange?: Range | Range[];
   /** For a digital filter: direct form I, II or transposed II. The default is "df2t", as in `sosfilt` and `lfilter`. */
-  structure?: Structure;
+  structure?: FilterStructure;
 }
 
 export interface SignalRanges {

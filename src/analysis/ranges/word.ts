@@ -3,7 +3,7 @@ import { exponentNear, shifted } from "../../linalg/matrix.js";
 import { AT_REST, added, gainSwing, LARGEST_RANGE, magnitudeOf, type Range, through } from "./range.js";
 
 /** A word holds the multiples of 2^lsb from -2^msb up to, but without, 2^msb. Its length is msb - lsb + 1. */
-export interface Format {
+export interface FixedPointFormat {
   msb: number;
   lsb: number;
 }
@@ -19,12 +19,12 @@ export interface Arithmetic {
   accumulatorBits: number | null;
 }
 
-export function formatAt(msb: number, wordLength: number): Format {
+export function formatAt(msb: number, wordLength: number): FixedPointFormat {
   return { msb, lsb: msb - wordLength + 1 };
 }
 
 /** In the notation that counts the sign among the integer bits. */
-export function qName({ msb, lsb }: Format): string {
+export function qName({ msb, lsb }: FixedPointFormat): string {
   return `Q${msb + 1}.${-lsb}`;
 }
 

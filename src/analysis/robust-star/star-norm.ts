@@ -10,7 +10,7 @@ import { atCorners, type StarProgram, withMultipliers, withPolynomial } from "./
 import { bestEllipsoid, type Ellipsoid } from "./rate-search.js";
 import { type ParameterVariation, sequenceVertices, stepsCheck } from "./vertices.js";
 
-type Lyapunov = "constant" | "per-corner" | { degree: number };
+export type LyapunovForm = "constant" | "per-corner" | { degree: number };
 
 export interface RobustStarOptions extends JobOptions {
   /** "arbitrary" by default. Only a polynomial ellipsoid gains from any other. */
@@ -19,7 +19,7 @@ export interface RobustStarOptions extends JobOptions {
    * How the ellipsoid depends on the parameters: not at all, with one for each corner, or as a polynomial. By default it
    * is constant under arbitrary variation, and of degree 2 under any other.
    */
-  lyapunov?: Lyapunov;
+  lyapunov?: LyapunovForm;
   /** For a constant ellipsoid: "full" uses the multipliers of theorem 2.4 even where the corners are enough. */
   multipliers?: "auto" | "full";
   /** How near, relatively, to the best bound that these inequalities give; 1e-6 by default. */
@@ -38,7 +38,7 @@ export interface RobustStarNorm {
 /** There is an inequality for each pair of corners. */
 const MAX_PAIRED_CORNERS = 64;
 
-const lyapunovCheck: Check<Lyapunov> = (value, name) => {
+const lyapunovCheck: Check<LyapunovForm> = (value, name) => {
   if (value === "constant" || value === "per-corner") return value;
   if (isRecord(value) && Object.keys(value).join() === "degree") {
     return { degree: integer(1, 8)(value.degree, `${name}.degree`) };

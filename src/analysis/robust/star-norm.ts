@@ -1,4 +1,5 @@
 // The star norm, from the smallest invariant ellipsoids. docs/uncertainty.md has the formulas.
+
 import { interruptedAt } from "../../engine/instance.js";
 import { svd } from "../../engine/linalg.js";
 import { discountedGramian } from "../../engine/systems.js";
@@ -25,7 +26,8 @@ import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { type Bounds, hasConverged, normTolerances } from "../bounds.js";
 import { type ProvedBasis, polesOf, provedBases } from "../norms/bases.js";
-import { GRACE, type OtherNormOptions, parseSettings, type Settings } from "../norms/settings.js";
+import { GRACE, parseSettings, type Settings } from "../norms/settings.js";
+import type { NormOptions } from "../peak-gain.js";
 import { overflow } from "../peak-gain.js";
 import { dynamicsOf } from "../structure.js";
 import { convexMinimum, type Minimum, type Value } from "./convex-minimum.js";
@@ -158,7 +160,7 @@ export function starNormOf(model: Model, settings: Settings): StarNorm {
  * @example
  * starNorm({ num: [1], den: [1, 2], dt: 0 }).upper.toFixed(6); // => "0.500000"
  */
-export function starNorm(system: System, options?: OtherNormOptions): StarNorm {
+export function starNorm(system: System, options?: NormOptions): StarNorm {
   const model = parseSystem(system);
   const settings = parseSettings(options);
   return interruptedAt(settings.deadline + GRACE, () => starNormOf(model, settings));

@@ -4,16 +4,17 @@ import type { States } from "../../model/model.js";
 import { isList, parseVector } from "../../model/parse-numbers.js";
 import type { System } from "../../model/types.js";
 import { type Check, finite, nonnegative, parseOptions } from "../../options.js";
-import { type OtherNormOptions, parseSettings } from "../norms/settings.js";
+import { parseSettings } from "../norms/settings.js";
+import type { NormOptions } from "../peak-gain.js";
 import { NORM_CHECKS } from "../peak-gain.js";
 import { instabilityOf } from "./loop-norm.js";
-import { type Holds, holdsCheck, parseLoop, type Sector, sectorCheck, withSlope } from "./sector.js";
+import { holdsCheck, parseLoop, type Sector, type SectorHolds, sectorCheck, withSlope } from "./sector.js";
 import { type SectorVerdict, sectorVerdict } from "./verdict.js";
 
-export interface SectorOptions extends OtherNormOptions {
+export interface SectorOptions extends NormOptions {
   sector: Sector;
   /** Where the nonlinearities keep to the sector: for all q, or only for large |q| and bounded elsewhere. */
-  holds: Holds;
+  holds: SectorHolds;
   /** How far each p[i] may lie outside its sector, as one number or a list. Giving it asks for `signalBound`. */
   offset?: number | number[];
   /** With `offset`: the amplitude of the inputs after p, 0 by default. */

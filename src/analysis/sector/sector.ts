@@ -21,9 +21,9 @@ export interface Disc {
   readonly radius: number[];
 }
 
-export type Holds = "asymptotically" | "everywhere";
+export type SectorHolds = "asymptotically" | "everywhere";
 
-export const holdsCheck: Check<Holds> = oneOf("asymptotically", "everywhere");
+export const holdsCheck: Check<SectorHolds> = oneOf("asymptotically", "everywhere");
 
 const MAX_NONLINEARITIES = 64;
 

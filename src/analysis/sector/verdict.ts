@@ -5,7 +5,7 @@ import type { States } from "../../model/model.js";
 import type { Bounds } from "../bounds.js";
 import type { Settings } from "../norms/settings.js";
 import { energyGainOf, ifStable, peakOf } from "./loop-norm.js";
-import { combined, type Disc, type Holds, picking, withSlope } from "./sector.js";
+import { combined, type Disc, picking, type SectorHolds, withSlope } from "./sector.js";
 import { type Excitation, signalBounds } from "./signal-bound.js";
 import { roundedUp, spectralBound } from "./small-gain.js";
 
@@ -55,7 +55,7 @@ export function sectorVerdict(
   system: States,
   dt: number,
   { centre, radius }: Disc,
-  holds: Holds,
+  holds: SectorHolds,
   settings: Settings,
   excitation?: Excitation,
 ): SectorVerdict {

@@ -1,5 +1,5 @@
 // The step of a system in integers, with exactly the arithmetic that its formats are proved for.
-import { type FormatOptions, type ProvedFormats, proveFormats } from "../../analysis/ranges/formats.js";
+import { type FixedPointOptions, type ProvedFormats, proveFormats } from "../../analysis/ranges/formats.js";
 import { programOf } from "../../analysis/ranges/implementation.js";
 import type { Operand, Program } from "../../analysis/ranges/program.js";
 import type { Arithmetic } from "../../analysis/ranges/word.js";
@@ -23,7 +23,7 @@ function accumulatorNeeded(proof: ProvedFormats): number {
  * Formats for a program that C99 can run: the coefficients are as long as the words unless the options say otherwise,
  * and the sums are exact if 64 bits hold them, or else have an accumulator of that length.
  */
-export function proveForC(system: System, options: FormatOptions): ProvedFormats {
+export function proveForC(system: System, options: FixedPointOptions): ProvedFormats {
   const { wordLength, coefficientBits = wordLength, accumulatorBits } = options;
   if (Number.isInteger(wordLength) && Number.isInteger(coefficientBits) && wordLength + coefficientBits > ACCUMULATOR) {
     throw new PeakgainError(

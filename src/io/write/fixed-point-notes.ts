@@ -1,13 +1,13 @@
 // What a reader of integer code must know about it, in sentences.
 import type { ProvedFormats } from "../../analysis/ranges/formats.js";
 import type { Range } from "../../analysis/ranges/range.js";
-import { describeArithmetic, type Format, qName } from "../../analysis/ranges/word.js";
+import { describeArithmetic, type FixedPointFormat, qName } from "../../analysis/ranges/word.js";
 import { shifted } from "../../linalg/matrix.js";
 
 const STRUCTURES = { df1: "direct form I", df2: "direct form II", df2t: "transposed direct form II" };
 
 /** The format of an input, and the words that lie within its range. */
-export function describeInput({ min, max }: Range, format: Format): string {
+export function describeInput({ min, max }: Range, format: FixedPointFormat): string {
   const first = BigInt(Math.ceil(shifted(min, -format.lsb)));
   const last = BigInt(Math.floor(shifted(max, -format.lsb)));
   return `is in ${qName(format)}, within the words ${first} to ${last} (the range ${min} to ${max})`;

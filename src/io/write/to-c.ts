@@ -1,4 +1,4 @@
-import type { FormatOptions } from "../../analysis/ranges/formats.js";
+import type { FixedPointOptions } from "../../analysis/ranges/formats.js";
 import { describe, invalid } from "../../errors.js";
 import type { System } from "../../model/types.js";
 import { type Check, isRecord, parseOptions } from "../../options.js";
@@ -14,14 +14,14 @@ export interface COptions {
   /** "double" by default. With "float" the coefficients are rounded, so check a loop again (docs/export.md). */
   precision?: "float" | "double";
   /** Options of `fixedPointFormats`. The code is then in integers, in the formats that they give. */
-  fixedPoint?: FormatOptions;
+  fixedPoint?: FixedPointOptions;
   /** Any text, for the opening comment. */
   comment?: string;
 }
 
 /** The single options are checked by the proof. */
-const fixedPointCheck: Check<FormatOptions> = (value, name) => {
-  if (isRecord(value)) return value as unknown as FormatOptions;
+const fixedPointCheck: Check<FixedPointOptions> = (value, name) => {
+  if (isRecord(value)) return value as unknown as FixedPointOptions;
   throw invalid(
     `${name} must be options of fixedPointFormats, such as { wordLength: 16 }, but it is ${describe(value)}.`,
   );

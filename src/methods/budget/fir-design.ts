@@ -20,7 +20,7 @@ import { parseDiscreteFactors, type YoulaFactors } from "../youla/factors.js";
 import { delayLine, exportSequence } from "../youla/taps.js";
 import { FAILURE_CHECKS, type FailureOptions, type FailureRates, failureRatesOf } from "./failure.js";
 
-export interface FirOptions extends LinearOptions {
+interface FirOptions extends LinearOptions {
   taps: number;
   /** The program ignores the closed loop from here on, so allow the taps plus the time that U and V take to die out. */
   samples: number;
@@ -30,7 +30,14 @@ export interface FirOptions extends LinearOptions {
   thresholds?: "separate" | "shared";
 }
 
-export interface FirDesign extends Design {
+export interface FirBudgetOptions extends FirOptions {
+  /** For each disturbance, the most that it spends in total. Without it the cost is the peak gain. */
+  budget?: number[] | number;
+}
+
+export interface BudgetTradeoffOptions extends FirOptions, FailureOptions {}
+
+export interface FirBudgetDesign extends Design {
   /** As `[tap][row][column]`. */
   Q: number[][][];
   /** The program's optimum. Unlike `upper`, it leaves out the later samples. */
@@ -41,7 +48,7 @@ export interface FirDesign extends Design {
   gain: Bounds;
 }
 
-export interface TradeoffPoint extends FirDesign {
+export interface BudgetTradeoffPoint extends FirBudgetDesign {
   budget: number[];
   /** `cost` over that of the design without a budget. */
   ratio: number;
@@ -85,7 +92,7 @@ function levelsOf({ H }: Youla, response: Matrix, budget: number[] | null): Matr
   return build(H.D.rows, H.D.cols, (i, j) => entries[i * H.D.cols + j].level);
 }
 
-function verified(youla: Factors, { q, cost, response }: Solved, budget: number[] | null, job: Job): FirDesign {
+function verified(youla: Factors, { q, cost, response }: Solved, budget: number[] | null, job: Job): FirBudgetDesign {
   const deadline = job.deadline + GRACE;
   const K = youlaController(youla, delayLine(q, youla.U.D.cols));
   const loop = K && verify(youla.plant, K, 1e-9, deadline);
@@ -114,10 +121,7 @@ function verified(youla: Factors, { q, cost, response }: Solved, budget: number[
  * const design = await firBudgetDesign(youlaFactors(plant), { taps: 4, samples: 20, budget: 2 });
  * design.upper.toFixed(6); // => "1.000000"
  */
-export async function firBudgetDesign(
-  factors: YoulaFactors,
-  options: FirOptions & { budget?: number[] | number },
-): Promise<FirDesign> {
+export async function firBudgetDesign(factors: YoulaFactors, options: FirBudgetOptions): Promise<FirBudgetDesign> {
   const youla = parseDiscreteFactors(factors);
   const settings = parseOptions(options, { ...FIR_CHECKS, budget: (value) => parseBudget(value, youla.H.D.cols) });
   const { budget = null } = settings;
@@ -136,14 +140,14 @@ export async function firBudgetDesign(
 export async function budgetTradeoff(
   factors: YoulaFactors,
   budgets: (number[] | number)[],
-  options: FirOptions & FailureOptions,
-): Promise<TradeoffPoint[]> {
+  options: BudgetTradeoffOptions,
+): Promise<BudgetTradeoffPoint[]> {
   const youla = parseDiscreteFactors(factors);
   const list = Array.from(parseList(budgets, "budgets", "budgets"), (budget) => parseBudget(budget, youla.H.D.cols));
   const settings = parseOptions(options, { ...FIR_CHECKS, ...FAILURE_CHECKS });
   const job = new Job(settings);
   const full = await solve(youla, settings, null, job);
-  const curve: TradeoffPoint[] = [];
+  const curve: BudgetTradeoffPoint[] = [];
   for (const budget of list) {
     const solved = await solve(youla, settings, budget, job);
     curve.push({

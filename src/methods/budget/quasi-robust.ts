@@ -14,9 +14,10 @@ export interface QuasiRobustProgram {
   b: number[];
   /** A fraction lets one more entry deviate by that share. */
   budgets: number[];
-  /** Limits on x. Null, or no list, is no limit. */
-  lower?: (number | null)[];
-  upper?: (number | null)[];
+  /** The least that each entry of x may be. Null, or no list, is no limit. */
+  min?: (number | null)[];
+  /** The most, likewise. */
+  max?: (number | null)[];
 }
 
 function requireLength<T extends ArrayLike<unknown>>(list: T, length: number, name: string, each: string): T {
@@ -34,7 +35,7 @@ function parseLimits(value: unknown, name: string, count: number): (number | und
  * 3.3, after Bertsimas and Sim). Throws `infeasible` if no x does. Constraints hold to about 1e-9.
  *
  * @example
- * const program = { c: [1, 1], A: [[1, 1]], deviations: [[1, 1]], b: [3], budgets: [1], lower: [0, 0] };
+ * const program = { c: [1, 1], A: [[1, 1]], deviations: [[1, 1]], b: [3], budgets: [1], min: [0, 0] };
  * (await quasiRobustProgram(program)).x.map((x) => x.toFixed(6)); // => ["1.000000", "1.000000"]
  */
 export async function quasiRobustProgram(
@@ -49,10 +50,10 @@ export async function quasiRobustProgram(
       requireLength(row, c.length, `${name}[${i}]`, "variable"),
     ),
   );
-  const [lower, upper] = ["lower", "upper"].map((name) => parseLimits(fields[name], name, c.length));
+  const [min, max] = ["min", "max"].map((name) => parseLimits(fields[name], name, c.length));
 
   const lp = new LinearModel();
-  const x = Array.from(c, (_, j) => lp.variable(`x[${j}]`, { min: lower[j], max: upper[j] }));
+  const x = Array.from(c, (_, j) => lp.variable(`x[${j}]`, { min: min[j], max: max[j] }));
   const sizes = x.map((variable) => lp.abs(variable));
   A.forEach((row, i) => {
     const threshold = lp.variable("threshold", { min: 0 });

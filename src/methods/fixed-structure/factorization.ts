@@ -13,7 +13,7 @@ import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
-import { Affine, type TermRows } from "../../solvers/affine.js";
+import { Affine, type LinearTermRows } from "../../solvers/affine.js";
 import { LinearModel, type LinearOptions } from "../../solvers/builder.js";
 import { JOB_CHECKS, Job } from "../../solvers/job.js";
 import { finiteSequence } from "../../synthesis/fixed-order/common-denominator.js";
@@ -38,6 +38,25 @@ import {
   sideCheck,
   type Taps,
 } from "./fir-factors.js";
+
+export interface FirFactorsOptions {
+  /** `"deadbeat"` by default. */
+  method?: FactorMethod;
+  /** `"right"` by default. */
+  side?: FactorSide;
+}
+
+export interface BestFirFactorsOptions extends LinearOptions {
+  /** The length of N and of D. */
+  taps: number;
+  /** `"right"` by default. */
+  side?: FactorSide;
+}
+
+export interface FactorizationOptions {
+  /** A static gain K. The bounds are then for the loop from e to y under u = K y + e. */
+  feedback?: number[][];
+}
 
 export interface FactorizationBound {
   /** The smaller of `bound` and `entrywise`. */
@@ -111,9 +130,8 @@ export function provedBound(taps: Taps, loop: () => Realization, job: Job): Fact
   const { normN, normD, bound, entrywise } = boundsOf(taps);
   if (Math.min(bound, entrywise) === Infinity) {
     const message = `The bound does not apply, as D has the gain ${Number(normD.toPrecision(6))}, which is not below 1.`;
-    throw Object.assign(new PeakgainError("inconclusive", `${message} The system may still be stable.`), {
-      normN,
-      normD,
+    throw new PeakgainError("inconclusive", `${message} The system may still be stable.`, {
+      details: { normN, normD },
     });
   }
   const gain = trueGain(loop(), 1, job);
@@ -133,7 +151,7 @@ export function provedBound(taps: Taps, loop: () => Realization, job: Job): Fact
  * @example
  * firFactors({ num: [2], den: [1, -0.5], dt: 1 }); // => { N: [[[2]]], D: [[[-0.5]]], side: "right" }
  */
-export function firFactors(system: System, options?: { method?: FactorMethod; side?: FactorSide }): FirFactors {
+export function firFactors(system: System, options?: FirFactorsOptions): FirFactors {
   const G = parseFactored(system);
   const { method = "deadbeat", side = "right" } = parseOptions(options, {
     method: oneOf(...FACTOR_METHODS),
@@ -150,10 +168,7 @@ export function firFactors(system: System, options?: { method?: FactorMethod; si
  * const factors = await bestFirFactors({ b: [0, 1], a: [1, -1.2, 0.36] }, { taps: 40 });
  * factorizationBound(factors).upper.toFixed(4); // => "6.2500"
  */
-export async function bestFirFactors(
-  system: System,
-  options: LinearOptions & { taps: number; side?: FactorSide },
-): Promise<FirFactors> {
+export async function bestFirFactors(system: System, options: BestFirFactorsOptions): Promise<FirFactors> {
   const given = conditioned(parseFactored(system));
   const length = integer(1, MAX_DEGREE);
   const checks = { taps: length, side: sideCheck, signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit };
@@ -175,7 +190,7 @@ export async function bestFirFactors(
   const N = M.map((tap, k) =>
     n > 0 ? Affine.addMatrices(Affine.product(D, tap), Affine.product(C, X[k])) : Affine.product(D, tap),
   );
-  const norm = (list: TermRows[]): Affine => {
+  const norm = (list: LinearTermRows[]): Affine => {
     const lines = list.map((tap) => (side === "right" ? tap : range(m).map((j) => tap.map((row) => row[j]))));
     return lp.rowSumNorm(lines[0].map((_, i) => lines.flatMap((tap) => Array.from(tap[i]))));
   };
@@ -199,12 +214,12 @@ export async function bestFirFactors(
  * (Picasso and Colaneri, theorems 1 and 2). With `feedback` K they are for the loop from e to y under u = K y + e.
  *
  * Without D it is the exact gain of a finite impulse response. Where neither bound applies the error is `inconclusive`,
- * with `normN` and `normD` as fields.
+ * with `normN` and `normD` in its `details`.
  *
  * @example
  * factorizationBound({ N: [[[2]]], D: [[[-0.5]]] }).upper.toFixed(6); // => "4.000000"
  */
-export function factorizationBound(factors: FirFactors, options?: { feedback?: number[][] }): FactorizationBound {
+export function factorizationBound(factors: FirFactors, options?: FactorizationOptions): FactorizationBound {
   const open = parseFactors(factors, "factors");
   const { rows, cols } = open.N[0];
   const { feedback } = parseOptions(options, { feedback: sizedMatrix(cols, rows) });
@@ -224,9 +239,9 @@ export function requireStrictlyCausal(direct: Matrix): void {
  * at frequency 0 (Picasso and Colaneri, proposition 1). For any other system the error is `inconclusive`.
  *
  * @example
- * positiveSystemGain({ A: [[0.5]], B: [[1, 2]], C: [[1]], dt: 1 }); // => 6
+ * positiveSystemGain({ A: [[0.5]], B: [[1, 2]], C: [[1]], dt: 1 }).gain; // => 6
  */
-export function positiveSystemGain(system: System): number {
+export function positiveSystemGain(system: System): { gain: number } {
   const model = parseSystem(system);
   requireDiscrete(model.dt, "system");
   const G = realize(model);
@@ -244,5 +259,5 @@ export function positiveSystemGain(system: System): number {
     );
   }
   const gains = add(D, product(C, block(states, 0, 1, A.rows, B.cols)));
-  return most(toRows(requireFinite(gains, "The gain")).map(oneNorm));
+  return { gain: most(toRows(requireFinite(gains, "The gain")).map(oneNorm)) };
 }

@@ -53,6 +53,11 @@ export interface Taps {
 }
 
 export const FACTOR_METHODS = ["deadbeat", "common", "columns"] as const;
+/**
+ * Where `firFactors` takes its factors from.
+ *
+ * @useDeclaredType
+ */
 export type FactorMethod = (typeof FACTOR_METHODS)[number];
 
 export const sideCheck = oneOf("right", "left");

@@ -1,10 +1,14 @@
-export { Affine, type Term } from "../../solvers/affine.js";
+export { Affine, type LinearTerm, type LinearTermRows, type LinearTerms } from "../../solvers/affine.js";
 export { LinearModel, type LinearOptions, type VariableLimits } from "../../solvers/builder.js";
 export type { LinearConstraint, LinearResult } from "../../solvers/linear-result.js";
+export type { LinearStatus } from "../../solvers/lp.js";
 export { type EqualizedOptions, type EqualizedPerformance, equalizedPerformance } from "./equalized.js";
 export {
+  type BestFirFactorsOptions,
   bestFirFactors,
   type FactorizationBound,
+  type FactorizationOptions,
+  type FirFactorsOptions,
   factorizationBound,
   firFactors,
   positiveSystemGain,
@@ -15,7 +19,7 @@ export {
   factorizationFeedback,
 } from "./factorization-feedback.js";
 export { type FamilyMember, type FamilyOptions, mostSuperstableMember } from "./families.js";
-export type { FirFactors } from "./fir-factors.js";
+export type { FactorMethod, FactorSide, FirFactors } from "./fir-factors.js";
 export {
   type NearestMatrixOptions,
   type NearestPolynomialOptions,
@@ -23,4 +27,9 @@ export {
   nearestSuperstablePolynomial,
 } from "./nearest.js";
 export { type SisoDesign, type SisoOptions, superstabilizeSiso } from "./siso.js";
-export { type Superstability, superstability } from "./superstability.js";
+export {
+  type InvariantBox,
+  type Superstability,
+  type SuperstabilityOptions,
+  superstability,
+} from "./superstability.js";

@@ -24,6 +24,11 @@ export interface InvariantBox {
   upper: number;
 }
 
+export interface SuperstabilityOptions {
+  /** How far each entry of A may move, per unit of `radius`; all 1 by default. */
+  weights?: number[][];
+}
+
 export interface Superstability {
   /** Whether `margin` is positive. If not, the system may still be stable. */
   superstable: boolean;
@@ -69,7 +74,7 @@ function bestShape({ A, B }: Realization, discrete: boolean): number[] | null {
  * const { margin, bounds } = superstability({ A: [[-3, 1], [0, -1]], B: [[4], [1]], C: [[1, 0]], dt: 0 });
  * [margin, bounds.ratio.upper, bounds.rows.upper].map((x) => x.toFixed(6)); // => ["1.000000", "4.000000", "2.000000"]
  */
-export function superstability(system: System, options?: { weights?: number[][] }): Superstability {
+export function superstability(system: System, options?: SuperstabilityOptions): Superstability {
   const model = parseSystem(system);
   const loop = realize(model);
   const discrete = model.dt > 0;

@@ -22,6 +22,11 @@ import {
   specificationFor,
 } from "./setting.js";
 
+export interface ScaledQDesignOptions extends ScaledQOptions {
+  /** Cutting planes, the default, or the thesis' matrix inequalities. */
+  method?: "cuts" | "sdp";
+}
+
 export interface ScaledQDesign extends Design, Achieved {
   /** As `[tap][row][column]`. */
   Q: number[][][];
@@ -38,7 +43,7 @@ async function solveByCuts(problem: Problem, taps: number, job: Job): Promise<Ma
 
 /**
  * The best Q of `taps` taps for a multi-objective problem on the given factors (Rieber 2007, (3.4) and Problem 3.2).
- * With `form: "cuts"`, the default, it comes from cutting planes. With `"sdp"` it comes from the thesis' matrix
+ * With `method: "cuts"`, the default, it comes from cutting planes. With `"sdp"` it comes from the thesis' matrix
  * inequalities on a companion form (Theorem 3.1), which need gains F and L with poles near zero, and few taps.
  * The result is verified as in `synthesizeMultiObjective`, which chooses the taps itself.
  *
@@ -46,18 +51,15 @@ async function solveByCuts(problem: Problem, taps: number, job: Job): Promise<Ma
  * const plant = { A: [[0, 2], [1, 0]], B: [[0, 1], [0, 0]], C: [[2, 0], [-2, 0], [-2, 0]], D: [[0, 0], [1, 0], [1, 0]], dt: 1, nmeas: 1, ncon: 1 };
  * const factors = youlaFactors(plant, { F: [[0, -2]], L: [[0], [0.5]] });
  * const terms = [{ norm: "peak", outputs: [0] }, { norm: "hinf", outputs: [1], bound: 2.4 }];
- * (await scaledQDesign(factors, { terms, taps: 4, form: "sdp" })).upper.toFixed(5); // => "2.22748"
+ * (await scaledQDesign(factors, { terms, taps: 4, method: "sdp" })).upper.toFixed(5); // => "2.22748"
  */
-export async function scaledQDesign(
-  factors: YoulaFactors,
-  options: ScaledQOptions & { form?: "cuts" | "sdp" },
-): Promise<ScaledQDesign> {
+export async function scaledQDesign(factors: YoulaFactors, options: ScaledQDesignOptions): Promise<ScaledQDesign> {
   const youla = parseDiscreteFactors(factors);
-  const settings = parseOptions(options, { ...settingChecks(youla), form: oneOf("cuts", "sdp") });
+  const settings = parseOptions(options, { ...settingChecks(youla), method: oneOf("cuts", "sdp") });
   const [specification, taps] = [specificationFor(youla, settings), required(settings.taps, "taps")];
   const job = new Job(settings);
   const problem = await job.prepare(() => fixedProblem(youla, specification, settings.qBound));
-  const q = await (settings.form === "sdp"
+  const q = await (settings.method === "sdp"
     ? solveByInequalities(problem, youla, taps, job)
     : solveByCuts(problem, taps, job));
 

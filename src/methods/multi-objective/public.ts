@@ -1,4 +1,3 @@
-export { type ScaledQDesign, scaledQDesign } from "./fir-design.js";
-export type { ScaledQOptions } from "./setting.js";
+export { type ScaledQDesign, type ScaledQDesignOptions, scaledQDesign } from "./fir-design.js";
 export { type ChannelSizes, formulationSizes, type InequalitySize } from "./sizes.js";
-export { scaledQLowerBound } from "./truncated.js";
+export { type ScaledQLowerBoundOptions, scaledQLowerBound } from "./truncated.js";

@@ -20,6 +20,11 @@ import {
   specificationFor,
 } from "./setting.js";
 
+export interface ScaledQLowerBoundOptions extends ScaledQOptions {
+  /** A bound on the peak gain of Q. */
+  qBound: number;
+}
+
 /** The H-infinity norm is at least the largest singular value of the block Toeplitz matrix of the first samples. */
 const byToeplitz: GainSeparator = (X, rows, of, level) => {
   const cols = X.cols / rows;
@@ -51,7 +56,7 @@ const byToeplitz: GainSeparator = (X, rows, of, level) => {
  */
 export async function scaledQLowerBound(
   factors: YoulaFactors,
-  options: ScaledQOptions & { qBound: number },
+  options: ScaledQLowerBoundOptions,
 ): Promise<{ lower: number; qBoundActive: boolean }> {
   const youla = parseDiscreteFactors(factors);
   const settings = parseOptions(options, settingChecks(youla));

@@ -7,10 +7,10 @@ import type { Design } from "../../synthesis/design.js";
 import type { Matching } from "../../synthesis/l1/matching.js";
 import { controllerForResponse } from "./controller.js";
 import {
-  type Block,
   blockProblem,
   blocksWithin,
   type LeadingOptions,
+  type LoopBlock,
   requestedBlock,
   totalLength,
 } from "./leading-block.js";
@@ -38,7 +38,7 @@ export interface ReorderedDesign extends Design, Bounds {
 }
 
 interface Ordering {
-  readonly block: Block;
+  readonly block: LoopBlock;
   readonly leading: Matching;
   readonly zeros: Conditions;
 }
@@ -55,13 +55,13 @@ class Orderings {
   }
 
   /** All blocks that agree with the options. */
-  candidates(options: LeadingOptions): Block[] {
+  candidates(options: LeadingOptions): LoopBlock[] {
     const { rows, columns } = requestedBlock(this.#problem, options);
     const { leadingRows = range(this.#problem.U.D.rows), leadingColumns = range(this.#problem.V.D.cols) } = options;
     return blocksWithin({ rows: leadingRows, columns: leadingColumns }, rows.length, columns.length);
   }
 
-  async first(blocks: readonly Block[]): Promise<Ordering> {
+  async first(blocks: readonly LoopBlock[]): Promise<Ordering> {
     for (const block of blocks) {
       const key = JSON.stringify(block);
       if (!this.#known.has(key)) {
@@ -115,8 +115,8 @@ export async function augment(
 }
 
 /** Step 3: the shortest entries first, but active rows before all (Theorem 7.6). A tie keeps the current block. */
-function byPromise(blocks: readonly Block[], current: Block, { lengths, activeRows }: Support): Block[] {
-  const idle = ({ rows }: Block): number => rows.filter((i) => !activeRows.includes(i)).length;
+function byPromise(blocks: readonly LoopBlock[], current: LoopBlock, { lengths, activeRows }: Support): LoopBlock[] {
+  const idle = ({ rows }: LoopBlock): number => rows.filter((i) => !activeRows.includes(i)).length;
   return [current, ...blocks].sort((a, b) => idle(a) - idle(b) || totalLength(a, lengths) - totalLength(b, lengths));
 }
 

@@ -8,7 +8,7 @@ import { parseDiscretePlant } from "../../synthesis/l1/synthesize.js";
 import { type AugmentedDesign, augment, augmentAndReorder, type ReorderedDesign } from "./delay-augmentation.js";
 import { type LeadingOptions, leadingChecks } from "./leading-block.js";
 import type { FiniteOptimum } from "./relaxation.js";
-import { SCALED_Q_PRECISION, type ScaledQDesign, scaledQ } from "./scaled-q.js";
+import { type MultiblockScaledQDesign, SCALED_Q_PRECISION, scaledQ } from "./scaled-q.js";
 import { type DiscretePlant, requireInner, type Setting, settingOf } from "./setting.js";
 import { type FmeBound, type FmvDesign, finitelyManyEquations, finitelyManyVariables } from "./truncation.js";
 
@@ -24,7 +24,7 @@ export interface MultiblockResults {
   fme: FmeBound;
   "delay-augmentation": AugmentedDesign;
   reordering: ReorderedDesign;
-  "scaled-q": ScaledQDesign;
+  "scaled-q": MultiblockScaledQDesign;
 }
 
 export type MultiblockMethod = keyof MultiblockResults;

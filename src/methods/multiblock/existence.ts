@@ -6,7 +6,7 @@ import { parseDiscretePlant } from "../../synthesis/l1/synthesize.js";
 import { clustered, type RepeatedZero } from "./clusters.js";
 import { balancedFactors } from "./setting.js";
 
-export interface Existence {
+export interface L1Existence {
   /** True if some stabilising controller attains the optimum. False leaves it open. */
   guaranteed: boolean;
   /** The zeros of U (from u to z) and of V (from w to y) that are within 1e-7 of the unit circle. */
@@ -32,7 +32,7 @@ function zerosOnCircle(factor: Realization): RepeatedZero[] {
  * guaranteed; // => false
  * zerosOnCircle.U[0].re.toFixed(6); // => "-1.000000"
  */
-export function l1OptimumExists(plant: Plant): Existence {
+export function l1OptimumExists(plant: Plant): L1Existence {
   const { youla } = balancedFactors(parseDiscretePlant(plant));
   const [U, V] = [youla.U, youla.V].map(zerosOnCircle);
   return { guaranteed: youla.inner && U.length + V.length === 0, zerosOnCircle: { U, V } };

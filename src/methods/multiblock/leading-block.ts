@@ -12,7 +12,7 @@ import { youlaFactors } from "../../synthesis/youla.js";
 import { PRECISION } from "./setting.js";
 
 /** Some entries of the closed loop, by the indices of their outputs z and disturbances w. */
-export interface Block {
+export interface LoopBlock {
   rows: number[];
   columns: number[];
 }
@@ -40,7 +40,7 @@ export function leadingChecks({ D11 }: Partitioned): Record<keyof LeadingOptions
 }
 
 /** The block that the options name, with the first indices where they name none. */
-export function requestedBlock({ U, V }: Matching, { leadingRows, leadingColumns }: LeadingOptions): Block {
+export function requestedBlock({ U, V }: Matching, { leadingRows, leadingColumns }: LeadingOptions): LoopBlock {
   const sized = (indices: number[] | undefined, count: number, name: string, each: string): number[] => {
     if (!indices || indices.length === count) return indices ?? range(count);
     throw invalid(
@@ -60,19 +60,19 @@ function subsets(items: readonly number[], count: number): number[][] {
 }
 
 /** All blocks of this shape within these rows and columns, the first indices first. */
-export function blocksWithin({ rows, columns }: Block, height: number, width: number): Block[] {
+export function blocksWithin({ rows, columns }: LoopBlock, height: number, width: number): LoopBlock[] {
   const count = binomial(rows.length, height) * binomial(columns.length, width);
   requireWithin(count, MAX_BLOCKS, "The number of ways to choose the leading block");
   const choices = subsets(columns, width);
   return subsets(rows, height).flatMap((chosen) => choices.map((others) => ({ rows: chosen, columns: others })));
 }
 
-export function totalLength({ rows, columns }: Block, lengths: readonly number[][]): number {
+export function totalLength({ rows, columns }: LoopBlock, lengths: readonly number[][]): number {
   return rows.flatMap((i) => columns.map((j) => lengths[i][j])).reduce((sum, length) => sum + length, 0);
 }
 
 /** The one-block problem of these entries alone. Null if U1 or V1 is singular or has a zero on the unit circle. */
-export function blockProblem(whole: Matching, { rows, columns }: Block): Matching | null {
+export function blockProblem(whole: Matching, { rows, columns }: LoopBlock): Matching | null {
   const { plant, F, L } = whole.youla;
   const { A, B1, C1, D11, D12, D21, D22 } = plant;
   if (rows.length === D11.rows && columns.length === D11.cols) return whole;

@@ -9,7 +9,7 @@ import { orthogonalRealization } from "../../synthesis/one-block/functionals.js"
 import { solveOneBlock } from "../../synthesis/one-block/solve.js";
 import { exportSequence } from "../youla/taps.js";
 import { embedded, rankConditions } from "./inner-factors.js";
-import type { Block } from "./leading-block.js";
+import type { LoopBlock } from "./leading-block.js";
 import { MAX_CONDITIONS } from "./setting.js";
 import { type Support, supportOf } from "./support.js";
 import { zeroConditions } from "./zero-conditions.js";
@@ -35,12 +35,12 @@ export interface FiniteOptimum extends Support {
 }
 
 /** The conditions of the zeros of U and V. */
-export function ownZeros({ U, V }: Matching, { rows, columns }: Block): Conditions {
+export function ownZeros({ U, V }: Matching, { rows, columns }: LoopBlock): Conditions {
   return { left: zeroConditions(U, rows), right: dual(zeroConditions(dual(V), columns)) };
 }
 
 /** The conditions of the zeros of U1 and V1, from the problem of the leading block. */
-export function leadingZeros({ U, V }: Matching, leading: Matching, { rows, columns }: Block): Conditions {
+export function leadingZeros({ U, V }: Matching, leading: Matching, { rows, columns }: LoopBlock): Conditions {
   return {
     left: embedded(orthogonalRealization(leading.U), rows, U.D.rows),
     right: embedded(orthogonalRealization(leading.V), columns, V.D.cols),

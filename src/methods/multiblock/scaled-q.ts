@@ -2,7 +2,7 @@
 import type { Bounds } from "../../analysis/bounds.js";
 import { at, blocks, frobenius, type Matrix, range, toRows, withRows } from "../../linalg/matrix.js";
 import { requireWithin } from "../../model/limits.js";
-import { Affine, type Term } from "../../solvers/affine.js";
+import { Affine, type LinearTerm } from "../../solvers/affine.js";
 import { LinearModel } from "../../solvers/builder.js";
 import type { Job } from "../../solvers/job.js";
 import type { Design } from "../../synthesis/design.js";
@@ -11,7 +11,7 @@ import { controllerForTaps } from "./controller.js";
 import { boundsOf, designOf, provedLower, requireVerified, type Setting, unsolved, ZERO_ON_CIRCLE } from "./setting.js";
 import { Tail } from "./tail.js";
 
-export interface ScaledQDesign extends Design, Bounds {
+export interface MultiblockScaledQDesign extends Design, Bounds {
   /** Present if the time ran out, or if there is no lower bound but 0. */
   reason?: string;
 }
@@ -36,12 +36,12 @@ async function responseTo(
   problem: Matching,
   q: Affine[][],
   job: Job,
-): Promise<{ response: Affine[][]; state: Term[] }> {
+): Promise<{ response: Affine[][]; state: LinearTerm[] }> {
   const { A, B, C, D } = problem.T;
   const [update, output] = [blocks([A, B]), blocks([C, D])].map((X) => withoutNoise(toRows(X)));
   const stride = strideFor(problem);
   const response: Affine[][] = [];
-  let state: Term[] = range(A.rows).map(() => 0);
+  let state: LinearTerm[] = range(A.rows).map(() => 0);
   for (const [k, tap] of q.entries()) {
     const now = [...state, ...tap];
     response.push(output.map((row) => Affine.dot(row, now)));
@@ -99,7 +99,12 @@ async function solveProgram(
  * The upper program (3.4) charges the whole closed loop. The lower one ignores all after the taps, where (3.5) as printed
  * would set it to zero. With inner factors ||q||_2 = ||closed loop - H||_2, so its box cannot cut off the optimum.
  */
-export async function scaledQ(setting: Setting, taps: number, tolerance: number, job: Job): Promise<ScaledQDesign> {
+export async function scaledQ(
+  setting: Setting,
+  taps: number,
+  tolerance: number,
+  job: Job,
+): Promise<MultiblockScaledQDesign> {
   const { problem } = setting;
   const { T, H, U, tail, youla } = problem;
   const samples = Math.max(H.rows, taps + tail);

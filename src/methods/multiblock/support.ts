@@ -4,7 +4,7 @@ import { at, type Matrix, range, toRows } from "../../linalg/matrix.js";
 import { overRows } from "../../linalg/sequence.js";
 import { parseList, parseMatrix } from "../../model/parse-numbers.js";
 import { integer, isRecord, nonnegative } from "../../options.js";
-import { type Block, blocksWithin, parseIndices, totalLength } from "./leading-block.js";
+import { blocksWithin, type LoopBlock, parseIndices, totalLength } from "./leading-block.js";
 
 export interface Support {
   /** For each output and input, the samples up to the last one above 1e-8 of its row's sum: the paper's len. */
@@ -17,7 +17,7 @@ export interface Support {
 export interface AugmentationStep extends Support {
   N: number;
   /** The entries that were left without delays, and from which the controller was computed. */
-  leading: Block;
+  leading: LoopBlock;
   lower: number;
   upper: number;
 }
@@ -29,7 +29,7 @@ export interface SupportStructure extends Support {
    * The one-block partition that appears to dominate, if any. "total": its own optimum solves the whole problem, to
    * 1e-6. "partial": its lengths have settled, which suggests but does not prove that it is finite in the optimum.
    */
-  dominant: (Block & { kind: "total" | "partial" }) | null;
+  dominant: (LoopBlock & { kind: "total" | "partial" }) | null;
 }
 
 const NEGLIGIBLE = 1e-8;

@@ -2,7 +2,7 @@
 // thousands of samples, so stretches of it are charged by cutting planes: one row for each pattern of signs met.
 import { at, identity, type Matrix, range, zeros } from "../../linalg/matrix.js";
 import { markovParameters } from "../../linalg/sequence.js";
-import { Affine, type Term } from "../../solvers/affine.js";
+import { Affine, type LinearTerm } from "../../solvers/affine.js";
 import type { LinearModel } from "../../solvers/builder.js";
 import type { LinearResult } from "../../solvers/linear-result.js";
 import type { Matching } from "../../synthesis/l1/matching.js";
@@ -21,7 +21,7 @@ const NEGLIGIBLE = 1e-10;
 
 export class Tail {
   readonly #lp: LinearModel;
-  readonly #state: Term[];
+  readonly #state: LinearTerm[];
   readonly #H: Matrix;
   readonly #start: number;
   /** Row k + 1 holds C A^k. */
@@ -29,7 +29,7 @@ export class Tail {
   readonly #stretches: Stretch[] = [];
 
   /** `state` is that of T at sample `start`. The tail runs to sample `end`. */
-  constructor(lp: LinearModel, { T, H }: Matching, state: Term[], start: number, end: number) {
+  constructor(lp: LinearModel, { T, H }: Matching, state: LinearTerm[], start: number, end: number) {
     const n = T.A.rows;
     [this.#lp, this.#state, this.#H, this.#start] = [lp, state, H, start];
     const system = { ...T, B: identity(n), D: zeros(T.D.rows, n) };

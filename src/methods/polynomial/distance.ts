@@ -12,7 +12,7 @@ import { guaranteedNorm, MAX_SECTION_WEIGHTS, sectionFor, solveSection } from ".
 
 export interface ToeplitzDistanceOptions extends JobOptions {
   /** The number k of samples of the residual in the linear program. By default it grows until the bounds meet. */
-  length?: number;
+  samples?: number;
   /** The relative gap wanted between the bounds; 1e-6 by default. */
   tolerance?: number;
   /** By default 1e-10 of the norm of b, so that a distance of zero converges. */
@@ -23,12 +23,12 @@ export interface ToeplitzDistance extends Bounds {
   x: number[];
   /** All of b - a x. Its norm is `upper`. */
   residual: number[];
-  length: number;
-  /** The optimum d_k of the linear program. It is an upper bound only if the residual ends within `length`. */
+  samples: number;
+  /** The optimum d_k of the linear program. It is an upper bound only if the residual ends within `samples`. */
   section: number;
   /** The bound of section 2.9 on the norm of the residual, from d_k and the last entries of x. */
   errorEstimate: number;
-  /** The number of roots of a inside or on the unit circle. x has `length` less this many entries. */
+  /** The number of roots of a inside or on the unit circle. x has `samples` less this many entries. */
   unstableRoots: number;
 }
 
@@ -54,7 +54,7 @@ async function sectionOf(
     upper: guaranteedNorm(matching, section),
     x,
     residual: section.E[0][0],
-    length,
+    samples: length,
     section: section.value,
     errorEstimate: section.value + oneNorm(b.slice(length)) + oneNorm(a) * oneNorm(spilling),
     unstableRoots: kappa,
@@ -72,7 +72,7 @@ export async function distanceToMultiples(
   const { tolerance = 1e-6, absoluteTolerance = 1e-10 * oneNorm(b) } = settings;
   const split = splitAtCircle(a, job.deadline + GRACE);
   const kappa = split.unstable.length - 1;
-  if (settings.length !== undefined) integer(Math.max(1, kappa), MAX_LENGTH)(settings.length, "length");
+  if (settings.samples !== undefined) integer(Math.max(1, kappa), MAX_LENGTH)(settings.samples, "samples");
   const optimum = await leastCongruentWithin(
     { congruences: [{ ...split, target: b }], oneSided: false },
     longest,
@@ -82,7 +82,7 @@ export async function distanceToMultiples(
   const support = trimmed(optimum?.sequence ?? [], 1e-13 * (optimum?.cost ?? 0)).length;
   let best: ToeplitzDistance | null = null;
   for (
-    let length = settings.length ?? Math.max(support, b.length, kappa, 1);
+    let length = settings.samples ?? Math.max(support, b.length, kappa, 1);
     ;
     length = Math.min(2 * length, longest)
   ) {
@@ -98,7 +98,7 @@ export async function distanceToMultiples(
       throw error;
     }
     job.report({ lower: best.lower, upper: best.upper });
-    if (best.converged || settings.length !== undefined || length >= longest || job.expired) return best;
+    if (best.converged || settings.samples !== undefined || length >= longest || job.expired) return best;
   }
 }
 
@@ -123,7 +123,7 @@ export async function toeplitzDistance(
   requireWithin(target.length, MAX_LENGTH, "The length of b");
   const settings = parseOptions(options, {
     ...JOB_CHECKS,
-    length: integer(1, MAX_LENGTH),
+    samples: integer(1, MAX_LENGTH),
     tolerance: fraction,
     absoluteTolerance: nonnegative,
   });

@@ -11,7 +11,7 @@ import { type PolynomialMatrix, parsePolynomialMatrix } from "./parse.js";
 
 export interface MatchingExistence {
   /** Whether U has full column rank, and V full row rank, on the whole circle. Every H then has an optimal Q. */
-  exists: boolean;
+  guaranteed: boolean;
   /** The angles from 0 to pi at which each loses rank. Null if it has full rank nowhere. */
   angles: Record<"U" | "V", number[] | null>;
 }
@@ -92,7 +92,7 @@ function rankDrops(given: PolynomialRows, name: string): number[] | null {
  * polynomial a, give `{ U: a }`: the condition is then also necessary. Rank is judged to 1e-12 of the coefficients.
  *
  * @example
- * polynomialMatchingExists({ U: [1, 1] }); // => { exists: false, angles: { U: [Math.PI], V: [] } }
+ * polynomialMatchingExists({ U: [1, 1] }); // => { guaranteed: false, angles: { U: [Math.PI], V: [] } }
  */
 export function polynomialMatchingExists(problem: { U: PolynomialMatrix; V?: PolynomialMatrix }): MatchingExistence {
   if (!isRecord(problem)) throw invalid(`The problem must be { U, V }, but it is ${describe(problem)}.`);
@@ -100,5 +100,5 @@ export function polynomialMatchingExists(problem: { U: PolynomialMatrix; V?: Pol
     U: rankDrops(parsePolynomialMatrix(problem.U, "U"), "U"),
     V: rankDrops(transposeEntries(parsePolynomialMatrix(problem.V ?? [1], "V")), "V"),
   };
-  return { exists: angles.U?.length === 0 && angles.V?.length === 0, angles };
+  return { guaranteed: angles.U?.length === 0 && angles.V?.length === 0, angles };
 }

@@ -25,7 +25,7 @@ import { distanceToMultiples } from "./distance.js";
 
 export interface SensitivityOptions extends JobOptions {
   /** The number of samples of the sensitivity. By default it grows until the bounds meet, up to 128. */
-  length?: number;
+  samples?: number;
   /** The relative gap wanted between the bounds; 1e-6 by default. */
   tolerance?: number;
 }
@@ -59,16 +59,16 @@ export async function polynomialSensitivityDesign(
   const loop = parseScalarLoop(system);
   const settings = parseOptions(options, {
     ...JOB_CHECKS,
-    length: integer(1, MAX_RESPONSE_LENGTH),
+    samples: integer(1, MAX_RESPONSE_LENGTH),
     tolerance: fraction,
   });
-  const { length, tolerance = 1e-6 } = settings;
+  const { samples, tolerance = 1e-6 } = settings;
   const job = new Job({ ...settings, onProgress: undefined });
   const [p, q] = [loop.zeros.unstable, loop.poles.unstable];
   const bezout = solveDiophantine(q, p, [1]);
   if (!bezout) throw unverified(job);
   const [a, b] = [polynomialProduct(p, q), polynomialProduct(q, bezout.x)];
-  const request = { length, tolerance: tolerance / 2, absoluteTolerance: 0 };
+  const request = { samples, tolerance: tolerance / 2, absoluteTolerance: 0 };
   const { lower, residual } = await distanceToMultiples(a, b, request, DEFAULT_RESPONSE_LENGTH, job);
   const S = realizable(trimmed(residual, 1e-13 * oneNorm(residual)), a, 0.25 * tolerance * (lower || 1));
   const K = controllerWith(polynomialSum([1], S, -1), loop);

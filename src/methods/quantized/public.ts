@@ -5,4 +5,4 @@ export {
 } from "./interpolation.js";
 export { type QuantizedPeak, type QuantizedPeakOptions, quantizedPeak } from "./peak.js";
 export { quantizedPlant, quantizeSignal } from "./quantizer.js";
-export { type QuantizedRun, type QuantizedRunOptions, simulateQuantized } from "./simulate.js";
+export { type QuantizedSimulation, type QuantizedSimulationOptions, simulateQuantized } from "./simulate.js";

@@ -24,7 +24,7 @@ import { integer, parseOptions } from "../../options.js";
 import { type SensorOptions, sensorChecks, sensorOf } from "../../synthesis/quantized/sensor.js";
 import { held, parseQuantizedLoop, type QuantizedLoop } from "./loop.js";
 
-export interface QuantizedRunOptions extends SensorOptions {
+export interface QuantizedSimulationOptions extends SensorOptions {
   /** How many readings are taken, from sample 0. */
   samples: number;
   /** The state of `toStateSpace(system)` at time 0; zero by default. The controller starts from rest. */
@@ -33,14 +33,14 @@ export interface QuantizedRunOptions extends SensorOptions {
   substeps?: number;
 }
 
-export interface QuantizedRun {
-  /** The seconds at which `output` is given. */
+export interface QuantizedSimulation {
+  /** The seconds at which `outputs` are given. */
   times: number[];
   /** y, as `[time][output]`. */
-  output: number[][];
+  outputs: number[][];
   /** q(y) and u, with one row for each sample. */
   readings: number[][];
-  control: number[][];
+  controls: number[][];
 }
 
 /** The map from the state and the control at a sample to y at each substep, one below the other. */
@@ -58,9 +58,13 @@ function readout({ G, continuous, dt }: QuantizedLoop, substeps: number): Matrix
  *
  * @example
  * const system = { A: [[2]], B: [[1]], C: [[1]], dt: 1 };
- * simulateQuantized(system, { b: [-2] }, { step: 1, samples: 3, initialState: [0.375] }).output; // => [[0.375], [0.75], [-0.5]]
+ * simulateQuantized(system, { b: [-2] }, { step: 1, samples: 3, initialState: [0.375] }).outputs; // => [[0.375], [0.75], [-0.5]]
  */
-export function simulateQuantized(system: System, controller: System, options: QuantizedRunOptions): QuantizedRun {
+export function simulateQuantized(
+  system: System,
+  controller: System,
+  options: QuantizedSimulationOptions,
+): QuantizedSimulation {
   const loop = parseQuantizedLoop(system, controller);
   const { G, K, dt } = loop;
   const [n, order, p] = [G.A.rows, K.A.rows, G.D.rows];
@@ -98,8 +102,8 @@ export function simulateQuantized(system: System, controller: System, options: Q
   const output = product(blocks([block(history, 0, order, samples, n), control]), transpose(readout(loop, substeps)));
   return {
     times: range(samples * substeps).map((k) => (k * dt) / substeps),
-    output: toRows(reshape(requireFinite(output, "The response"), samples * substeps, p)),
+    outputs: toRows(reshape(requireFinite(output, "The response"), samples * substeps, p)),
     readings: toRows(readings),
-    control: toRows(requireFinite(control, "The response")),
+    controls: toRows(requireFinite(control, "The response")),
   };
 }

@@ -14,6 +14,11 @@ import {
 } from "../../model/uncertain.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
 
+export interface MarkovLftOptions {
+  /** "constant" by default. */
+  variation?: "constant" | "arbitrary";
+}
+
 export interface LftOptions {
   /** By default the result has the parameters of the first and then those of the second. With "shared", both have the same. */
   parameters?: "separate" | "shared";
@@ -105,11 +110,7 @@ export function lftInverse(system: Uncertain<System>): ExplicitLft {
  * const lag = { A: [[0]], B: [[1]], C: [[1]], dt: 1, parameters: [{ min: 0, max: 0.5, A: [[1]] }] };
  * atParameters(markovLft(lag, 3), [0.5]).D; // => [[0.25]]
  */
-export function markovLft(
-  system: Uncertain<System>,
-  k: number,
-  options?: { variation?: "constant" | "arbitrary" },
-): ExplicitLft {
+export function markovLft(system: Uncertain<System>, k: number, options?: MarkovLftOptions): ExplicitLft {
   const lft = parseUncertain(system);
   const { variation } = parseOptions(options, { variation: oneOf("constant", "arbitrary") });
   if (lft.dt === 0) throw invalid("Markov parameters belong to a discrete system, but this one's dt is 0.");

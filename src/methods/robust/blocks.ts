@@ -15,7 +15,7 @@ export interface SmallGainTest {
   /** The largest spectral radius over one row from each block. Blocks of a gain below 1 over this keep the loop stable. */
   spectralRadius: Bounds;
   /** Weights E for the blocks, under which the loop has a gain of about the spectral radius. */
-  scaling: number[];
+  scales: number[];
   /** The worst gain from the other inputs to the other outputs, if there are both and the loop is stable. */
   gain?: Bounds;
 }
@@ -110,7 +110,7 @@ export function smallGainTest(system: System, blockSizes: number[]): SmallGainTe
   return {
     stable,
     spectralRadius: boundsOf(lower.radius.lower, upper.radius.upper, 1),
-    scaling: Array.from(weights, (weight) => weight / Math.max(...weights)),
+    scales: Array.from(weights, (weight) => weight / Math.max(...weights)),
     ...(hasGain &&
       lower.gain !== null &&
       upper.gain !== null && { gain: boundsOf(lower.gain, upper.gain, norms.scale) }),

@@ -1,4 +1,4 @@
-export { type LftOptions, lftInverse, lftProduct, lftSum, markovLft } from "./algebra.js";
+export { type LftOptions, lftInverse, lftProduct, lftSum, type MarkovLftOptions, markovLft } from "./algebra.js";
 export { type SmallGainTest, smallGainTest } from "./blocks.js";
-export { gainAtSamples, type SampledGain } from "./samples.js";
-export { type TruncatedGain, type TruncationOptions, truncatedGain } from "./tail.js";
+export { type GainAtSamples, type GainAtSamplesOptions, gainAtSamples } from "./samples.js";
+export { type TruncatedGain, type TruncatedGainOptions, truncatedGain } from "./tail.js";

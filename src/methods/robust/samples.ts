@@ -10,7 +10,12 @@ import type { System, Uncertain } from "../../model/types.js";
 import { frozen, type Lft, lftBlocks, parseUncertain } from "../../model/uncertain.js";
 import { deadlineAfter, integer, parseOptions } from "../../options.js";
 
-export interface SampledGain {
+export interface GainAtSamplesOptions {
+  /** The last Markov parameter that `termwise` counts. Giving it asks for `termwise`. */
+  last?: number;
+}
+
+export interface GainAtSamples {
   /** The largest peak gain at a sample. */
   lower: number;
   parameters: number[];
@@ -39,8 +44,8 @@ function parseSample(sample: unknown, k: number, lft: Lft): number[] {
 export function gainAtSamples(
   system: Uncertain<System>,
   samples: number[][],
-  options?: { last?: number },
-): SampledGain {
+  options?: GainAtSamplesOptions,
+): GainAtSamples {
   const lft = parseUncertain(system);
   const points = Array.from(parseList(samples, "samples", "parameter values"), (own, k) => parseSample(own, k, lft));
   const { last } = parseOptions(options, { last: integer(0, 1e4) });

@@ -15,7 +15,7 @@ import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
 
-export interface TruncationOptions {
+export interface TruncatedGainOptions {
   /** The last Markov parameter of the head: the thesis' N. */
   last: number;
   /** "hankel" is (2.7) and "star" is corollary 2.2. "best", the default, takes the smaller for each output. */
@@ -62,7 +62,7 @@ function starBound({ A, B, C }: Realization): number {
  * const { head, tail } = truncatedGain({ b: [1], a: [1, -0.5] }, { last: 2, tail: "star" });
  * [head.toFixed(4), tail.toFixed(4)]; // => ["1.7500", "0.2500"]
  */
-export function truncatedGain(system: System, options: TruncationOptions): TruncatedGain {
+export function truncatedGain(system: System, options: TruncatedGainOptions): TruncatedGain {
   const model = parseSystem(system);
   const lastCheck = integer(0, MAX_LAST);
   const settings = parseOptions(options, { last: lastCheck, tail: oneOf("hankel", "star", "best") });

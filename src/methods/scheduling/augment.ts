@@ -5,11 +5,11 @@ import { parseSystem } from "../../model/parse.js";
 import type { Plant, System, Uncertain } from "../../model/types.js";
 import { type ExplicitLft, exportUncertain, type LftPlant } from "../../model/uncertain.js";
 import { oneOf, parseOptions } from "../../options.js";
-import { Job } from "../../solvers/job.js";
+import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { parseCentredPlant } from "../../synthesis/robust/plant.js";
 import { requireEstimator, requireWellPosed } from "../../synthesis/scheduled/candidates.js";
 import { exportScheduled, type ScheduledController } from "../../synthesis/scheduled/controller.js";
-import type { Repair } from "../../synthesis/scheduled/hidden.js";
+import type { ScheduledRepair } from "../../synthesis/scheduled/hidden.js";
 import { realized } from "../../synthesis/scheduled/realize.js";
 import { copyingParameters, fromCopying, measuringSignal } from "../../synthesis/scheduled/structures.js";
 
@@ -18,14 +18,17 @@ export interface AugmentOptions {
   structure?: "reconstructing" | "traditional";
 }
 
+export interface RealizeOptions extends AugmentOptions, Omit<JobOptions, "onProgress"> {}
+
 export interface RealizedController {
   controller: ScheduledController;
   /** For the reconstructing structure: what makes its hidden dynamics stable. */
-  repair?: Repair;
+  repair?: ScheduledRepair;
 }
 
-function augmented(plant: LftPlant, options: unknown): LftPlant & { readonly isTraditional: boolean } {
-  const { structure } = parseOptions(options, { structure: oneOf("reconstructing", "traditional") });
+const CHECKS = { structure: oneOf("reconstructing", "traditional") };
+
+function augmented(plant: LftPlant, { structure }: AugmentOptions): LftPlant & { readonly isTraditional: boolean } {
   const isTraditional = structure === "traditional";
   return { ...(isTraditional ? copyingParameters : measuringSignal)(plant), isTraditional };
 }
@@ -43,7 +46,7 @@ function augmented(plant: LftPlant, options: unknown): LftPlant & { readonly isT
  * [A, nmeas]; // => [[[1.5]], 2]
  */
 export function augmentPlant(plant: Uncertain<Plant>, options?: AugmentOptions): ExplicitLft & Plant {
-  const result = augmented(parseCentredPlant(plant), options);
+  const result = augmented(parseCentredPlant(plant), parseOptions(options, CHECKS));
   return { ...exportUncertain(result), nmeas: result.nmeas, ncon: result.ncon };
 }
 
@@ -63,10 +66,12 @@ export function augmentPlant(plant: Uncertain<Plant>, options?: AugmentOptions):
 export async function realizeScheduled(
   input: Uncertain<Plant>,
   auxiliary: System,
-  options?: AugmentOptions,
+  options?: RealizeOptions,
 ): Promise<RealizedController> {
   const plant = parseCentredPlant(input);
-  const { nmeas, ncon, dt, isTraditional } = augmented(plant, options);
+  const settings = parseOptions(options, { ...CHECKS, signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit });
+  const job = new Job(settings);
+  const { nmeas, ncon, dt, isTraditional } = augmented(plant, settings);
   const model = parseSystem(auxiliary, "auxiliary");
   if (model.inputs !== nmeas || model.outputs !== ncon) {
     throw invalid(
@@ -77,7 +82,7 @@ export async function realizeScheduled(
   if (K.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt) {
     throw invalid(`auxiliary.dt is ${model.dt}, but the plant's dt is ${dt}. They must be the same.`);
   }
-  const estimator = isTraditional ? null : await requireEstimator(plant, new Job({}));
+  const estimator = isTraditional ? null : await requireEstimator(plant, job);
   const controller = requireWellPosed(estimator ? realized(K, estimator.system, plant) : fromCopying(K, plant));
   return {
     controller: exportScheduled({ ...controller, ranges: plant.ranges }),

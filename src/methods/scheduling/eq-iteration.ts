@@ -22,7 +22,7 @@ import { type YoulaOptions, youlaFactors } from "../youla/factors.js";
 import { youlaController } from "../youla/parameter.js";
 import { ScaledProgram } from "./program.js";
 
-export interface EQOptions extends YoulaOptions, Omit<JobOptions, "onProgress"> {
+export interface EqIterationOptions extends YoulaOptions, Omit<JobOptions, "onProgress"> {
   /** The length of Q, which is the thesis' N + 1. */
   taps: number;
   /** The most Q steps, 10 by default. With 0, the gain is minimised for the first scales, which stay fixed. */
@@ -35,7 +35,7 @@ export interface EQOptions extends YoulaOptions, Omit<JobOptions, "onProgress"> 
   terms?: Term[];
 }
 
-export interface EQIteration {
+export interface EqIteration {
   controller: ExplicitStateSpace;
   /** The worst peak gain against time-varying blocks. Null if the loop is not proved stable against them. */
   upper: number | null;
@@ -93,7 +93,7 @@ function perronScales(M: Matrix): { signals: number[]; value: number } {
  * const { upper, scales } = await eqIteration(plant, { taps: 3, F: [[-1]], L: [[-1]] });
  * [upper.toFixed(4), scales[0].toFixed(4)]; // => ["2.0000", "2.0000"]
  */
-export async function eqIteration(input: Uncertain<Plant>, options: EQOptions): Promise<EQIteration> {
+export async function eqIteration(input: Uncertain<Plant>, options: EqIterationOptions): Promise<EqIteration> {
   const centred = parseCentredPlant(input);
   requireSolvable(centred, "peak");
   const { rows, cols } = centred.system.D;
@@ -125,7 +125,7 @@ export async function eqIteration(input: Uncertain<Plant>, options: EQOptions): 
   const program = new ScaledProgram(factors, taps, kept, terms);
 
   let scales = { signals: range(r).fill(1), gain: 1 };
-  let best: (EQIteration & { value: number }) | null = null;
+  let best: (EqIteration & { value: number }) | null = null;
   const values: (number | null)[] = [];
   for (let step = 0; step < Math.max(1, iterations) && !(best && job.expired); step++) {
     const solving = program.solve(scales, iterations === 0, job);

@@ -1,11 +1,17 @@
-export { type AugmentOptions, augmentPlant, type RealizedController, realizeScheduled } from "./augment.js";
-export { type EQIteration, type EQOptions, eqIteration } from "./eq-iteration.js";
+export {
+  type AugmentOptions,
+  augmentPlant,
+  type RealizedController,
+  type RealizeOptions,
+  realizeScheduled,
+} from "./augment.js";
+export { type EqIteration, type EqIterationOptions, eqIteration } from "./eq-iteration.js";
 export {
   type AuxiliaryDesign,
   type QuadraticOptions,
+  type QuadraticSchedulingOptions,
   quadraticScheduling,
-  type RobustGainDesign,
+  type RobustStateFeedback,
   robustStateFeedback,
-  type SchedulingOptions,
 } from "./quadratic.js";
 export { type RobustYoula, type RobustYoulaOptions, robustYoula } from "./youla.js";

@@ -24,21 +24,21 @@ export interface QuadraticOptions extends Omit<JobOptions, "onProgress"> {
   tolerance?: number;
 }
 
-export interface SchedulingOptions extends QuadraticOptions {
+export interface QuadraticSchedulingOptions extends QuadraticOptions {
   /**
    * "diagonal" is Corollary 4.4. "full", the default, lets S be free and is still convex; it is Corollary 4.5 where that
    * applies. "general" is the procedure for Theorem 4.3, which fixes the multiplier from the side of Y alone.
    */
-  multiplier?: "diagonal" | "full" | "general";
+  multipliers?: "diagonal" | "full" | "general";
 }
 
-/** Only the objective "gain" has levels. For the multiplier "general", `infimum` is that of the side of Y alone. */
+/** Only the objective "gain" has levels. For the multipliers "general", `infimum` is that of the side of Y alone. */
 interface Levels {
   upper?: number;
   infimum?: number;
 }
 
-export interface RobustGainDesign extends Levels {
+export interface RobustStateFeedback extends Levels {
   F: number[][];
 }
 
@@ -113,7 +113,7 @@ async function designFor<T extends Required<Levels>>(
 export async function robustStateFeedback(
   input: Uncertain<Plant>,
   options?: QuadraticOptions,
-): Promise<RobustGainDesign> {
+): Promise<RobustStateFeedback> {
   const plant = parseCentredPlant(input);
   const settings = parseOptions(options, CHECKS);
   if (!measuresState(plant))
@@ -137,14 +137,14 @@ export async function robustStateFeedback(
  */
 export async function quadraticScheduling(
   input: Uncertain<Plant>,
-  options?: SchedulingOptions,
+  options?: QuadraticSchedulingOptions,
 ): Promise<AuxiliaryDesign> {
   const plant = parseCentredPlant(input);
-  const settings = parseOptions(options, { ...CHECKS, multiplier: oneOf("diagonal", "full", "general") });
-  const { multiplier = "full" } = settings;
+  const settings = parseOptions(options, { ...CHECKS, multipliers: oneOf("diagonal", "full", "general") });
+  const { multipliers = "full" } = settings;
   const job = new Job(settings);
   const [{ controller }, levels] = await designFor(plant, settings, async (own, goal) =>
-    required(await quadraticDesign(own, multiplier === "general" ? "dual" : multiplier, goal, job)),
+    required(await quadraticDesign(own, multipliers === "general" ? "dual" : multipliers, goal, job)),
   );
   return { auxiliary: exportRealization(controller.system, plant.dt), ...levels };
 }

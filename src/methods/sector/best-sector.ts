@@ -17,7 +17,7 @@ export interface BestSectorOptions extends PerformanceOptions {
   slopeAtInfinity?: number;
 }
 
-export interface SectorDesign {
+export interface BestSector {
   centre: number;
   /** Just under one over the centred loop's peak gain. Null if that gain is zero, and 0 without a design. */
   radius: number | null;
@@ -41,7 +41,7 @@ const ROOM = 1e-8;
  * const points = await bestSectors(plant, { structure: "gain", ranges: [[-5, 0]], centres: [0, 1] });
  * points.map(({ radius }) => radius.toFixed(4)); // => ["4.0000", "3.0000"]
  */
-export async function bestSectors(input: Plant, options: BestSectorOptions): Promise<SectorDesign[]> {
+export async function bestSectors(input: Plant, options: BestSectorOptions): Promise<BestSector[]> {
   const plant = parsePlant(input);
   const checks = {
     centres: parseVector,
@@ -53,7 +53,7 @@ export async function bestSectors(input: Plant, options: BestSectorOptions): Pro
   if (!centres?.length) throw invalid("centres must list at least one slope.");
   const job = new Job(settings);
   const { task } = await performanceOf(plant, channels, settings, job.part(1 / (1 + centres.length)));
-  const points: SectorDesign[] = [];
+  const points: BestSector[] = [];
   let last: number[] | undefined;
   for (const [k, centre] of centres.entries()) {
     const everyChannel = (slope: number): number[] => range(channels).fill(slope);

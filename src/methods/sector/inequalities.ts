@@ -1,6 +1,6 @@
 import type { Bounds } from "../../analysis/bounds.js";
 import { hinfNorm } from "../../analysis/norms/hinf.js";
-import type { OtherNormOptions } from "../../analysis/norms/settings.js";
+import type { NormOptions } from "../../analysis/peak-gain.js";
 import { roundedUp } from "../../analysis/sector/small-gain.js";
 import { largest } from "../../linalg/matrix.js";
 import { realize } from "../../model/model.js";
@@ -17,7 +17,7 @@ import type { System } from "../../model/types.js";
  */
 export function peakGainFromHinf(
   system: System,
-  options?: OtherNormOptions,
+  options?: NormOptions,
 ): { lower: number; upper: number; hinf: Bounds } {
   const { A, D } = realize(parseSystem(system));
   const hinf = hinfNorm(system, options);

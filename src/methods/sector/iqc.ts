@@ -1,4 +1,4 @@
-import type { OtherNormOptions } from "../../analysis/norms/settings.js";
+import type { NormOptions } from "../../analysis/peak-gain.js";
 import { instabilityOf } from "../../analysis/sector/loop-norm.js";
 import { parseLoop } from "../../analysis/sector/sector.js";
 import { nonlinearChannel } from "../../analysis/sector/verdict.js";
@@ -26,7 +26,7 @@ import type { System } from "../../model/types.js";
 import { parseTest, type SmallGainVerdict, smallGain } from "./tests.js";
 import { exchanged, type Multiplier, multiplierCheck, withOutputs } from "./transform.js";
 
-export interface IqcOptions extends OtherNormOptions {
+export interface IqcOptions extends NormOptions {
   /** Stable, with a stable inverse. */
   psi: Multiplier;
   /** Symmetric and invertible; diag(I, -I) by default. */

@@ -1,5 +1,5 @@
 import { parseSettings } from "../../analysis/norms/settings.js";
-import { type Holds, parseLoop, type Sector, sectorCheck, withSlope } from "../../analysis/sector/sector.js";
+import { parseLoop, type Sector, type SectorHolds, sectorCheck, withSlope } from "../../analysis/sector/sector.js";
 import { sectorVerdict } from "../../analysis/sector/verdict.js";
 import { invalid, PeakgainError } from "../../errors.js";
 import { diagonal } from "../../linalg/matrix.js";
@@ -20,7 +20,7 @@ export interface NonlinearLoopOptions extends PerformanceOptions {
 }
 
 export interface NonlinearAttempt {
-  holds: Holds;
+  holds: SectorHolds;
   certified: boolean;
   /** What has to be below 1. */
   loopGain: number | null;
@@ -39,7 +39,7 @@ export interface NonlinearLoopDesign extends TunedDesign, Pick<NonlinearAttempt,
 interface Constraint {
   readonly channels: number;
   readonly shift: Shift;
-  loopGain(design: TunedDesign, holds: Holds): number | null;
+  loopGain(design: TunedDesign, holds: SectorHolds): number | null;
 }
 
 /** Covers the rounding of a loop transform. */

@@ -1,4 +1,4 @@
-export { type BestSectorOptions, bestSectors, type SectorDesign } from "./best-sector.js";
+export { type BestSector, type BestSectorOptions, bestSectors } from "./best-sector.js";
 export { type CentredSector, centreSector, type MatrixSector } from "./centre.js";
 export { peakGainFromHinf } from "./inequalities.js";
 export { type IqcOptions, iqcTest } from "./iqc.js";
@@ -8,12 +8,18 @@ export {
   type PolyhedralNorms,
   polyhedralNorms,
 } from "./polyhedral-norms.js";
-export { type NonlinearLoopDesign, type NonlinearLoopOptions, tuneNonlinearLoop } from "./procedure.js";
+export {
+  type NonlinearAttempt,
+  type NonlinearLoopDesign,
+  type NonlinearLoopOptions,
+  tuneNonlinearLoop,
+} from "./procedure.js";
 export { type LoopSimulationOptions, simulateNonlinearLoop } from "./simulate.js";
 export {
   type LoopTransformOptions,
   loopTransformTest,
-  type PolyhedralOptions,
+  type PolyhedralTestOptions,
   polyhedralTest,
   type SmallGainVerdict,
 } from "./tests.js";
+export type { Multiplier } from "./transform.js";

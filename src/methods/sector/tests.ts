@@ -1,9 +1,18 @@
 // Small-gain tests of a loop after a change of its nonlinear channels.
+
 import type { Bounds } from "../../analysis/bounds.js";
-import { type OtherNormOptions, parseSettings, type Settings } from "../../analysis/norms/settings.js";
+import { parseSettings, type Settings } from "../../analysis/norms/settings.js";
+import type { NormOptions } from "../../analysis/peak-gain.js";
 import { NORM_CHECKS } from "../../analysis/peak-gain.js";
 import { energyGainOf, ifStable, peakOf } from "../../analysis/sector/loop-norm.js";
-import { combined, type Holds, holdsCheck, parseLoop, picking, requireChannels } from "../../analysis/sector/sector.js";
+import {
+  combined,
+  holdsCheck,
+  parseLoop,
+  picking,
+  requireChannels,
+  type SectorHolds,
+} from "../../analysis/sector/sector.js";
 import { nonlinearChannel } from "../../analysis/sector/verdict.js";
 import type { Matrix } from "../../engine/call.js";
 import { invalid } from "../../errors.js";
@@ -29,7 +38,7 @@ export interface SmallGainVerdict {
 /** Where forming the system rounds, its gain has to be this far below 1. */
 const ROOM = 1e-9;
 
-export function smallGain(loop: States | null, dt: number, holds: Holds, settings: Settings): SmallGainVerdict {
+export function smallGain(loop: States | null, dt: number, holds: SectorHolds, settings: Settings): SmallGainVerdict {
   const system = loop && exportRealization(loop, dt);
   const found = ifStable(
     loop,
@@ -60,10 +69,10 @@ export function parseTest<T extends object>(
   return { ...parsed, settings: parseSettings({ tolerance: given.tolerance, timeLimit: given.timeLimit }) };
 }
 
-export interface LoopTransformOptions extends OtherNormOptions {
+export interface LoopTransformOptions extends NormOptions {
   psi: Multiplier;
   /** `"everywhere"`: p~ has at most the energy of q~. `"asymptotically"`: its peak is at most that of q~ plus a constant. */
-  holds: Holds;
+  holds: SectorHolds;
 }
 
 /**
@@ -81,7 +90,7 @@ export function loopTransformTest(system: System, options: LoopTransformOptions)
   return smallGain(transformed(nonlinearChannel(states, range(psi.D.rows / 2).fill(1)), psi), dt, holds, settings);
 }
 
-export interface PolyhedralOptions extends OtherNormOptions {
+export interface PolyhedralTestOptions extends NormOptions {
   /** The nonlinearity keeps to max|T p| <= max|S q| + a constant. T needs independent columns. */
   T: number[][];
   S: number[][];
@@ -97,7 +106,7 @@ export interface PolyhedralOptions extends OtherNormOptions {
  * @example
  * polyhedralTest({ num: [1], den: [1, 2], dt: 0 }, { T: [[2]], S: [[3]] }).gain.upper.toFixed(4); // => "0.7500"
  */
-export function polyhedralTest(system: System, options: PolyhedralOptions): SmallGainVerdict {
+export function polyhedralTest(system: System, options: PolyhedralTestOptions): SmallGainVerdict {
   const { states, dt } = parseLoop(system);
   const optional: Check<Matrix | undefined> = (value, name) => (value === undefined ? value : parseMatrix(value, name));
   const {

@@ -20,7 +20,12 @@ import {
 import { channelVertices, parseSplit, type Split, type SplitOptions } from "./split.js";
 
 const REDUCTIONS = ["shared", "nested", "block-diagonal", "repeated", "fixed", "fixed-last"] as const;
-type Reduction = (typeof REDUCTIONS)[number];
+/**
+ * A smaller family of multipliers for `robustHeadBound`.
+ *
+ * @useDeclaredType
+ */
+export type MultiplierReduction = (typeof REDUCTIONS)[number];
 
 export interface RobustHeadOptions extends SplitOptions {
   /**
@@ -28,7 +33,7 @@ export interface RobustHeadOptions extends SplitOptions {
    * section 2.5.4, and "fixed-last" is (e) for the last Markov parameter alone. "none" takes every sequence of corners
    * instead, which is exact for arbitrary variation.
    */
-  multipliers?: "full" | Reduction | "none";
+  multipliers?: "full" | MultiplierReduction | "none";
 }
 
 export interface RobustHead {
@@ -43,7 +48,7 @@ type Column = (i: number, j: number) => Promise<number[]>;
 
 /** The bounds on these entries with the smallest sum. `multipliers` gives those for the signs 1 and -1, or null to skip one. */
 async function smallestBounds(
-  { corners, tolerance, job }: Split<Reduction>,
+  { corners, tolerance, job }: Split<MultiplierReduction>,
   entries: readonly Entry[],
   multipliers: (sdp: SemidefiniteModel) => (Multiplier | null)[],
 ): Promise<number[]> {
@@ -64,7 +69,7 @@ async function smallestBounds(
 }
 
 /** Each Markov parameter, and without "shared" each sign, is a program of its own. */
-function separate(split: Split<Reduction>, markovs: readonly Lft[]): Column {
+function separate(split: Split<MultiplierReduction>, markovs: readonly Lft[]): Column {
   const { lft, last, multipliers } = split;
   const isFixed = (k: number): boolean => multipliers === "fixed" || (multipliers === "fixed-last" && k === last);
   const given = markovs.map((_, k) => (isFixed(k) ? markovLftOf(lft, k) : null));
@@ -96,7 +101,7 @@ function separate(split: Split<Reduction>, markovs: readonly Lft[]): Column {
 }
 
 /** The Markov parameters share their multipliers, so one program bounds them all. */
-function coupled(split: Split<Reduction>, markovs: readonly Lft[]): Column {
+function coupled(split: Split<MultiplierReduction>, markovs: readonly Lft[]): Column {
   const { last, multipliers } = split;
   const vertices = channelVertices(split, multipliers === "nested" ? last + 1 : 1);
   const multiplier = (sdp: SemidefiniteModel): Multiplier =>

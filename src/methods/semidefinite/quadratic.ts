@@ -16,10 +16,10 @@ import { SemidefiniteModel } from "../../solvers/sdp/model.js";
 
 export interface QuadraticTestOptions extends Pick<JobOptions, "signal" | "timeLimit"> {
   /**
-   * What to prove besides stability: nothing, the default; the smallest bound on the energy gain; or that the form of
-   * this matrix [Q S; S' R] in (w, z) has a negative sum over time. R must be positive semidefinite.
+   * "stability", the default, asks for no more than that, and "gain" for the smallest bound on the energy gain. A matrix
+   * [Q S; S' R] asks that its form in (w, z) have a negative sum over time. R must be positive semidefinite.
    */
-  performance?: "none" | "energy-gain" | number[][];
+  objective?: "stability" | "gain" | number[][];
   /** "full" uses a full-block multiplier even where the corners are enough. */
   multipliers?: "auto" | "full";
 }
@@ -29,16 +29,16 @@ export interface QuadraticTest {
   certified: boolean;
   /** x'Xx is the Lyapunov function, in the states of `toLft` or `toStateSpace`. */
   X?: number[][];
-  /** For "energy-gain". */
+  /** For "gain". */
   upper?: number;
 }
 
-function performanceCheck(lft: Lft): Check<"none" | "energy-gain" | Matrix> {
+function objectiveCheck(lft: Lft): Check<"stability" | "gain" | Matrix> {
   const { rows: p, cols: q } = lftBlocks(lft).D11;
   return (value, name) => {
-    if (value === "none" || value === "energy-gain") return value;
+    if (value === "stability" || value === "gain") return value;
     if (!Array.isArray(value))
-      throw invalid(`${name} must be "none", "energy-gain" or a matrix, but it is ${describe(value)}.`);
+      throw invalid(`${name} must be "stability", "gain" or a matrix, but it is ${describe(value)}.`);
     const P = parseOperand(value, name).constant;
     if (P.rows !== p + q || P.cols !== p + q || largest(add(P, transpose(P), -1)) > 1e-12 * largest(P)) {
       throw invalid(`${name} must be a symmetric matrix of size ${p + q}, the number of inputs and outputs.`);
@@ -57,7 +57,7 @@ function performanceCheck(lft: Lft): Check<"none" | "energy-gain" | Matrix> {
  *
  * @example
  * const lag = { A: [[-1]], B: [[1]], C: [[1]], dt: 0, parameters: [{ min: -1, max: 0.5, A: [[1]] }] };
- * (await quadraticTest(lag, { performance: "energy-gain" })).upper.toFixed(4); // => "2.0000"
+ * (await quadraticTest(lag, { objective: "gain" })).upper.toFixed(4); // => "2.0000"
  */
 export async function quadraticTest(
   system: System | Uncertain<System>,
@@ -66,11 +66,11 @@ export async function quadraticTest(
   const fields = parseFields(system);
   const lft = parseUncertain({ ...fields, parameters: fields.parameters ?? [] });
   const {
-    performance = "none",
+    objective = "stability",
     multipliers,
     ...limits
   } = parseOptions(options, {
-    performance: performanceCheck(lft),
+    objective: objectiveCheck(lft),
     multipliers: oneOf("auto", "full"),
     signal: JOB_CHECKS.signal,
     timeLimit: JOB_CHECKS.timeLimit,
@@ -80,24 +80,24 @@ export async function quadraticTest(
   const { rows: p, cols: q } = corners[0].D;
   const sdp = new SemidefiniteModel();
   const X = sdp.symmetric("X", lft.system.A.rows);
-  const level = performance === "energy-gain" ? sdp.scalar("the level") : AffineMatrix.of(0);
+  const level = objective === "gain" ? sdp.scalar("the level") : AffineMatrix.of(0);
   const index =
-    typeof performance === "object"
-      ? AffineMatrix.of(performance)
+    typeof objective === "object"
+      ? AffineMatrix.of(objective)
       : AffineMatrix.blockDiagonal(level.timesIdentity(q).times(-1), AffineMatrix.of(1).timesIdentity(p));
   sdp.atLeast(X, 0);
   const exact = multipliers !== "full" && cornersSuffice(lft);
   const vertices = exact ? [[]] : unitCorners(lft).map((corner) => perChannel(lft.parameters, corner));
   for (const part of exact ? corners.map((own) => ({ ...lft, system: own, parameters: [] })) : [centredOrThrow(lft)]) {
     const m = channelSize(part.parameters);
-    const used = performance === "none" ? { ...part, system: onSignals(part.system, range(m), range(m)) } : part;
+    const used = objective === "stability" ? { ...part, system: onSignals(part.system, range(m), range(m)) } : part;
     const { x, w0, w1, next, z0, z1 } = lftSignals(used);
     const storage = change(X, x, next, lft.dt > 0 ? 1 : 0, lft.dt > 0);
     const form = storage.plus(fullBlockMultiplier(sdp, vertices).congruence(blocks([w0], [z0])));
-    sdp.atMost(form.plus(performance === "none" ? 0 : index.congruence(blocks([w1], [z1]))), 0);
+    sdp.atMost(form.plus(objective === "stability" ? 0 : index.congruence(blocks([w1], [z1]))), 0);
   }
   const result = await sdp.minimize(level, {}, new Job(limits));
   if (!result.verified && result.status !== "stopped") return { certified: false };
-  const gain = performance === "energy-gain" && { upper: Math.sqrt(result.objective) * (1 + Number.EPSILON) };
+  const gain = objective === "gain" && { upper: Math.sqrt(result.objective) * (1 + Number.EPSILON) };
   return { certified: true, X: result.value(X), ...gain };
 }

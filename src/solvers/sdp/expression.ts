@@ -11,10 +11,16 @@ export type MatrixOperand = AffineMatrix | Matrix | readonly (readonly number[])
 const sizeOf = ({ rows, cols }: AffineMatrix): string => `${rows} by ${cols}`;
 const constantOf = (M: Matrix): AffineMatrix => new AffineMatrix(null, M, []);
 
+const count = integer(0);
+
 export function parseOperand(value: unknown, name: string): AffineMatrix {
   if (value instanceof AffineMatrix) return value;
   if (typeof value === "number") return constantOf(build(1, 1, () => finite(value, name)));
-  if (isRecord(value) && value.data instanceof Float64Array) return constantOf(value as unknown as Matrix);
+  if (isRecord(value) && value.data instanceof Float64Array) {
+    const [rows, cols] = [count(value.rows, `${name}.rows`), count(value.cols, `${name}.cols`)];
+    if (value.data.length === rows * cols) return constantOf(value as unknown as Matrix);
+    throw invalid(`${name}.data must have ${rows} times ${cols} entries, but it has ${value.data.length}.`);
+  }
   if (!Array.isArray(value)) throw invalid(`${name} must be a matrix or an expression, but it is ${describe(value)}.`);
   const rows = parseTermRows(value, name);
   return constantOf(build(rows.length, rows[0]?.length ?? 0, (i, j) => finite(rows[i][j], `${name}[${i}][${j}]`)));

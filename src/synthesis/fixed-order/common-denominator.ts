@@ -18,7 +18,7 @@ import {
 } from "../../linalg/matrix.js";
 import { dual } from "../../linalg/realization.js";
 import type { Partitioned } from "../../model/plant.js";
-import { Affine, type TermRows } from "../../solvers/affine.js";
+import { Affine, type LinearTermRows } from "../../solvers/affine.js";
 import { LinearModel } from "../../solvers/builder.js";
 import type { LinearResult } from "../../solvers/linear-result.js";
 import { gapTerm } from "../fixed-structure/gap.js";
@@ -37,8 +37,8 @@ export function finiteSequence(
   lp: LinearModel,
   [rows, columns]: [number, number],
   length: number,
-  step: (X: TermRows, k: number) => TermRows,
-): TermRows[] {
+  step: (X: LinearTermRows, k: number) => LinearTermRows,
+): LinearTermRows[] {
   const nothing = toRows(zeros(rows, columns));
   const sequence = [nothing, ...range(length).map(() => lp.matrix("a tap", rows, columns))];
   sequence.forEach((X, k) => {
@@ -108,7 +108,7 @@ export function commonDenominatorProgram(plant: Partitioned, degrees: LoopDegree
   };
   const controller = (result: LinearResult): Realization => {
     const lead = result.value(d[0]);
-    const taps = (sequence: TermRows[], rows: number, cols: number): Matrix[] =>
+    const taps = (sequence: LinearTermRows[], rows: number, cols: number): Matrix[] =>
       sequence.map((X) => scaled({ rows, cols, data: Float64Array.from(result.value(X).flat()) }, 1 / lead));
     const monic = result.value(d).map((x) => x / lead);
     if (ny <= nu) return controllerOf(plant, taps(L, nu, ny), taps(N, n, ny), monic);

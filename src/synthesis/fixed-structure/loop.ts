@@ -21,7 +21,7 @@ export function illConditioned(): PeakgainError {
 
 /** The failure of a design whose best loop is not superstable, with the margin of that loop. */
 export function notSuperstable(message: string, margin: number | null, more: object = {}): PeakgainError {
-  return Object.assign(new PeakgainError("infeasible", message), { margin }, more);
+  return new PeakgainError("infeasible", message, { details: { margin, ...more } });
 }
 
 /** The proved peak gain of a loop that should be stable. */

@@ -1,3 +1,4 @@
+export type { LoopDegrees } from "../fixed-order/common-denominator.js";
 export { type FixedOrderDesign, type FixedOrderOptions, synthesizeFixedOrder } from "../fixed-order/synthesize.js";
 export type { MarginCertificate } from "../superstable/best-margin.js";
 export type { GainLimits } from "../superstable/problem.js";

@@ -19,7 +19,7 @@ export interface TradeoffOptions
   points?: number;
 }
 
-export interface CurvePoint extends MultiObjectiveDesign {
+export interface TradeoffPoint extends MultiObjectiveDesign {
   /** The bound on the second term. */
   bound: number;
 }
@@ -38,7 +38,7 @@ const START = 0.02;
  * const curve = await tradeoffCurve(plant, { terms, bounds: [1.5, 1.8, 2.1] });
  * curve.map(({ bound, upper }) => [bound, upper.toFixed(2)]); // => [[1.8, "1.31"], [2.1, "1.00"]]
  */
-export async function tradeoffCurve(plant: Plant, options: TradeoffOptions): Promise<CurvePoint[]> {
+export async function tradeoffCurve(plant: Plant, options: TradeoffOptions): Promise<TradeoffPoint[]> {
   const settings = parseOptions(options, {
     ...specificationChecks(parseDiscretePlant(plant)),
     tolerance: fraction,
@@ -71,7 +71,7 @@ export async function tradeoffCurve(plant: Plant, options: TradeoffOptions): Pro
     return range(points).map((k) => least + room * START ** (1 - k / (points - 1)));
   };
   const bounds = (settings.bounds ?? (await span())).sort((a, b) => a - b);
-  const curve: CurvePoint[] = [];
+  const curve: TradeoffPoint[] = [];
   for (const [k, bound] of bounds.entries()) {
     try {
       curve.push({ ...(await design([first, { ...second, bound }], bounds.length - k)), bound });

@@ -12,7 +12,7 @@ import { robustGain } from "../quadratic/state-feedback.js";
 import { robustPeakDesign } from "../robust/peak.js";
 import { blocksOf, measuresState } from "../robust/plant.js";
 import { plantCopy } from "./copy.js";
-import { type Estimator, type Repair, stableEstimator } from "./hidden.js";
+import { type Estimator, type ScheduledRepair, stableEstimator } from "./hidden.js";
 import { realized } from "./realize.js";
 import { controlLag, copyingParameters, fromCopying, measuringSignal, onLast, unscheduled } from "./structures.js";
 import { isWellPosed } from "./well-posed.js";
@@ -24,13 +24,15 @@ export const STRUCTURES = ["polytopic", "reconstructing", "traditional", "robust
  * - `reconstructing`: a fixed controller reads w0, which a copy of the plant rebuilds.
  * - `traditional`: a fixed controller has a copy of the parameters.
  * - `robust`: the controller ignores them.
+ *
+ * @useDeclaredType
  */
 export type ScheduledStructure = (typeof STRUCTURES)[number];
 
 export interface Candidate {
   readonly controller: Lft;
   readonly upper: number;
-  readonly repair?: Repair;
+  readonly repair?: ScheduledRepair;
   readonly infimum?: number;
   readonly reason?: string;
 }

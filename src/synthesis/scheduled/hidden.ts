@@ -33,12 +33,12 @@ import { isWellPosed } from "./well-posed.js";
  * - `observer`: the part of y that w1 does not reach corrects the copy.
  * - `none`: the copy runs in open loop, and is stable as it is.
  */
-export type Repair = "direct" | "observer" | "none";
+export type ScheduledRepair = "direct" | "observer" | "none";
 
 /** From (w0, y, u) to z0, with hidden dynamics that are proved stable. */
 export interface Estimator {
   readonly system: Realization;
-  readonly repair: Repair;
+  readonly repair: ScheduledRepair;
 }
 
 /** The observer need not be optimal, and a loose one has small gains. */

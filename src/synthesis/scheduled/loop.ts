@@ -35,12 +35,19 @@ import {
 import { isIllPosed } from "./well-posed.js";
 
 export interface ScheduledSimulation {
+  /** z1, as `[time][output]`. */
+  outputs: number[][];
+  /** u, as `[time][control]`. */
+  controls: number[][];
+}
+
+export interface ScheduledSimulationOptions {
   /** As `[time][parameter]`, in the plant's own units. */
   parameters: number[][];
   /** The disturbance as `[time][input]`; zero by default. */
   input?: number[][];
   /** The plant's first state; zero by default. The controller starts from rest. */
-  state?: number[];
+  initialState?: number[];
 }
 
 /** The loop from w1 to z1 and then u, with the plant's states first. */
@@ -106,14 +113,14 @@ export function closeScheduledLoop(plant: Uncertain<Plant>, controller: Schedule
  * @example
  * const plant = { A: [[0]], B: [[1, 1]], C: [[1], [1]], dt: 1, nmeas: 1, ncon: 1, parameters: [{ min: 0, max: 3, A: [[1]] }] };
  * const { controller } = await synthesizeScheduled(plant);
- * const { outputs } = simulateScheduled(plant, controller, { parameters: [[3], [0], [2]], state: [1] });
+ * const { outputs } = simulateScheduled(plant, controller, { parameters: [[3], [0], [2]], initialState: [1] });
  * outputs.map(([z]) => Math.abs(z).toFixed(2)); // => ["1.00", "0.00", "0.00"]
  */
 export function simulateScheduled(
   plant: Uncertain<Plant>,
   controller: ScheduledController,
-  options: ScheduledSimulation,
-): Record<"outputs" | "controls", number[][]> {
+  options: ScheduledSimulationOptions,
+): ScheduledSimulation {
   const [open, K] = parsePair(plant, controller);
   requireDiscrete(K);
   const loop = closedLoop(open, K);
@@ -122,10 +129,14 @@ export function simulateScheduled(
     (of: string) =>
     (value: unknown, name: string): ArrayLike<unknown> =>
       parseList(value, name, of);
-  const { parameters, input, state } = parseOptions(options, {
+  const {
+    parameters,
+    input,
+    initialState: state,
+  } = parseOptions(options, {
     parameters: listOf("rows, one for each sample"),
     input: listOf("rows, one for each sample"),
-    state: (value, name) => parseSized(value, name, open.system.A.rows, "state"),
+    initialState: (value, name) => parseSized(value, name, open.system.A.rows, "state"),
   });
   if (!parameters)
     throw invalid("Give the sequence of parameters as the option parameters, with a row for each sample.");

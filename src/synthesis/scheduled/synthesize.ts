@@ -16,7 +16,7 @@ import {
   type Task,
 } from "./candidates.js";
 import { exportScheduled, type ScheduledController } from "./controller.js";
-import type { Repair } from "./hidden.js";
+import type { ScheduledRepair } from "./hidden.js";
 
 export interface ScheduledOptions extends RobustOptions {
   /** Insists on one structure. By default it is the best that is safe for the plant. */
@@ -33,7 +33,7 @@ export interface ScheduledDesign {
   infimum?: number;
   structure: ScheduledStructure;
   /** For the reconstructing structure: what makes its hidden dynamics stable. */
-  repair?: Repair;
+  repair?: ScheduledRepair;
   /** Why a structure that could have done better was passed over. */
   reason?: string;
 }

@@ -4,7 +4,7 @@ import { build, type Matrix, toRows } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
 import { unlessAborted } from "../attempts.js";
-import type { Sector } from "./law.js";
+import type { LawSector } from "./law.js";
 import { closedLoop, type StatePlant } from "./plant.js";
 
 /** The mean of the sectors' gains as a linear law (Blanchini and Sznaier, section 5). Nothing guarantees it. */
@@ -25,7 +25,7 @@ function gainUnder(plant: StatePlant, dt: number, K: Matrix): Bounds | null {
   }
 }
 
-export function averagedGain(plant: StatePlant, dt: number, sectors: readonly Pick<Sector, "gain">[]): AveragedGain {
+export function averagedGain(plant: StatePlant, dt: number, sectors: readonly Pick<LawSector, "gain">[]): AveragedGain {
   const mean = (i: number, j: number): number =>
     sectors.reduce((sum, { gain }) => sum + gain[i][j], 0) / sectors.length;
   const K = build(plant.B2.cols, plant.A.rows, mean);

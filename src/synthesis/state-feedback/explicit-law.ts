@@ -8,7 +8,7 @@ import { block, type Matrix, toRows, transpose } from "../../linalg/matrix.js";
 import { type Check, integer } from "../../options.js";
 import type { Job } from "../../solvers/job.js";
 import { type CertifiedLaw, checkVertices } from "./certificate.js";
-import { type ExplicitLaw, parseLaw, type Sector } from "./law.js";
+import { type ExplicitLaw, type LawSector, parseLaw } from "./law.js";
 import type { Problem } from "./problem.js";
 
 /** How fine a polytope is made, and how large it may grow. */
@@ -45,7 +45,7 @@ function certified(
   const vertices = block(points, 0, 0, points.rows, n);
   const controls = block(points, 0, n, points.rows, points.cols - n);
   const [perState, perControl] = [units.states, units.controls].map((sizes) => sizes.map((unit) => 1 / unit));
-  const sectors: Sector[] = [];
+  const sectors: LawSector[] = [];
   for (const simplex of simplices) {
     const gain = sectorGain(vertices, controls, simplex.vertices);
     if (!gain) return null;

@@ -13,7 +13,7 @@ interface LawTiming {
 }
 
 /** The cone from the origin over one simplex of the polytope's boundary. */
-export interface Sector {
+export interface LawSector {
   /** Indices into the law's `vertices`, one for each state. */
   vertices: number[];
   /** The row of `F` in whose hyperplane they lie. */
@@ -30,7 +30,7 @@ export interface ExplicitLaw extends LawTiming {
   vertices: number[][];
   /** The control at each vertex. */
   controls: number[][];
-  sectors: Sector[];
+  sectors: LawSector[];
 }
 
 /** Writes x as the sum of w[j] generators[j], with the least largest |w[j]|, and sums the controls alike. */
@@ -65,7 +65,7 @@ export interface PointLaw extends Parsed {
 export interface ParsedExplicit extends PointLaw {
   readonly form: "sectors";
   readonly F: Matrix;
-  readonly sectors: readonly Omit<Sector, "gain">[];
+  readonly sectors: readonly Omit<LawSector, "gain">[];
   /** The gains of the sectors, one after the other. */
   readonly gains: Float64Array;
   readonly fan: Fan;

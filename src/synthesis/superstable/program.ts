@@ -4,7 +4,7 @@ import { at, build, type Matrix, range, toRows } from "../../linalg/matrix.js";
 import { staticGain } from "../../linalg/realization.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import type { Partitioned } from "../../model/plant.js";
-import { Affine, type Term } from "../../solvers/affine.js";
+import { Affine, type LinearTerm } from "../../solvers/affine.js";
 import { LinearModel } from "../../solvers/builder.js";
 import type { LinearResult } from "../../solvers/linear-result.js";
 import { illConditioned, withFeedthrough } from "../fixed-structure/loop.js";
@@ -16,7 +16,7 @@ export function marginTerms(
   lp: LinearModel,
   X: readonly Affine[][],
   discrete: boolean,
-  unit: (state: number) => Term = () => 1,
+  unit: (state: number) => LinearTerm = () => 1,
 ): { margin: Affine; sizes: Affine[] }[] {
   return X.map((row, i) => {
     const sizes = row.map((entry, j) => (discrete || i !== j ? lp.abs(entry) : entry));
@@ -24,7 +24,7 @@ export function marginTerms(
   });
 }
 
-function gainTerms(lp: LinearModel, { min, max }: Limits, unit: (column: number) => Term): Affine[][] {
+function gainTerms(lp: LinearModel, { min, max }: Limits, unit: (column: number) => LinearTerm): Affine[][] {
   return range(min.rows).map((i) =>
     range(min.cols).map((j) => {
       const [low, high, one] = [at(min, i, j), at(max, i, j), Affine.of(unit(j))];
@@ -44,7 +44,7 @@ function gainTerms(lp: LinearModel, { min, max }: Limits, unit: (column: number)
 export class GainProgram {
   readonly lp = new LinearModel();
   readonly Y: Affine[][];
-  readonly unit: (state: number) => Term;
+  readonly unit: (state: number) => LinearTerm;
   readonly #problem: StaticProblem;
 
   constructor(problem: StaticProblem, units: "one" | "common" | "each" = "one") {

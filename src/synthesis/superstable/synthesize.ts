@@ -104,7 +104,7 @@ const DESIGNS = {
  * A matrix is superstable if every row has a positive margin: 1 less its absolute sum, or in continuous time the amount
  * by which the diagonal entry, negated, exceeds the sum of the others (Polyak and Shcherbakov, "Superstable Linear
  * Control Systems. II. Design"). Linear programs find the gain, to 1e-7 or better, and every figure is recomputed from
- * it. If no gain is superstable the error is `infeasible`, with the best `margin` and its `certificate` as fields.
+ * it. If no gain is superstable the error is `infeasible`, with the best `margin` and its `certificate` in its `details`.
  *
  * A system without `nmeas` and `ncon` is all controls and measurements, and `nmeas` 0 feeds back the state.
  *

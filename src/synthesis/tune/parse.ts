@@ -13,14 +13,14 @@ import { stateSpaceFamily } from "./state-space.js";
 import type { Family } from "./structure.js";
 
 /** A pattern has 1 or true for each entry that is tuned, and 0 or false for each that is zero. */
-type Pattern = (number | boolean)[][];
+export type TuningPattern = (number | boolean)[][];
 
 export type ControllerStructure =
   | PidType
   /** The pattern is that of each matrix of gains, as `[control][measurement]`. The type is `"gain"` by default. */
-  | { type?: PidType; pattern?: Pattern }
+  | { type?: PidType; pattern?: TuningPattern }
   /** The pattern is that of [A B; C D]. */
-  | { order: number; strictlyProper?: boolean; pattern?: Pattern }
+  | { order: number; strictlyProper?: boolean; pattern?: TuningPattern }
   | ((parameters: number[]) => System);
 
 const MAX_PARAMETERS = 200;

@@ -26,7 +26,7 @@ export interface TunedDesign extends Design {
   /** The rate that it had to reach. */
   minDecay: number;
   /** What else held the search back, or let it run away. */
-  notes: string[];
+  warnings: string[];
 }
 
 /** Starts that end within this share of the best are polished too, up to three of them. */
@@ -96,7 +96,7 @@ export async function solveTask(task: Task, job: Job): Promise<TunedDesign> {
       stationary: final.settled,
       decay: point.decay < Infinity ? point.decay / second : null,
       minDecay: task.minDecay ?? problem.minDecay / second,
-      notes: notesOn(task, problem, final, job),
+      warnings: notesOn(task, problem, final, job),
     };
   }
   throw noFeasiblePoint(task, problem, ranked[0], count, job);

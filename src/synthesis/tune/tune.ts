@@ -118,6 +118,6 @@ export async function tune(input: Plant, options: TuneOptions): Promise<TuneResu
     return { ...design, lower: await unstructuredBound(task, job, signal) };
   } catch (error) {
     if (!(error instanceof PeakgainError) || error.code === "aborted") throw error;
-    return { ...design, notes: [...design.notes, `There is no lower bound. ${error.message}`] };
+    return { ...design, warnings: [...design.warnings, `There is no lower bound. ${error.message}`] };
   }
 }

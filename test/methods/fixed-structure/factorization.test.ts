@@ -36,7 +36,8 @@ test.each(["factorization-example-1", "factorization-example-2"])("%s", async (i
       ["columns", expected.method3],
     ]) {
       const outcome = await (async () => factorizationBound(firFactors(form, { method })))().catch((error) => error);
-      expectSameNumbers([outcome.normN, outcome.normD], [wanted.normN, wanted.normD], 1e-8);
+      const { normN, normD } = outcome.details ?? outcome;
+      expectSameNumbers([normN, normD], [wanted.normN, wanted.normD], 1e-8);
       if (wanted.bound === null) expect(outcome.code).toBe("inconclusive");
       else {
         const values = [wanted.bound, wanted.entrywiseBound, expected.gain];
@@ -118,7 +119,8 @@ test("every method factors random systems on both sides, and every bound is abov
       ]) {
         expectFactors(system, factors);
         const outcome = await (async () => factorizationBound(factors))().catch((error) => error);
-        if (outcome instanceof Error) expect([outcome.code, outcome.normD >= 1]).toEqual(["inconclusive", true]);
+        if (outcome instanceof Error)
+          expect([outcome.code, outcome.details.normD >= 1]).toEqual(["inconclusive", true]);
         else expectNear(outcome.gain.upper, upper);
       }
       expectNear(factorizationBound(best).bound, upper, 1e-3);
@@ -157,7 +159,7 @@ test("the bound is exact for a finite or a nonnegative response", () => {
   };
   const result = factorizationBound(firFactors(system, { method: "common" }));
   expect(result.exact).toBe(true);
-  expectSameNumbers([result.upper, positiveSystemGain(system), peakGain(system).upper], [14, 14, 14], 1e-9);
+  expectSameNumbers([result.upper, positiveSystemGain(system).gain, peakGain(system).upper], [14, 14, 14], 1e-9);
 });
 
 test("refusals", async () => {

@@ -224,7 +224,7 @@ describe("designs for one input and one output", () => {
     const [swapped, right] = degrees.map(([num, den]) => ({ objective, degrees: { num, den } }));
     const error = await failureOf(superstabilizeSiso({ b, a }, swapped));
     expect(error).toMatchObject({ code: "infeasible", message: expect.stringMatching(/least that work/) });
-    expectNear(1 - error.margin, expected.q[0]);
+    expectNear(1 - error.details.margin, expected.q[0]);
     const design = await superstabilizeSiso({ b, a }, right);
     expectPlainData(design);
     expectNear(1 - design.margin, expected.q[1]);

@@ -19,7 +19,7 @@ describe("toeplitzDistance", () => {
   test("the example of section 2.10", async () => {
     const result = await toeplitzDistance(a, b, { tolerance: 1e-9 });
     expectTight(result, expected.optimum, 1e-7);
-    expect(result).toMatchObject({ length: expected.length, unstableRoots: 5 });
+    expect(result).toMatchObject({ samples: expected.length, unstableRoots: 5 });
     const support = range(result.residual.length).filter((k) => Math.abs(result.residual[k]) > 1e-9);
     expect(support).toEqual(expected.support);
     expectSameNumbers(
@@ -31,14 +31,14 @@ describe("toeplitzDistance", () => {
   });
 
   test.each(expected.sections)("its section of length $k", async ({ k, d }) => {
-    const { section, upper, converged } = await toeplitzDistance(a, b, { length: k });
+    const { section, upper, converged } = await toeplitzDistance(a, b, { samples: k });
     expectSameNumbers([section, upper], [d, d], 1e-7);
     expect(converged).toBe(k >= 36);
   });
 
   test("with stable roots a section is no bound, and the error estimate is one", async () => {
     const symbol = polynomialProduct([-0.5, 1], [1, -0.8]);
-    const short = await toeplitzDistance(symbol, [1, 2, 3, 4], { length: 2 });
+    const short = await toeplitzDistance(symbol, [1, 2, 3, 4], { samples: 2 });
     expect(short.section).toBeLessThan(short.lower);
     expect(short.errorEstimate).toBeGreaterThanOrEqual(oneNorm(short.residual));
     expectTight(await toeplitzDistance(symbol, [1, 2, 3, 4]), 1 + 1 + 0.75 + 0.5);
@@ -72,7 +72,7 @@ describe("toeplitzDistance", () => {
 
   test("bad input", async () => {
     await expectRejection(toeplitzDistance([0], [1]), "invalid-input", /zero polynomial/);
-    await expectRejection(toeplitzDistance(a, b, { length: 3 }), "invalid-input", /length must be .* from 5/);
+    await expectRejection(toeplitzDistance(a, b, { samples: 3 }), "invalid-input", /samples must be .* from 5/);
     await expectRejection(toeplitzDistance(a, b, { k: 3 }), "invalid-input", /Unknown option/);
     await expectRejection(toeplitzDistance(a, b, { signal: AbortSignal.abort() }), "aborted", /aborted/);
   });
@@ -116,7 +116,7 @@ describe("the matrix problem of section 3.7", () => {
   });
 
   test("existence", () => {
-    expect(polynomialMatchingExists({ U, V })).toEqual({ exists: true, angles: { U: [], V: [] } });
+    expect(polynomialMatchingExists({ U, V })).toEqual({ guaranteed: true, angles: { U: [], V: [] } });
     const pair = { re: Math.cos(1), im: Math.sin(1) };
     const repeated = fromRoots([
       { ...pair, multiplicity: 3 },
@@ -127,7 +127,7 @@ describe("the matrix problem of section 3.7", () => {
     const factor = fromRoots([pair]);
     const dropping = U.map((row, i) => row.map((entry) => (i === 0 ? polynomialProduct(entry, factor, [1e9]) : entry)));
     expectSameNumbers(polynomialMatchingExists({ U, V: dropping }).angles.V, [1], 1e-9);
-    expect(polynomialMatchingExists({ U: [...dropping, [[1], [0, 1]]] }).exists).toBe(true);
+    expect(polynomialMatchingExists({ U: [...dropping, [[1], [0, 1]]] }).guaranteed).toBe(true);
     expect(polynomialMatchingExists({ U: [U[0]], V: [V[0], V[0]] }).angles).toEqual({ U: null, V: null });
   });
 });

@@ -169,27 +169,27 @@ describe("simulateQuantized", () => {
   ])("%s, offset removed: %s, comes close to its bound and keeps to it", (quantizer, removeOffset) => {
     const sensor = { step: 0.5, quantizer, removeOffset };
     const bound = quantizedPeak(continuous, digital, sensor);
-    const { output, control } = simulateQuantized(continuous, digital, { ...start, ...sensor, substeps: 8 });
-    expect(peakOf(output.slice(8 * 300))).toBeLessThanOrEqual(bound.upper);
-    expect(peakOf(output.slice(8 * 300))).toBeGreaterThan(0.9 * bound.upper);
-    expect(peakOf(control.slice(300))).toBeLessThanOrEqual(peakOf(bound.controls.map(Object.values)));
+    const { outputs, controls } = simulateQuantized(continuous, digital, { ...start, ...sensor, substeps: 8 });
+    expect(peakOf(outputs.slice(8 * 300))).toBeLessThanOrEqual(bound.upper);
+    expect(peakOf(outputs.slice(8 * 300))).toBeGreaterThan(0.9 * bound.upper);
+    expect(peakOf(controls.slice(300))).toBeLessThanOrEqual(peakOf(bound.controls.map(Object.values)));
   });
 
   test("the signals satisfy the equations of the loop", () => {
     const options = { step: 0.5, quantizer: "floor" };
     const run = simulateQuantized(continuous, digital, { ...options, removeOffset: true, samples: 30, substeps: 3 });
-    const atSamples = run.output.filter((_, k) => k % 3 === 0);
+    const atSamples = run.outputs.filter((_, k) => k % 3 === 0);
     expect(quantizeSignal(atSamples, options).readings).toEqual(run.readings);
     expectSameNumbers(
-      run.control,
+      run.controls,
       simulate(
         digital,
         run.readings.map(([v]) => v + 0.25),
       ),
       1e-12,
     );
-    const held = run.control.flatMap((u) => [u, u, u]);
-    expectSameNumbers(run.output, simulate(continuous, held, { times: run.times }), 1e-9);
+    const held = run.controls.flatMap((u) => [u, u, u]);
+    expectSameNumbers(run.outputs, simulate(continuous, held, { times: run.times }), 1e-9);
   });
 
   test("refusals", () => {

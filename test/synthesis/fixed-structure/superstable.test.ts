@@ -38,8 +38,9 @@ async function bestMargin(systems) {
     expectNear(Math.min(...loops.flatMap((A) => margins(A, systems[0].dt))), outcome.margin, 1e-9);
     expect(outcome.gain.lower).toBeLessThanOrEqual(1 / outcome.margin);
   }
-  if (outcome.optimum !== null) expectCertifies(outcome.certificate, systems, outcome.margin);
-  return outcome;
+  const best = outcome.details ?? outcome;
+  if (best.optimum !== null) expectCertifies(best.certificate, systems, best.margin);
+  return best;
 }
 
 /** The box is invariant, row by row, and bounds the true gain. */
@@ -73,7 +74,7 @@ describe("the margin", () => {
     const outcome = await bestMargin(systems);
     const margin = expected.sigma ?? expected.margin ?? 1 - expected.q;
     expectNear(outcome.margin, margin);
-    expect(outcome instanceof Error).toBe(margin <= 0);
+    expect("controller" in outcome).toBe(margin > 0);
   });
 
   test("a row that no control reaches is named", () =>
@@ -89,7 +90,7 @@ describe("the margin", () => {
       const system = { A, B: random.rows(n, m), C, dt };
       const other = { ...system, A: A.map((row) => row.map((x) => x + (0.1 * random.normal()) / n)) };
       const outcome = await bestMargin(trial % 5 === 0 ? [system, other] : [system]);
-      if (outcome instanceof Error) continue;
+      if (!outcome.controller) continue;
       const [pole] = poles({ ...system, A: closed(system, outcome.controller.D) });
       expect(dt > 0 ? Math.hypot(pole.re, pole.im) - 1 : pole.re).toBeLessThanOrEqual(1e-6 - outcome.margin);
     }
@@ -106,7 +107,9 @@ describe("the margin", () => {
       C: system.C.map((row, i) => row.map((x) => x / units[i])),
       dt: 0,
     };
-    const [plain, odd] = await Promise.all([system, scaled].map((s) => synthesizeSuperstable(s).catch((e) => e)));
+    const [plain, odd] = await Promise.all(
+      [system, scaled].map((s) => synthesizeSuperstable(s).catch((e) => e.details)),
+    );
     expectNear(odd.margin, 1e-6 * plain.margin);
   });
 

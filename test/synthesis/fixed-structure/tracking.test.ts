@@ -110,7 +110,7 @@ test("with feedthrough, no error at all needs an infinite gain", async () => {
 test("degrees that are too low name the least that work", async () => {
   const error = await failureOf(synthesizeTracking(PLANT, { degrees: { f: 0, g: 0 } }));
   expect(error).toMatchObject({ code: "infeasible", message: expect.stringMatching(/work are f = 2 and g = 2/) });
-  expect(error.margin).toBeLessThan(0);
+  expect(error.details.margin).toBeLessThan(0);
   await expectRejection(synthesizeTracking(PLANT, { degrees: { f: 1, g: 1 } }), "infeasible", /g = 2, .* of order 3/);
 });
 

@@ -86,7 +86,7 @@ describe("the missile", () => {
     expect(repair).toBe("observer");
     // The open loop grows as exp(2.26 t) under this switching.
     const parameters = Array.from({ length: 3000 }, (_, k) => [-1, k % 57 < 39 ? -1 : 1]);
-    const { outputs } = simulateScheduled(plant, controller, { parameters, state: [1, -1, 0.1, 0] });
+    const { outputs } = simulateScheduled(plant, controller, { parameters, initialState: [1, -1, 0.1, 0] });
     expect(Math.abs(outputs.at(-1)[0])).toBeLessThan(1e-9);
     expectGuarantee(plant, { controller, upper }, "peak", 3000);
   }, 60_000);
@@ -284,7 +284,7 @@ describe("running a controller", () => {
       [x, state] = [open.state, control.state];
       return { z: open.output.slice(0, 2), u: control.u };
     });
-    const { outputs, controls } = simulateScheduled(plant, controller, { parameters, input, state: first });
+    const { outputs, controls } = simulateScheduled(plant, controller, { parameters, input, initialState: first });
     expectSameNumbers(
       outputs,
       steps.map(({ z }) => z),

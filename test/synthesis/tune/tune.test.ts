@@ -48,7 +48,7 @@ describe("the cases", () => {
         terms,
         ...help,
       });
-      expect(design).toMatchObject({ optimum: "local", stationary: true, notes: [] });
+      expect(design).toMatchObject({ optimum: "local", stationary: true, warnings: [] });
       expectClose(design.upper, expected.optimum, 1e-6);
       if (hinfBound) expect(design.terms[1].value).toBeLessThanOrEqual(hinfBound);
     }
@@ -106,14 +106,14 @@ describe("a PID on process plants", () => {
   });
 
   test("minDecay holds the movable modes, and not the weight's", async () => {
-    const { controller, decay, notes } = await tune(process, { structure: "pid", minDecay: 0.6 });
+    const { controller, decay, warnings } = await tune(process, { structure: "pid", minDecay: 0.6 });
     const rates = poles(closeLoop(process, controller))
       .map(({ re }) => -re)
       .sort((a, b) => a - b);
     expectClose(rates[0], 0.004, 1e-9);
     expect(rates[1]).toBeGreaterThanOrEqual(0.6);
     expectClose(decay, 0.6, 1e-5);
-    expect(notes.join()).toMatch(/held at minDecay/);
+    expect(warnings.join()).toMatch(/held at minDecay/);
   });
 
   test("the default decay rate gives way to a slow zero", async () => {
@@ -135,17 +135,17 @@ describe("a PID on process plants", () => {
 
   test("the filter does not turn into a second integrator of huge gains", async () => {
     const plant = mixedSensitivity(tf([1], [1, 1]), { w1: tf([1], [1, 0.002, 1e-6]), w2: 0.1 });
-    const { parameters, notes } = await tune(plant, { structure: "pid", starts: 4 });
+    const { parameters, warnings } = await tune(plant, { structure: "pid", starts: 4 });
     expect(parameters[3]).toBeCloseTo(5, 9);
-    expect(notes.join()).toMatch(/tf is at its default largest/);
+    expect(warnings.join()).toMatch(/tf is at its default largest/);
   });
 
   test("an optimum at infinite gain is said to be so", async () => {
-    const { notes } = await tune(mixedSensitivity(tf([1], [1, 1]), { w1: tf([1], [1, 0.01]) }), {
+    const { warnings } = await tune(mixedSensitivity(tf([1], [1, 1]), { w1: tf([1], [1, 0.01]) }), {
       structure: "pi",
       starts: 2,
     });
-    expect(notes.join()).toMatch(/at infinity/);
+    expect(warnings.join()).toMatch(/at infinity/);
   });
 });
 
@@ -366,7 +366,7 @@ describe("failures", () => {
       timeLimit: 0.2,
       onProgress: (report) => reports.push(report),
     });
-    expect([design.stationary, design.notes[0], reports.at(-1).upper]).toEqual([
+    expect([design.stationary, design.warnings[0], reports.at(-1).upper]).toEqual([
       false,
       "The time limit was reached.",
       design.upper,
