@@ -1,11 +1,12 @@
-// l1 synthesis beside its final linear program in cvxpy and in native HiGHS.
+// l1 synthesis beside its final linear programs in cvxpy and in native HiGHS.
 import { readFileSync } from "node:fs";
 import { type Plant, synthesizeL1 } from "../../src/index.js";
 import { toRows, withRows } from "../../src/linalg/matrix.js";
 import { markovParameters } from "../../src/linalg/sequence.js";
 import { parsePlant } from "../../src/model/plant.js";
 import { Job } from "../../src/solvers/job.js";
-import { matchingProblem } from "../../src/synthesis/l1/matching.js";
+import { lowerBound } from "../../src/synthesis/l1/certificate.js";
+import { type Matching, matchingProblem, tapLimit } from "../../src/synthesis/l1/matching.js";
 import { rounds } from "../../src/synthesis/l1/rounds.js";
 import { stabilizingGains } from "../../src/synthesis/stabilize.js";
 import { youlaFactors } from "../../src/synthesis/youla.js";
@@ -14,39 +15,36 @@ import { peer } from "../python.js";
 import { duration, geometricMean, printHeader, printRow, ratio, requireAgreement, timeAsync } from "../timing.js";
 
 /** The seconds after which a peer is stopped. Its ratio is then a lower limit. */
-const LIMIT = 15;
+const LIMIT = 10;
+/** Clarabel looks at its clock too seldom to be given more taps than this. */
+const MOST_TAPS = { clarabel: 300, highs: Infinity };
 
-/** The upper-bound Toeplitz program at the first of our horizons that reaches our cost, or at 300 taps if that is less. */
-async function finalProgram(
-  input: Plant,
-  upper: number,
-  tolerance: number,
-): Promise<{ unit: number; taps: number; data: object }> {
-  const plant = parsePlant(input);
-  const problem = matchingProblem(youlaFactors(plant, stabilizingGains(plant)), 1e-3 * tolerance);
-  const { T, H, tail, unit, U } = problem;
-  let taps = 0;
-  for await (const { q, estimate } of rounds(problem, tolerance, new Job({}))) {
-    taps = Math.min(q.rows, 300);
-    if (estimate <= upper * (1 + tolerance)) break;
+/** The first of our horizons at which both bounds meet the tolerance. */
+async function finalTaps(problem: Matching, tolerance: number): Promise<number> {
+  for await (const { q, estimate, certificate } of rounds(problem, tolerance, new Job({}))) {
+    if (certificate && lowerBound(certificate) >= (1 - tolerance) * estimate) return q.rows;
   }
-  const markov = toRows(markovParameters(T, tail)).map((row) => toRows({ ...T.D, data: Float64Array.from(row) }));
-  return {
-    unit,
-    taps,
-    data: { markov, response: toRows(withRows(H, Math.max(H.rows, taps + tail))), outputs: U.D.rows, taps },
-  };
+  throw new Error("The gap did not close.");
 }
 
-async function synthesisRow(name: string, plant: Plant, tolerance: number): Promise<number[]> {
-  const { lower, upper, controller } = await synthesizeL1(plant, { tolerance });
-  const ours = await timeAsync(() => synthesizeL1(plant, { tolerance }));
-  const { unit, taps, data } = await finalProgram(plant, upper, tolerance);
-  const peers = ["clarabel", "highs"].map((solver) => {
-    const { value, seconds } = peer<{ value: number | null; seconds: number }>("l1", solver, { ...data, limit: LIMIT });
-    if (value !== null)
-      requireAgreement(`${name} in ${solver}`, upper, unit * value, Math.max(1e-5, 1 - lower / upper));
-    const more = value === null ? "over " : "";
+function programData({ T, H, tail, U }: Matching, taps: number): object {
+  const markov = toRows(markovParameters(T, tail)).map((row) => toRows({ ...T.D, data: Float64Array.from(row) }));
+  return { markov, response: toRows(withRows(H, Math.max(H.rows, taps + tail))), outputs: U.D.rows, taps };
+}
+
+async function synthesisRow(name: string, input: Plant, tolerance: number): Promise<number[]> {
+  const { upper, controller } = await synthesizeL1(input, { tolerance });
+  const ours = await timeAsync(() => synthesizeL1(input, { tolerance }));
+  const plant = parsePlant(input);
+  const problem = matchingProblem(youlaFactors(plant, stabilizingGains(plant)), 1e-3 * tolerance);
+  const taps = await finalTaps(problem, tolerance);
+  const peers = Object.entries(MOST_TAPS).map(([solver, most]) => {
+    const box = solver === "highs" ? { box: tapLimit(problem, taps) } : {};
+    const data = { ...programData(problem, Math.min(taps, most)), ...box, limit: LIMIT };
+    const { value: bounds, seconds } = peer<{ value: (number | null)[]; seconds: number }>("l1", solver, data);
+    for (const bound of bounds.filter((value) => value !== null))
+      requireAgreement(`${name} in ${solver}`, upper, problem.unit * bound, Math.max(1e-5, 2 * tolerance));
+    const more = bounds.includes(null) ? "over " : "";
     return { factor: seconds / ours, cells: [more + duration(seconds), more + ratio(seconds / ours)] };
   });
   const sizes = [tolerance.toExponential(), `${taps}`, `${controller.A.length}`];
@@ -55,7 +53,7 @@ async function synthesisRow(name: string, plant: Plant, tolerance: number): Prom
 }
 
 printHeader(
-  "synthesizeL1, beside its final upper-bound program alone:",
+  "synthesizeL1, beside its final upper-bound program in cvxpy, and its final pair of programs in HiGHS:",
   ...["Plant", "Tolerance", "Taps", "Order", "peakgain", "cvxpy, Clarabel", "Ratio", "Native HiGHS", "Ratio"],
 );
 const plants: { id: string; plant: Plant }[] = JSON.parse(readFileSync(`${ROOT}test/fixtures/optima.json`, "utf8"));
