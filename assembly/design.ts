@@ -11,6 +11,7 @@ export { minimaxStep } from "./gradients/step";
 export { sweepSubintervals } from "./lifting/sweep";
 export { exponential } from "./linalg/exponential";
 export { riccati, stabilizingGain } from "./linalg/riccati";
+export { inputNormal } from "./lp/input-normal";
 export { interiorPoint } from "./lp/interior-point";
 export { toeplitzProgram } from "./lp/toeplitz";
 export { divideByFourier } from "./polynomial/fourier-division";

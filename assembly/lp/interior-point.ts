@@ -7,10 +7,10 @@
 import { create, mark, release } from "../arena";
 import { now } from "../host";
 import { solve } from "../linalg/lu";
-import { addScaled, block, copy, filled, Matrix, rowRange, scaled, setBlock, view, zeros } from "../linalg/matrix";
-import { addProduct, multiply, timesTranspose, transposeTimes } from "../linalg/product";
+import { addScaled, copy, filled, Matrix, rowRange, scaled, setBlock, view, zeros } from "../linalg/matrix";
+import { addProduct, timesTranspose, transposeTimes } from "../linalg/product";
 import { dot, sumOfAbsolutes } from "../linalg/vector";
-import { System } from "../response/system";
+import { InputNormal } from "./input-normal";
 import { Stagewise, stagewise } from "./stagewise";
 
 /** Written by src/engine as consecutive doubles. */
@@ -32,7 +32,7 @@ export class Point {
   q!: Matrix;
   primal!: Matrix;
   dual!: Matrix;
-  /** gamma, the iterations so far, 1 once the iteration has ended, and 1 once it needs the square-root form. */
+  /** gamma, the iterations so far, and 1 once the iteration has ended. */
   facts!: Matrix;
   /** The gradient of the tail's charge at a zero state, kept because it costs a pass over all of H. */
   pull!: Matrix;
@@ -45,7 +45,7 @@ function emptyPoint(taps: i32, inputs: i32, pairs: i32): Point {
   point.q = zeros(taps, inputs);
   point.primal = zeros(1, pairs);
   point.dual = zeros(1, pairs);
-  point.facts = zeros(1, 4);
+  point.facts = zeros(1, 3);
   return point;
 }
 
@@ -81,7 +81,7 @@ class Newton {
     const size = this.H.size;
     const width = this.H.cols / this.outputs;
     this.solver.forward(null, point.q, this.mismatch);
-    this.terminal = addProduct(copy(point.pull), 1, block(this.solver.inner, 0, point.q.cols, 1, this.X.cols), this.X);
+    this.terminal = addProduct(copy(point.pull), 1, this.solver.state, this.X);
     const roots = zeros(this.H.rows, this.H.cols);
     const tilts = zeros(this.H.rows, this.H.cols);
     const curvatures = zeros(1, this.outputs);
@@ -198,17 +198,6 @@ class Newton {
   }
 }
 
-/** The sum of H_(taps + k) C A^k. */
-function tailGradient(T: System, H: Matrix, taps: i32): Matrix {
-  const sum = zeros(1, T.A.rows);
-  for (let k = H.rows - 1; k >= taps; k--) {
-    const start = mark();
-    setBlock(sum, 0, 0, addProduct(multiply(sum, T.A), 1, rowRange(H, k, 1), T.C));
-    release(start);
-  }
-  return sum;
-}
-
 /** A point that meets every linear constraint, with q = 0 and G = 0. */
 function startingPoint(H: Matrix, inputs: i32, outputs: i32): Point {
   const size = H.size;
@@ -228,35 +217,28 @@ function startingPoint(H: Matrix, inputs: i32, outputs: i32): Point {
 }
 
 /**
- * Iterates on the program for the system T, whose observability Gramian is Z'Z, and the response H of norm about 1,
- * one row a sample and at least as long as the taps. An iteration costs about 4 n^3 flops a tap.
+ * Iterates on the program for the system T and the response H of norm about 1, one row a sample and at least as long
+ * as the taps.
  */
-export function interiorPoint(
-  T: System,
-  Z: Matrix,
-  H: Matrix,
-  resume: Point | null,
-  settings: InteriorSettings,
-): Point {
+export function interiorPoint(T: InputNormal, H: Matrix, resume: Point | null, settings: InteriorSettings): Point {
   const taps = i32(settings.taps);
   const newton = create<Newton>();
-  const terminal = scaled(Z, sqrt(settings.tailWeight));
-  newton.solver = stagewise(T, terminal, taps, settings.ridge, resume !== null && resume.facts.item(3) !== 0);
+  const solver = stagewise(T, scaled(T.Z, sqrt(settings.tailWeight)), taps, i32(settings.outputs), settings.ridge);
+  newton.solver = solver;
   newton.H = rowRange(H, 0, taps);
   newton.outputs = i32(settings.outputs);
-  newton.X = transposeTimes(terminal, terminal);
+  newton.X = transposeTimes(solver.terminal, solver.terminal);
   newton.mismatch = zeros(taps, H.cols);
   newton.ratios = zeros(newton.H.size, 2);
   newton.weights = zeros(1, newton.H.size);
-  newton.sensitivities = zeros(newton.outputs, taps * T.D.cols);
-  const point = resume ? resume : startingPoint(newton.H, T.D.cols, newton.outputs);
-  if (!resume) point.pull = scaled(tailGradient(T, H, taps), settings.tailWeight);
+  newton.sensitivities = zeros(newton.outputs, taps * solver.inputs);
+  const point = resume ? resume : startingPoint(newton.H, solver.inputs, newton.outputs);
+  if (!resume) point.pull = scaled(solver.tailGradient(H, taps), settings.tailWeight);
   do {
     const gap = dot(point.primal.size, point.primal.data, point.dual.data);
     const start = mark();
     const ended = gap <= settings.gap || point.facts.item(1) >= MAX_ITERATIONS || !newton.iterate(point, gap);
     release(start);
-    if (!newton.solver.normal) point.facts.setItem(3, 1);
     point.facts.add(0, ended ? 2 : 1, 1);
   } while (point.facts.item(2) === 0 && now() < settings.pause);
   return point;

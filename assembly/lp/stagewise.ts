@@ -1,66 +1,120 @@
 // Weighted least squares over the inputs of a linear system, in time linear in the number of samples.
-import { create, mark, release } from "../arena";
-import { clear, Matrix, setBlock, transpose, view, zeros } from "../linalg/matrix";
-import { addProduct, addRowTimes } from "../linalg/product";
-import { triangularize } from "../linalg/qr";
-import { axpy, bytes, copyVector, dot } from "../linalg/vector";
-import { System } from "../response/system";
-import { NormalForm, normalForm } from "./normal-form";
-
-/** Below this many states and inputs, the normal form saves nothing. */
-const LEAST_FOR_NORMAL_FORM = 12;
+import { create } from "../arena";
+import { assign, clear, Matrix, setBlock, uninitialized, zeros } from "../linalg/matrix";
+import { bytes, clearVector, laneSum, scaleInto } from "../linalg/vector";
+import { Chain, chainOf } from "./chain";
+import { fold } from "./fold";
+import { InputNormal } from "./input-normal";
 
 /**
  * Minimises sum_k (y_k' W_k y_k / 2 + g_k' y_k) + ||Z x_N||^2 / 2 + p' x_N over the inputs q_k of a system at rest,
- * by the Riccati recursion in square-root form, which stands weights that span 24 orders of magnitude.
+ * by the Riccati recursion in square-root form, which stands weights that span 24 orders of magnitude. All rows are
+ * over (q, x), and as long as the chain asks.
  */
 @unmanaged
 export class Stagewise {
-  states: i32;
   inputs: i32;
-  outputs: i32;
-  /** [D C; B A] and its transpose. */
-  S!: Matrix;
-  St!: Matrix;
-  /** [B A]'. */
-  dynamics!: Matrix;
-  /** Z', padded to a square. */
+  /** The inputs and states together, and that rounded up to a multiple of four. */
+  size: i32;
+  padded: i32;
+  chain!: Chain;
+  /** [D C]. */
+  readout!: Matrix;
+  /** The triangular factor of the terminal cost. Its first `inputs` rows are zero. */
   terminal!: Matrix;
   /** The square root of a weight on the inputs that keeps the problem definite, or zero. */
   ridge: f64;
-  /** For each sample, the first `inputs` rows of the upper triangular factor over (q, x). */
-  factors!: Matrix;
-  /** Null once it has failed, as the weights spread. */
-  normal: NormalForm | null = null;
-  work!: Matrix;
+  /** For each sample, the first `inputs` rows of the triangular factor, divided by their pivots and without them. */
+  gains!: Matrix;
+  inversePivots!: Matrix;
   cost!: Matrix;
-  product!: Matrix;
-  /** A row (y, x) and a row (q, x). */
-  outer!: Matrix;
-  inner!: Matrix;
+  weighted!: Matrix;
+  column!: Matrix;
+  /** One row for `forward`, and one for each share of the gradient in `backward`. */
+  state!: Matrix;
+  costates!: Matrix;
 
-  /** Factors the problem for the square roots of the weights, one row a sample. About 4 n^3 flops a sample. */
+  /**
+   * Factors the problem for the square roots of the weights, one row a sample. [B A] is triangular, so the factor stays
+   * so in a step, and a sample takes about (2 outputs + 4 inputs) size^2 flops.
+   */
   factor(roots: Matrix): void {
-    const normal = this.normal;
-    if (normal ? normal.factor(roots, this.ridge, this.factors) : false) return;
-    this.normal = null;
-    const n = this.states;
     const m = this.inputs;
-    const r = this.outputs;
-    const work = this.work;
-    setBlock(this.cost, 0, 0, this.terminal);
-    for (let k = roots.rows - 1; k >= 0; k--) {
-      addProduct(clear(this.product), 1, this.dynamics, this.cost);
-      clear(work);
-      for (let i = 0; i < m + n; i++) {
-        for (let j = 0; j < r; j++) work.set(i, j, this.St.get(i, j) * roots.get(k, j));
-        copyVector(n, this.product.row(i), work.at(i, r));
-        if (i < m && this.ridge > 0) work.set(i, r + n + i, this.ridge);
+    const size = this.size;
+    const padded = this.padded;
+    const chain = this.chain;
+    const readout = this.readout;
+    const weighted = this.weighted;
+    const stride = bytes(readout.cols);
+    const cost = assign(this.cost, this.terminal);
+    for (let k = roots.rows - 1, top = 0; k >= 0; k--) {
+      // The rows of the states become the first ones, and those of the inputs, which are zero, the last.
+      top = top + m >= size ? top + m - size : top + m;
+      for (let t = 0; t < chain.count; t++) {
+        const rows = min(size - m, (t + 1) * chain.advance);
+        for (let j = 0, i = top; j < rows; j++, i = i + 1 === size ? 0 : i + 1)
+          chain.turn(chain.blocks, t, cost.row(i));
       }
-      triangularize(work);
-      for (let j = 0; j < m; j++) for (let i = j; i < m + n; i++) this.factors.set(k, j * (m + n) + i, work.get(i, j));
-      for (let i = 0; i < n; i++) copyVector(n, work.at(m + i, m), this.cost.row(i));
+      for (let i = 0, from = readout.data, to = weighted.data; i < readout.rows; i++, from += stride, to += stride) {
+        const root = roots.get(k, i);
+        inline.always(scaleInto(padded, root, from, to));
+      }
+      for (let i = readout.rows; i < weighted.rows; i++) {
+        clearVector(padded, weighted.row(i));
+        weighted.set(i, i - readout.rows, this.ridge);
+      }
+      fold(cost, top, weighted, this.column.data);
+      for (let j = 0, i = top; j < m; j++, i = i + 1 === size ? 0 : i + 1) {
+        const inverse = 1 / cost.get(i, j);
+        this.inversePivots.set(k, j, inverse);
+        cost.set(i, j, 0);
+        for (
+          let from = cost.row(i), to = this.gains.row(k * m + j), end = from + bytes(padded);
+          from < end;
+          from += 16, to += 16
+        ) {
+          v128.store(to, f64x2.mul(f64x2.splat(inverse), v128.load(from)));
+          v128.store(from, f64x2.splat(0));
+        }
+      }
     }
+  }
+
+  @inline dot(x: usize, y: usize): f64 {
+    let left = f64x2.mul(v128.load(x), v128.load(y));
+    let right = f64x2.mul(v128.load(x, 16), v128.load(y, 16));
+    for (let at: usize = 32, end = bytes(this.padded); at < end; at += 32) {
+      left = f64x2.add(left, f64x2.mul(v128.load(x + at), v128.load(y + at)));
+      right = f64x2.add(right, f64x2.mul(v128.load(x + at, 16), v128.load(y + at, 16)));
+    }
+    return laneSum(f64x2.add(left, right));
+  }
+
+  /** y += factor x. */
+  @inline addRow(factor: f64, x: usize, y: usize): void {
+    const pair = f64x2.splat(factor);
+    for (let at: usize = 0, end = bytes(this.padded); at < end; at += 32) {
+      v128.store(y + at, f64x2.add(v128.load(y + at), f64x2.mul(pair, v128.load(x + at))));
+      v128.store(y + at, f64x2.add(v128.load(y + at, 16), f64x2.mul(pair, v128.load(x + at, 16))), 16);
+    }
+  }
+
+  /** Takes a costate one sample back, and adds `count` outputs from `first` on with the weights at `gradient`. */
+  @inline stepBack(costate: usize, gradient: usize, first: i32, count: i32): void {
+    this.chain.pullBack(costate);
+    for (let i = first; i < first + count; i++) {
+      this.addRow(load<f64>(gradient + bytes(i)), this.readout.row(i), costate);
+    }
+  }
+
+  /** The gradient of the inner product of H with the outputs from sample `first` on, by the state at that time. */
+  tailGradient(H: Matrix, first: i32): Matrix {
+    const costate = zeros(1, this.state.cols);
+    for (let k = H.rows - 1; k >= first; k--) {
+      this.stepBack(costate.data, H.row(k), 0, H.cols);
+      clearVector(this.inputs, costate.data);
+    }
+    return costate;
   }
 
   /**
@@ -68,81 +122,69 @@ export class Stagewise {
    * for the terminal gradient p, which may be absent. The minimum is minus half the squared norm of that row.
    */
   backward(gradient: Matrix, p: Matrix | null, reduced: Matrix): void {
-    const n = this.states;
     const m = this.inputs;
-    const r = this.outputs;
-    const width = r / reduced.rows;
-    const start = mark();
-    const outer = zeros(reduced.rows, r + n);
-    const inner = zeros(reduced.rows, m + n);
-    if (p) setBlock(outer, 0, r, p);
+    const width = gradient.cols / reduced.rows;
+    const costates = clear(this.costates);
+    if (p) setBlock(costates, 0, 0, p);
     for (let k = gradient.rows - 1; k >= 0; k--) {
-      for (let i = 0; i < outer.rows; i++) copyVector(width, gradient.at(k, i * width), outer.at(i, i * width));
-      addProduct(clear(inner), 1, outer, this.S);
-      for (let i = 0; i < outer.rows; i++) {
+      for (let i = 0; i < reduced.rows; i++) {
+        const costate = costates.row(i);
+        this.stepBack(costate, gradient.row(k), i * width, width);
         for (let j = 0; j < m; j++) {
-          const pivot = this.factors.at(k, j * (m + n) + j);
-          const value = inner.get(i, j) / load<f64>(pivot);
-          reduced.set(i, k * m + j, value);
-          axpy(m + n - j - 1, -value, pivot + 8, inner.at(i, j + 1));
+          const value = load<f64>(costate + bytes(j));
+          reduced.set(i, k * m + j, value * this.inversePivots.get(k, j));
+          this.addRow(-value, this.gains.row(k * m + j), costate);
+          store<f64>(costate + bytes(j), 0);
         }
-        copyVector(n, inner.at(i, m), outer.at(i, r));
       }
     }
-    release(start);
   }
 
   /**
-   * Runs the system and leaves its last state in `inner`. With `reduced`, the inputs are the minimiser and are written
+   * Runs the system and leaves its last state in `state`. With `reduced`, the inputs are the minimiser and are written
    * to q; without, they are read from q.
    */
   forward(reduced: Matrix | null, q: Matrix, y: Matrix): void {
-    const n = this.states;
     const m = this.inputs;
-    const r = this.outputs;
-    const inner = clear(this.inner).data;
+    const state = clear(this.state).data;
     for (let k = 0; k < q.rows; k++) {
-      if (reduced) {
-        for (let j = m - 1; j >= 0; j--) {
-          const pivot = this.factors.at(k, j * (m + n) + j);
-          const rest = reduced.item(k * m + j) + dot(m + n - j - 1, pivot + 8, inner + bytes(j + 1));
-          store<f64>(inner + bytes(j), -rest / load<f64>(pivot));
+      for (let j = m - 1; j >= 0; j--) {
+        if (reduced) {
+          const feedback = this.dot(this.gains.row(k * m + j), state);
+          q.set(k, j, -reduced.item(k * m + j) * this.inversePivots.get(k, j) - feedback);
         }
-        copyVector(m, inner, q.row(k));
-      } else {
-        copyVector(m, q.row(k), inner);
+        store<f64>(state + bytes(j), q.get(k, j));
       }
-      addRowTimes(clear(this.outer).data, 1, inner, this.St);
-      copyVector(r, this.outer.data, y.row(k));
-      copyVector(n, this.outer.at(0, r), inner + bytes(m));
+      for (let i = 0; i < y.cols; i++) y.set(k, i, this.dot(this.readout.row(i), state));
+      this.chain.step(state);
     }
   }
 }
 
-export function stagewise(system: System, Z: Matrix, samples: i32, ridge: f64, careful: bool): Stagewise {
-  const n = system.A.rows;
-  const m = system.D.cols;
-  const r = system.D.rows;
+/** `Z` is the factor of the terminal cost. */
+export function stagewise(form: InputNormal, Z: Matrix, samples: i32, shares: i32, ridge: f64): Stagewise {
+  const size = form.dynamics.cols;
+  const m = size - form.dynamics.rows;
+  const outputs = form.readout.rows;
   const result = create<Stagewise>();
-  result.states = n;
   result.inputs = m;
-  result.outputs = r;
-  result.S = zeros(r + n, m + n);
-  setBlock(result.S, 0, 0, system.D);
-  setBlock(result.S, 0, m, system.C);
-  setBlock(result.S, r, 0, system.B);
-  setBlock(result.S, r, m, system.A);
-  result.St = transpose(result.S);
-  result.dynamics = transpose(view(n, m + n, result.S.row(r)));
-  result.terminal = zeros(n, n);
-  setBlock(result.terminal, 0, 0, transpose(Z));
+  result.size = size;
+  result.padded = (size + 3) & ~3;
+  result.chain = chainOf(form.dynamics);
+  const length = result.chain.length;
+  result.readout = zeros(outputs, length);
+  setBlock(result.readout, 0, 0, form.readout);
   result.ridge = ridge;
-  if (!careful && m + n >= LEAST_FOR_NORMAL_FORM) result.normal = normalForm(result.S, m, result.terminal);
-  result.factors = zeros(samples, m * (m + n));
-  result.work = zeros(m + n, n + (ridge > 0 ? r + m : max(r, m)));
-  result.cost = zeros(n, n);
-  result.product = zeros(m + n, n);
-  result.outer = zeros(1, r + n);
-  result.inner = zeros(1, m + n);
+  result.gains = uninitialized(samples * m, result.padded);
+  result.inversePivots = uninitialized(samples, m);
+  result.cost = uninitialized(size, length);
+  result.weighted = zeros(ridge > 0 ? outputs + m : outputs, length);
+  result.column = uninitialized(1, max(Z.rows, result.weighted.rows));
+  result.state = zeros(1, length);
+  result.costates = zeros(shares, length);
+  result.terminal = zeros(size, length);
+  const rows = zeros(Z.rows, length);
+  setBlock(rows, 0, m, Z);
+  fold(result.terminal, 0, rows, result.column.data);
   return result;
 }

@@ -28,6 +28,13 @@ export function toeplitzProgram(
   };
 }
 
+const NORMAL_FIELDS = ["dynamics", "readout", "Z"] as const;
+export type InputNormal = Record<(typeof NORMAL_FIELDS)[number], Matrix>;
+
+export function inputNormal(T: Realization, reached: Matrix, observed: Matrix): InputNormal {
+  return present(callForRecord(DESIGN, "inputNormal", NORMAL_FIELDS, fieldsOf(T), reached, observed));
+}
+
 export interface InteriorSettings {
   readonly taps: number;
   readonly outputs: number;
@@ -40,13 +47,7 @@ export interface InteriorSettings {
 const POINT_FIELDS = ["q", "primal", "dual", "facts", "pull"] as const;
 export type Point = Record<(typeof POINT_FIELDS)[number], Matrix> & { readonly ended: boolean };
 
-export function interiorPoint(
-  T: Realization,
-  Z: Matrix,
-  H: Matrix,
-  resume: Point | null,
-  settings: InteriorSettings,
-): Point {
+export function interiorPoint(T: InputNormal, H: Matrix, resume: Point | null, settings: InteriorSettings): Point {
   const packed = new Float64Array([
     settings.taps,
     settings.outputs,
@@ -56,6 +57,7 @@ export function interiorPoint(
     settings.pause,
   ]);
   const start = resume && POINT_FIELDS.map((field) => resume[field]);
-  const point = present(callForRecord(DESIGN, "interiorPoint", POINT_FIELDS, fieldsOf(T), Z, H, start, packed));
+  const system = NORMAL_FIELDS.map((field) => T[field]);
+  const point = present(callForRecord(DESIGN, "interiorPoint", POINT_FIELDS, system, H, start, packed));
   return Object.assign(point, { ended: point.facts.data[2] !== 0 });
 }

@@ -1,7 +1,8 @@
 // The scaled-Q program in recursive form, for a given number of taps. Its result is not trusted.
-import { interiorPoint, type Point } from "../../engine/lp.js";
-import { build, dot, withRows, zeros } from "../../linalg/matrix.js";
-import { observabilityFactor } from "../../linalg/realization.js";
+import { type InputNormal, inputNormal, interiorPoint, type Point } from "../../engine/lp.js";
+import type { Realization } from "../../engine/response.js";
+import { build, dot, withRows } from "../../linalg/matrix.js";
+import { dual, observabilityFactor } from "../../linalg/realization.js";
 import type { Job } from "../../solvers/job.js";
 import type { Matching, Solution } from "./matching.js";
 
@@ -23,14 +24,25 @@ function tailWeightFor({ youla, H, tail, isSteady }: Matching, taps: number): nu
   return Math.max(1, TAIL_WEIGHT * tail) * Math.max(1, rise);
 }
 
+const normalForms = new WeakMap<Realization, InputNormal | null>();
+
+/** The form in which the solver steps T, which all rounds share. Null if T does not look stable. */
+function normalFormOf(T: Realization): InputNormal | null {
+  if (!normalForms.has(T)) {
+    const [reached, observed] = [dual(T), T].map(observabilityFactor);
+    normalForms.set(T, reached && observed && inputNormal(T, reached, observed));
+  }
+  return normalForms.get(T) ?? null;
+}
+
 /**
  * One program for both bounds, on the states of T. Charging the closed loop's energy after the taps keeps its tail
  * small and lets G end there too. At the deadline the iterate reached is returned.
  */
 export async function solveRecursive(problem: Matching, taps: number, gap: number, job: Job): Promise<Solution | null> {
   const { youla, T, H } = problem;
-  const Z = T.A.rows > 0 ? observabilityFactor(T) : zeros(0, 0);
-  if (!Z) return null;
+  const form = normalFormOf(T);
+  if (!form) return null;
   const settings = {
     taps,
     outputs: youla.H.D.rows,
@@ -41,7 +53,7 @@ export async function solveRecursive(problem: Matching, taps: number, gap: numbe
   const response = withRows(H, Math.max(H.rows, taps));
   let point: Point | null = null;
   do {
-    point = interiorPoint(T, Z, response, point, { ...settings, pause: job.pause });
+    point = interiorPoint(form, response, point, { ...settings, pause: job.pause });
     await job.breathe();
   } while (!point.ended && !job.expired);
   const { data } = point.dual;
