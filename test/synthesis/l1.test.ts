@@ -1,6 +1,6 @@
 import { readFileSync } from "node:fs";
 import { pathToFileURL } from "node:url";
-import { afterEach, describe, expect, test } from "vitest";
+import { afterEach, describe, expect, test, vi } from "vitest";
 import {
   closeLoop,
   configure,
@@ -455,6 +455,18 @@ describe("control of the search", () => {
     const large = { ...discreteSystem(seeded(25), 25, 8, 8, 1.05), nmeas: 3, ncon: 3 };
     await expectRejection(synthesizeL1(large, { signal: AbortSignal.timeout(20) }), "aborted", /aborted/);
     expect((await synthesizeL1(x29)).converged).toBe(true);
+  });
+
+  test.each([
+    ["many rounds", x29, {}],
+    ["a limit on the order", x29, { maxOrder: 4, tolerance: 1e-3 }],
+  ])("a slow machine gives the same design: %s", async (_, plant, options) => {
+    const designWith = async (step) => {
+      let time = 0;
+      const clock = vi.spyOn(performance, "now").mockImplementation(() => (time += step));
+      return await synthesizeL1(plant, { ...options, timeLimit: 1e6 }).finally(() => clock.mockRestore());
+    };
+    expect(await designWith(60)).toEqual(await designWith(0));
   });
 
   test("a time limit that ends during the set-up is inconclusive", async () => {

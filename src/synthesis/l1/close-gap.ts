@@ -7,8 +7,8 @@ import type { Matching } from "./matching.js";
 import { type Round, rounds } from "./rounds.js";
 import { steadyCertificates } from "./steady.js";
 
-/** A round that takes longer, in milliseconds, is worth a verified controller of its own. */
-const LONG_ROUND = 100;
+/** A round of more work is worth a verified controller of its own. No clock decides it, so that results repeat. */
+const LONG_ROUND = 5e8;
 
 /** Multiples of the response's length. */
 const STEADY_AFTER = 4;
@@ -65,7 +65,6 @@ export async function closeGap(
     return incumbent.offerTaps(problem, q, Math.max((aim - estimate) / problem.unit, 1e-14), aim, exhaustive);
   };
   const hasStagnated = stagnation(problem);
-  let started = performance.now();
   let isSteady = false;
   async function* allRounds(): AsyncGenerator<Round, void> {
     for await (const round of rounds(problem, tolerance, job)) {
@@ -88,10 +87,13 @@ export async function closeGap(
     }
     const closes = best.estimate - lower <= 0.8 * (goal() - lower);
     // Without inner factors the gap may close like 1 / taps, and only as far as a controller can be realized.
-    const isDue = closes || (best !== tried && (!youla.inner || performance.now() - started > LONG_ROUND));
+    const isDue = closes || (best !== tried && (!youla.inner || round.work > LONG_ROUND));
     const promised = incumbent.upper - best.estimate;
     if (isDue && incumbent.upper > goal() && promised > 0) {
       await offer(best, closes && nearMisses++ > 0);
+      // More taps would leave a realization hardly more room than it has now, so more states come first.
+      const isTight = best.estimate - lower <= 0.2 * (goal() - lower);
+      if (isTight && nearMisses === 1 && incumbent.upper > goal()) await offer(best, true);
       tried = best;
       const isKept = incumbent.upper - best.estimate < 0.5 * promised + 0.05 * (best.estimate - lower);
       broken = youla.inner || isKept ? 0 : broken + 1;
@@ -99,7 +101,6 @@ export async function closeGap(
     report();
     if (incumbent.upper <= goal() || nearMisses > 2 || broken > 1) break;
     if (hasStagnated(round.q.rows, best.estimate - lower)) break;
-    started = performance.now();
   }
   if (best && nearMisses < 2 && broken < 2 && incumbent.upper > Math.max(goal(), best.estimate))
     await offer(best, true);

@@ -15,6 +15,8 @@ export interface Round {
   readonly estimate: number;
   /** Only inner factors give one. */
   readonly certificate: Certificate | null;
+  /** Rough nanoseconds for its program, from the sizes alone. */
+  readonly work: number;
 }
 
 const FIRST_TAPS = 16;
@@ -24,13 +26,13 @@ const MAX_DOUBLES = 4e7;
 /** The most coefficients of a Toeplitz program with a budget. */
 const MAX_COEFFICIENTS = 3e6;
 
-/** Rough nanoseconds for either form, fitted to measurements. Only their ratio matters. */
+/** Rough nanoseconds for either form, fitted to measurements. */
 function costs({ T, H, tail }: Matching, taps: number): { toeplitz: number; recursive: number } {
   const [n, m, r] = [T.A.rows, T.D.cols, T.D.rows];
   const rows = r * Math.max(H.rows, taps + tail);
   return {
     toeplitz: rows * (15 * taps * m * Math.min(tail, rows / r) * r + 5 * rows + 1e4) + 1e6,
-    recursive: taps * (2.5 * (n + m) ** 2 * (n + r) + 1e4),
+    recursive: taps * (6 * (n + m) ** 2 * (r + 2 * m + 2) + 1200 * r + 8000),
   };
 }
 
@@ -38,8 +40,9 @@ function isOneBlock({ youla, T, budget }: Matching): boolean {
   return youla.inner && !budget && T.D.rows === T.D.cols && T.A.rows > 0;
 }
 
-function judged(problem: Matching, { q, G }: Pick<Solution, "q" | "G">): Round {
-  return { q, G, estimate: estimateCost(problem, q), certificate: problem.youla.inner ? certify(problem, G) : null };
+function judged(problem: Matching, { q, G }: Pick<Solution, "q" | "G">, work: number): Round {
+  const certificate = problem.youla.inner ? certify(problem, G) : null;
+  return { q, G, estimate: estimateCost(problem, q), certificate, work };
 }
 
 function gapOf({ estimate, certificate }: Round): number {
@@ -50,24 +53,27 @@ function gapOf({ estimate, certificate }: Round): number {
 export async function* rounds(problem: Matching, tolerance: number, job: Job): AsyncGenerator<Round, void> {
   const { U, V, T, H, unit, budget } = problem;
   const exact = isOneBlock(problem) && !job.expired && (await solveOneBlock(U, V, H, job));
-  if (exact) yield judged(problem, exact);
+  if (exact) yield judged(problem, exact, 0);
   const pair = new ToeplitzPair(problem, job);
   const limit = Math.min(MAX_TAPS, Math.floor(MAX_DOUBLES / (T.D.cols * (T.D.cols + T.A.rows + 4) + 40 * T.D.rows)));
   let previous = { taps: 0, gap: 1 };
+  // The recursive form first needs both Gramians of T.
+  let setUp = 100 * T.A.rows ** 3;
   let accuracy = 0.03 * tolerance;
   for (let taps = Math.min(FIRST_TAPS, limit); taps > previous.taps && !job.expired; ) {
     const { toeplitz, recursive } = costs(problem, taps);
     if (budget && taps * T.D.rows * T.D.cols * problem.tail > MAX_COEFFICIENTS && previous.taps > 0) return;
     // The Toeplitz form wins where many states have a short response, as with delays. Only it can hold a budget.
-    const sparse = budget || toeplitz < recursive ? await pair.solve(taps, accuracy) : null;
+    const sparse = budget || toeplitz < recursive + setUp ? await pair.solve(taps, accuracy) : null;
     const solution = budget ? sparse : (sparse ?? (await solveRecursive(problem, taps, accuracy, job)));
     if (!solution) return;
-    let round = judged(problem, solution);
+    if (!sparse) setUp = 0;
+    let round = judged(problem, solution, sparse ? toeplitz : recursive);
     yield round;
     // Where the interior-point iteration breaks down, the simplex method still finds a vertex.
     const vertex = solution.stalled && toeplitz < 1e9 ? await pair.solve(taps, accuracy) : null;
     if (vertex) {
-      const second = judged(problem, vertex);
+      const second = judged(problem, vertex, toeplitz);
       yield second;
       if (gapOf(second) < gapOf(round)) round = second;
     }
