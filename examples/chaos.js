@@ -5,7 +5,7 @@ import { simulateNonlinearLoop } from "peakgain/methods";
 /**
  * @param {string} name
  * @param {import("peakgain").System} loop
- * @param {import("peakgain").SectorSlopes} sector
+ * @param {import("peakgain").Sector} sector
  * @param {number} offset
  * @param {(q: number[]) => number[]} nonlinearity
  * @param {number[]} initialState

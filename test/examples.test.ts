@@ -43,8 +43,9 @@ describe("doc comments", () => {
 });
 
 describe("the manual", () => {
-  // The blocks of a page are one program.
+  // The blocks of a page are one program. Those of the reference are the doc comments' own.
   const pages = ["README.md", ...filesIn("docs", ".md")]
+    .filter((file) => !file.startsWith("docs/api/"))
     .map((file) => [file, matchesIn(file, /^```js\n([\s\S]*?)^```/gm).join("\n")])
     .filter(([, code]) => code !== "");
   test.each(pages)("%s", (_, code) => run(code, {}));

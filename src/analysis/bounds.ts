@@ -1,6 +1,8 @@
 /** The truth lies from `lower` to `upper`, whether or not they have converged. */
 export interface Bounds {
+  /** The true value is at least this. */
   lower: number;
+  /** The true value is at most this. */
   upper: number;
   /** Whether `upper - lower <= tolerance * upper + absoluteTolerance`. */
   converged: boolean;

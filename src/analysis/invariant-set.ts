@@ -11,6 +11,7 @@ import { JOB_CHECKS, Job, type JobOptions } from "../solvers/job.js";
 import { contractiveRows, hastened, normalized, outputGains, requireDecay } from "./contractive-set.js";
 import { EULER_COST, eulerSystem, requireNoStep, requireStableStep, stepWithin } from "./euler-step.js";
 
+/** The options of `invariantSet`. */
 export interface InvariantSetOptions extends JobOptions {
   /** The bound on the absolute value of the outputs: one number, or one for each. 1 by default. */
   outputBound?: number | number[];
@@ -20,6 +21,7 @@ export interface InvariantSetOptions extends JobOptions {
   eulerStep?: number;
 }
 
+/** The result of `invariantSet`. */
 export interface InvariantSet {
   /** The set is F x <= 1. Rows 2k and 2k + 1 are opposite, and none is redundant. */
   F: number[][];

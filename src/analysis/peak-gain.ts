@@ -21,6 +21,7 @@ import { type Enclosure, type Request, rowSums } from "./enclosure.js";
 import { suggestingHorizon } from "./instability.js";
 import { encloseSeries } from "./series-gain.js";
 
+/** The options of a function that measures a given system. */
 export interface NormOptions {
   /** The relative width wanted; 1e-9 by default. */
   tolerance?: number;
@@ -31,6 +32,7 @@ export interface NormOptions {
   timeLimit?: number;
 }
 
+/** The options of `peakGain`. */
 export interface PeakGainOptions extends NormOptions {
   /** By default 0, or 1e-12 of the system's own scale where the gain cannot be told from zero. */
   absoluteTolerance?: number;
@@ -38,6 +40,7 @@ export interface PeakGainOptions extends NormOptions {
   horizon?: number;
 }
 
+/** The result of `budgetedGain` and `peakGain`. */
 export interface PeakGain extends Bounds {
   /** Bounds on the gain from each input alone to each output, as `[output][input]`. */
   entries: { lower: number[][]; upper: number[][] };

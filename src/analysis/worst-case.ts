@@ -13,6 +13,7 @@ import { type Enclosure, type Request, rowSums } from "./enclosure.js";
 import { suggestingHorizon } from "./instability.js";
 import { enclose, horizonCheck, NORM_CHECKS, type NormOptions, overflow, requestFor } from "./peak-gain.js";
 
+/** The options of `worstCaseInput`. */
 export interface WorstCaseOptions extends NormOptions {
   /** Samples or seconds. By default, long enough for the peak to come within the tolerance of the gain. */
   horizon?: number;
@@ -20,11 +21,13 @@ export interface WorstCaseOptions extends NormOptions {
   output?: number;
 }
 
+/** The result of `worstCaseInput`. */
 export interface WorstCase {
   /** `[time][channel]`, each value -1, 0 or 1. */
   input: number[][];
   /** The value of the output at the last time. */
   peak: number;
+  /** The index of the output that is driven. */
   output: number;
   /** Whether the peak is within the tolerance of that output's gain. */
   converged: boolean;

@@ -4,8 +4,11 @@ import { dropIfLarge, type Instance, instance, type Kernels } from "./instance.j
 
 /** A dense matrix, row after row. */
 export interface Matrix {
+  /** The number of rows. */
   readonly rows: number;
+  /** The number of columns. */
   readonly cols: number;
+  /** Entry (i, j) is `data[i * cols + j]`. */
   readonly data: Float64Array;
 }
 

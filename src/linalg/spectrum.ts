@@ -3,8 +3,11 @@ import { PeakgainError } from "../errors.js";
 import { components } from "./graph.js";
 import { type Matrix, select, toRows } from "./matrix.js";
 
+/** A complex number. */
 export interface Complex {
+  /** The real part. */
   re: number;
+  /** The imaginary part. */
   im: number;
 }
 

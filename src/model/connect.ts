@@ -10,6 +10,7 @@ import { realize } from "./model.js";
 import { parseSystem } from "./parse.js";
 import type { ExplicitStateSpace, System } from "./types.js";
 
+/** The options of `feedback`. */
 export interface FeedbackOptions {
   /** -1, the default, subtracts the output of `other` from the input, and 1 adds it. */
   sign?: -1 | 1;

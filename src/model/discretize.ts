@@ -9,6 +9,7 @@ import { parseFields, parseSystem } from "./parse.js";
 import { givenPartition } from "./plant.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
 
+/** The options of `discretize`. */
 export interface DiscretizeOptions {
   /** "zoh", the default, is exact for inputs that are held between samples. */
   method?: "zoh" | "tustin" | "euler";

@@ -6,6 +6,7 @@ import { parseFields, parseSystem } from "./parse.js";
 import { givenPartition } from "./plant.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
 
+/** The options of `minimal`. */
 export interface MinimalOptions {
   /**
    * A mode goes if changing each coefficient by this share of itself would hide it, or if it never adds more than this

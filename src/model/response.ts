@@ -24,6 +24,7 @@ import { parseSystem } from "./parse.js";
 import { isList, parseMatrix, parseVector } from "./parse-numbers.js";
 import type { System } from "./types.js";
 
+/** The options of `impulseResponse` and `stepResponse`. */
 export interface ResponseOptions {
   /** For a discrete system: how many samples, from sample 0. */
   samples?: number;
@@ -31,6 +32,7 @@ export interface ResponseOptions {
   times?: number[];
 }
 
+/** The options of `simulate`. */
 export interface SimulateOptions {
   /** Required for a continuous system: `input[k]` is held from `times[k]` until the next time. */
   times?: number[];

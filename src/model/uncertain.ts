@@ -17,7 +17,10 @@ import type { ExplicitStateSpace, Parameter } from "./types.js";
 export type ParameterRange = Readonly<Required<Parameter>>;
 
 /** The form in which every uncertain system is returned. */
-export type ExplicitLft = ExplicitStateSpace & { parameters: Required<Parameter>[] };
+export interface ExplicitLft extends ExplicitStateSpace {
+  /** The first inputs and outputs close through these, as in `Uncertain`. */
+  parameters: Required<Parameter>[];
+}
 
 /** A validated uncertain system. The first inputs w0 and outputs z0 close through w0 = diag(delta_i I) z0. */
 export interface Lft {

@@ -4,6 +4,7 @@ import { finite } from "../options.js";
 
 /** A number, or an expression in the variables of a `LinearModel`. */
 export type LinearTerm = number | Affine;
+/** A vector, or the coefficients of a polynomial. */
 export type LinearTerms = ArrayLike<LinearTerm>;
 /** A matrix as an array of rows. */
 export type LinearTermRows = readonly LinearTerms[];
@@ -127,6 +128,7 @@ export class Affine {
   readonly columns: readonly number[];
   /** @internal */
   readonly weights: readonly number[];
+  /** Its value where every variable is zero. */
   readonly constant: number;
 
   /** @internal */
@@ -143,6 +145,7 @@ export class Affine {
     return new Sum().add(1, this).add(finite(factor, "factor"), parseTerm(term, "term")).total();
   }
 
+  /** This less `term`. */
   minus(term: LinearTerm): Affine {
     return this.plus(term, -1);
   }
@@ -152,6 +155,7 @@ export class Affine {
     return new Sum().addProduct(parseTerm(factor, "factor"), this).total();
   }
 
+  /** A number as an expression. An expression stays as it is. */
   static of(term: LinearTerm): Affine {
     return term instanceof Affine ? term : new Sum().add(1, parseTerm(term, "term")).total();
   }

@@ -18,7 +18,9 @@ import { type Basis, type LinearProgram, type LinearSolution, withSimplex } from
 
 /** A variable is free unless it has limits. */
 export interface VariableLimits {
+  /** The least value. */
   min?: number;
+  /** The largest value. */
   max?: number;
 }
 
@@ -77,23 +79,28 @@ export class LinearModel {
     return Array.from({ length }, () => this.#column(name, min, max));
   }
 
+  /** A matrix of variables, as an array of rows. */
   matrix(name: string, rows: number, columns: number, limits?: VariableLimits): Affine[][] {
     const length = integer(0, MAX_VARIABLES)(rows, `The number of rows of ${name}`);
     return Array.from({ length }, () => this.vector(name, columns, limits));
   }
 
+  /** Adds the constraint left <= right. */
   atMost(left: LinearTerm, right: LinearTerm): LinearConstraint {
     return this.#constrain(left, right, -Infinity, 0);
   }
 
+  /** Adds the constraint left >= right. */
   atLeast(left: LinearTerm, right: LinearTerm): LinearConstraint {
     return this.#constrain(left, right, 0, Infinity);
   }
 
+  /** Adds the constraint left = right. */
   equal(left: LinearTerm, right: LinearTerm): LinearConstraint {
     return this.#constrain(left, right, 0, 0);
   }
 
+  /** The absolute value. */
   abs(term: LinearTerm): Affine {
     const x = this.#own(term, "The term");
     if (x.columns.length === 0) return Affine.of(Math.abs(x.constant));
@@ -139,6 +146,7 @@ export class LinearModel {
     return sums.length === 0 ? Affine.of(0) : this.max(sums);
   }
 
+  /** Solves for the least objective under the constraints so far. */
   minimize(objective: LinearTerm, options?: LinearOptions): Promise<LinearResult>;
   /** @internal */
   minimize(objective: LinearTerm, job: Job): Promise<LinearResult>;
@@ -146,6 +154,7 @@ export class LinearModel {
     return this.#optimize(objective, 1, options);
   }
 
+  /** Solves for the largest objective. */
   maximize(objective: LinearTerm, options?: LinearOptions): Promise<LinearResult>;
   /** @internal */
   maximize(objective: LinearTerm, job: Job): Promise<LinearResult>;

@@ -5,6 +5,7 @@ import { parseOptions } from "../options.js";
 /** An address, or the file's bytes. */
 export type WasmSource = string | ArrayBuffer | Uint8Array;
 
+/** The settings of `configure`. */
 export interface Configuration {
   /** Where `highs.wasm` is, or its bytes, for set-ups in which the `highs` package cannot find the file itself. */
   highsWasm?: string | URL | ArrayBuffer | Uint8Array;

@@ -5,15 +5,19 @@ import { callback, deadlineAfter, isRecord, seconds } from "../options.js";
 
 /** Bounds on the optimum so far. `upper` belongs to a controller that has been verified. */
 export interface Progress {
+  /** The best lower bound so far, or 0. */
   lower: number;
+  /** The best upper bound so far. */
   upper: number;
 }
 
+/** The options that every optimisation shares. */
 export interface JobOptions {
   /** Seconds, 300 by default, after which the best verified result so far is returned. */
   timeLimit?: number;
   /** Aborting it rejects the promise with the code `aborted`. */
   signal?: AbortSignal;
+  /** Called with the bounds reached so far. */
   onProgress?: (progress: Progress) => void;
 }
 

@@ -59,6 +59,7 @@ export class LinearResult {
     return this;
   }
 
+  /** The objective at the optimum. */
   get objective(): number {
     return this.value(this.#objective);
   }

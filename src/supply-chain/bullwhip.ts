@@ -9,8 +9,10 @@ import { boxRadius, type Chain, type ParsedChain, parseChain, parseRecord, plant
 import { sizesOf } from "./floor.js";
 import { foreseen, loopOf, type Numerators, type ParsedPolicy, type Policy, parsePolicy } from "./policy.js";
 
+/** The order and the inventory of a chain at rest, in units. */
 export type SteadyLevels = Record<"order" | "inventory", number>;
 
+/** The options of `bullwhip`. */
 export interface BullwhipOptions {
   /**
    * By default the forecast may be off its mean by `demandDeviation + forecastError` and the demand off its forecast by
@@ -21,15 +23,19 @@ export interface BullwhipOptions {
   steady?: SteadyLevels;
 }
 
+/** The worst deviations from the steady levels. */
 export interface Swings {
   /** The most that an order can differ from the steady one, in units. */
   order: Bounds;
+  /** The same for the inventory. */
   inventory: Bounds;
 }
 
+/** The result of `bullwhip`. */
 export interface Bullwhip extends Swings {
   /** The paper's upper bound on `order`. Null for a policy with a memory. */
   ellipsoidBound: number | null;
+  /** With `steady`: sentences on what can turn negative. */
   warnings: string[];
 }
 

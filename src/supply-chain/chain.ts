@@ -4,6 +4,7 @@ import { range } from "../linalg/matrix.js";
 import type { ExplicitStateSpace, Plant } from "../model/types.js";
 import { type Check, integer, isRecord, numberThat } from "../options.js";
 
+/** How fast a chain's orders arrive and its goods perish. */
 export interface Rates {
   /** The share of the open orders that is still not delivered a period later, from 0 to below 1. */
   backlogRate: number;
@@ -11,6 +12,7 @@ export interface Rates {
   perishRate: number;
 }
 
+/** One stage of a supply chain, and the demand that it meets. */
 export interface Chain extends Rates {
   /** The most that a period's demand differs from its mean, in units. */
   demandDeviation: number;
@@ -22,6 +24,7 @@ export interface Chain extends Rates {
 
 export type ParsedChain = Readonly<Required<Chain>>;
 
+/** The result of `chainPlant`. */
 export interface ChainPlant extends ExplicitStateSpace, Pick<Plant, "nmeas" | "ncon"> {
   /** The limits of the two disturbances, by which the plant is not scaled. */
   disturbanceBox: [number, number];

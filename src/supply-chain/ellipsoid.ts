@@ -13,6 +13,7 @@ import { boxRadius, type Chain, type ParsedChain, parseChain, plantOf } from "./
 import { DEGENERATE } from "./ordering.js";
 import { neverChanging, type Policy, parsePolicy } from "./policy.js";
 
+/** The options of `ellipsoidOrdering`. */
 export interface EllipsoidOptions extends Pick<JobOptions, "signal" | "timeLimit"> {
   /** The ellipsoid shrinks by 1 - lambda in a period. By default the best is searched. */
   lambda?: number;
@@ -20,13 +21,17 @@ export interface EllipsoidOptions extends Pick<JobOptions, "signal" | "timeLimit
 
 /** `order` and `inventory` are the policy's true swings. */
 export interface EllipsoidOrdering extends Swings {
+  /** The policy with the least bound. */
   policy: Policy;
   /** The ellipsoid's bound on the swing of the orders: `gamma` times the radius of the disturbance box. */
   upper: number;
+  /** The bound on the swing of the orders, for disturbances of Euclidean length 1. */
   gamma: number;
+  /** The ellipsoid shrinks by 1 - lambda in a period. */
   lambda: number;
   /** Whether the best policy at this lambda is never to change the order. */
   degenerate: boolean;
+  /** Sentences on what makes the policy a poor one to follow. */
   warnings: string[];
 }
 

@@ -10,6 +10,7 @@ import { type Chain, type ParsedChain, parseChain, quantity } from "./chain.js";
 import { delayed, neverChanging, type Policy, parsePolicy } from "./policy.js";
 import { bestResponses, leastSwing, type Responses } from "./program.js";
 
+/** The options of `optimalOrdering`. */
 export interface OrderingOptions extends BullwhipOptions, JobOptions {
   /** The most that the inventory may differ from its steady level, in units. */
   inventoryLimit?: number;
@@ -19,14 +20,17 @@ export interface OrderingOptions extends BullwhipOptions, JobOptions {
 
 /** `upper` is the swing of the orders under `policy`, and no linear policy within the limit does better than `lower`. */
 export interface Ordering extends Bounds {
+  /** The best policy found. */
   policy: Policy;
   /** The swing of the inventory under `policy`. */
   inventory: Bounds;
   /** Whether the limit is so loose that the best policy is never to change the order. */
   degenerate: boolean;
+  /** Sentences on a degenerate policy, and on what can turn negative. */
   warnings: string[];
 }
 
+/** The options of `orderingTradeoff`. */
 export interface OrderingTradeoffOptions extends Omit<OrderingOptions, "inventoryLimit" | "onProgress"> {
   /** How many limits, 8 by default. */
   points?: number;

@@ -9,6 +9,7 @@ import { type Chain, parseChain } from "./chain.js";
 import { peakOf } from "./floor.js";
 import { delayed, forecastWeights, type Policy, parsePolicy } from "./policy.js";
 
+/** The options of `simulateChain`. */
 export interface ChainSimulationOptions {
   /** `forecast[k]` is made in period k, for the demand `forecastDelay` periods later. By default it is exact. */
   forecast?: number[];

@@ -7,7 +7,9 @@ import { parseRates, parseRecord, quantity, type Rates } from "./chain.js";
 /** The order is `forecast` times the forecast, less `inventory` times the inventory and `pipeline` times the open orders. */
 export type Gains = Record<"inventory" | "pipeline" | "forecast", number>;
 
+/** The result of `steadyState`. */
 export interface SteadyState extends Record<"inventory" | "pipeline" | "order", number> {
+  /** The poles of the chain under these gains. */
   poles: Complex[];
   /** Whether the chain settles at these levels. */
   stable: boolean;

@@ -7,6 +7,7 @@ import { fromDoubles, modelOf } from "../model/model.js";
 import type { Partitioned } from "../model/plant.js";
 import type { ExplicitStateSpace } from "../model/types.js";
 
+/** A controller and its guaranteed cost. */
 export interface Design {
   /** To be connected as u = K y. */
   controller: ExplicitStateSpace;

@@ -12,10 +12,13 @@ import { fromDoubles, modelOf } from "../model/model.js";
 import { parseList } from "../model/parse-numbers.js";
 import { type Check, integer, nonnegative, oneOf, parseRecord, positive } from "../options.js";
 
+/** One norm of a part of the closed loop, as a cost or as a constraint. */
 export interface Term {
+  /** The peak gain, the H2 norm or the H-infinity norm. */
   norm: "peak" | "h2" | "hinf";
-  /** Indices into z and into w. By default, all of them. */
+  /** Indices into z. By default, all of them. */
   outputs?: number[];
+  /** Indices into w. By default, all of them. */
   inputs?: number[];
   /** The norm's factor in the cost: by default 1, or 0 if there is a `bound`. */
   weight?: number;

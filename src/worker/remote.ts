@@ -21,6 +21,7 @@ type Remote<Name extends keyof Library, At extends number = never> = Library[Nam
   ? Call<A, R, At> & Call<B, S, At> & Call<C, T, At>
   : never;
 
+/** A function of `peakgain/worker`. */
 export type WorkerFunction = (...args: never[]) => Promise<unknown>;
 
 /** A call that a second signal can abort too. */

@@ -3,6 +3,7 @@ import { callback, parseOptions } from "../options.js";
 import { type Configuration, configure as configureHighs, wasmSource } from "../solvers/highs-source.js";
 import { type AnyWorker, nodeThreads } from "./protocol.js";
 
+/** The settings of the worker's `configure`. */
 export interface WorkerConfiguration extends Configuration {
   /** Starts a thread that runs `peakgain/worker/thread`, for bundlers that do not find that script themselves. */
   createWorker?: () => AnyWorker;

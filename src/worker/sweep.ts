@@ -9,6 +9,7 @@ import { callerOf, type WorkerFunction } from "./remote.js";
 /** The outcome of one problem, in the form of `Promise.allSettled`. */
 export type Settled<T> = { status: "fulfilled"; value: T } | { status: "rejected"; reason: PeakgainError };
 
+/** The options of `sweep`. */
 export interface SweepOptions<T> {
   /** The most problems that run at once. The default, and the ceiling, is one for each core and at least two. */
   workers?: number;

@@ -11,6 +11,7 @@ import type { Connection } from "./loop.js";
 import { isPlainStateSpace, parseSpecification, type Specification } from "./parse.js";
 import type { Limits, LimitsReport } from "./types.js";
 
+/** The options of `checkLimits`. */
 export interface CheckLimitsOptions {
   /** Whole samples from a measurement until the controller's answer to it acts; 0 by default. */
   delay?: number;

@@ -72,6 +72,7 @@ export interface Limits {
 export interface DisturbanceHistory {
   /** `input[k]` holds from `times[k]` on, and the controller's first sample is at time 0. */
   times: number[];
+  /** As `[time][disturbance]`. */
   input: number[][];
   /** For a continuous plant: the values at the sampling instants themselves, if the sampler sees them. */
   atSamples?: number[][];
@@ -81,24 +82,33 @@ export interface DisturbanceHistory {
   value: number;
 }
 
+/** How much one disturbance, reference or noise adds to a signal. */
 export interface DisturbanceShare {
+  /** The name of the cause. */
   name: string;
   /** The part of the signal's worst excursion that is due to this cause, from 0 to 1. */
   share: number;
 }
 
+/** How close one signal gets to its limits. */
 export interface SignalReport {
+  /** The name from the limits, or one that is made up. */
   name: string;
+  /** The unit from the limits, if any. */
   unit: string;
+  /** An output, a control, or a control's rate of change. */
   kind: "output" | "control" | "rate";
-  /** The signal never goes above `peak` or below `trough`. */
+  /** The signal never goes above this. */
   peak: number;
+  /** The signal never goes below this. */
   trough: number;
-  /** Its limits. */
+  /** Its upper limit. */
   max: number;
+  /** Its lower limit. */
   min: number;
   /** Its worst excursion from the operating point, over the room that it has on that side. */
   ratio: { lower: number; upper: number };
+  /** What each cause adds to that excursion. */
   shares: DisturbanceShare[];
   /** The history that comes closest to the limit, or goes furthest past it. */
   worstCase: DisturbanceHistory;

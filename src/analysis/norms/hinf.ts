@@ -10,6 +10,7 @@ import { dynamicsOfPart, gainCurve } from "./gain-curve.js";
 import { type Peak, searchPeak } from "./peak-search.js";
 import { GRACE, parseSettings, type Settings } from "./settings.js";
 
+/** The result of `hinfNorm`. */
 export interface HinfNorm extends Bounds {
   /** Where the gain reaches `lower`, in rad/s; null if that is at infinite frequency. */
   frequency: number | null;

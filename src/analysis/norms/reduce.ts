@@ -26,6 +26,7 @@ import { type ProvedBasis, provedBases } from "./bases.js";
 import { hinfOf } from "./hinf.js";
 import { GRACE } from "./settings.js";
 
+/** The options of `reduce`. */
 export interface ReduceOptions {
   /** The most states that the result may have, the unstable ones included. */
   order: number;
@@ -33,6 +34,7 @@ export interface ReduceOptions {
   timeLimit?: number;
 }
 
+/** The result of `reduce`. */
 export interface ReducedSystem extends ExplicitStateSpace {
   /** At least the peak gain of the system less the result; of their stable parts, if there are unstable poles. */
   errorBound: number;

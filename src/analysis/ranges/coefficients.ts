@@ -12,13 +12,15 @@ import { gainOf } from "../peak-gain.js";
 import { type Implementation, monic, systemOf } from "./implementation.js";
 import { type FixedPointFormat, formatAt, leastMsb } from "./word.js";
 
+/** What rounding the coefficients does to a system. */
 export interface RoundedCoefficients {
   /** The system with rounded coefficients. All formats and errors are proved for this one. */
   system: Filter | ExplicitStateSpace;
   /** The format of each field of `system`. All the coefficients of a filter share one; a[0] is 1 and is not stored. */
   formats: Record<string, FixedPointFormat>;
-  /** Upper bounds on the peak gain after rounding and before. */
+  /** An upper bound on the peak gain after rounding. */
   gain: number;
+  /** An upper bound on the peak gain before rounding. */
   originalGain: number;
   /** An upper bound on the peak gain of the difference: the most that the outputs differ for inputs within [-1, 1]. */
   deviation: number;

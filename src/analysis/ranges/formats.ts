@@ -13,6 +13,7 @@ import { magnitudeOf, type Range } from "./range.js";
 import { type RangeOptions, rangeChecks, requireFiniteRanges, unitRanges } from "./signal-ranges.js";
 import { type Arithmetic, type FixedPointFormat, formatAt } from "./word.js";
 
+/** The options of `fixedPointFormats`. */
 export interface FixedPointOptions extends RangeOptions {
   /** The bits of every stored signal, with the sign. */
   wordLength: number;
@@ -24,11 +25,15 @@ export interface FixedPointOptions extends RangeOptions {
   coefficientBits?: number;
 }
 
+/** The result of `fixedPointFormats`. */
 export interface FixedPointFormats {
+  /** The format of each input. */
   inputs: FixedPointFormat[];
+  /** The format of each output. */
   outputs: FixedPointFormat[];
   /** In the order of `signalRanges`. */
   states: FixedPointFormat[];
+  /** The format of the output of each section but the last. */
   sections: FixedPointFormat[];
   /** For each output, the most that it differs from that of exact arithmetic on the same input and coefficients. */
   outputError: number[];

@@ -3,6 +3,7 @@ import type { Realization } from "../../engine/response.js";
 import { blocks, range, toRows } from "../../linalg/matrix.js";
 import type { Series } from "../../model/model.js";
 
+/** How a digital filter is computed: direct form I, II or transposed II. */
 export type FilterStructure = "df1" | "df2" | "df2t";
 
 /** A state as the last sample left it, or a signal of this sample: the inputs, and then the sums in their order. */

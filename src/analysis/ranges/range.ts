@@ -5,8 +5,11 @@ import { range } from "../../linalg/matrix.js";
 import { type Check, finite, isRecord } from "../../options.js";
 import type { Enclosure } from "../enclosure.js";
 
+/** The numbers from `min` to `max`. */
 export interface Range {
+  /** The least. */
   min: number;
+  /** The largest. */
   max: number;
 }
 

@@ -9,6 +9,7 @@ import { datapathOf, implementationOf, structureCheck } from "./implementation.j
 import type { FilterStructure } from "./program.js";
 import { inputRangeCheck, LARGEST_RANGE, magnitudeOf, type Range } from "./range.js";
 
+/** The options of `signalRanges`. */
 export interface RangeOptions extends NormOptions {
   /** One range for all inputs, or one for each; -1 to 1 by default. It is widened to include 0, the state of rest. */
   inputRange?: Range | Range[];
@@ -16,7 +17,9 @@ export interface RangeOptions extends NormOptions {
   structure?: FilterStructure;
 }
 
+/** The result of `signalRanges`. */
 export interface SignalRanges {
+  /** The range of each output. */
   outputs: Range[];
   /** Section by section. In direct form I, the delayed inputs come before the delayed outputs. */
   states: Range[];

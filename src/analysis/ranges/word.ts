@@ -4,11 +4,15 @@ import { AT_REST, added, gainSwing, LARGEST_RANGE, magnitudeOf, type Range, thro
 
 /** A word holds the multiples of 2^lsb from -2^msb up to, but without, 2^msb. Its length is msb - lsb + 1. */
 export interface FixedPointFormat {
+  /** The sign bit stands for -2^msb. */
   msb: number;
+  /** The last bit stands for 2^lsb. */
   lsb: number;
 }
 
+/** The fixed-point arithmetic that a proof assumes. */
 export interface Arithmetic {
+  /** The bits of every stored signal, with the sign. */
   wordLength: number;
   /** "nearest", with ties either way, or "truncate", which is an arithmetic shift and so rounds down. */
   rounding: "nearest" | "truncate";

@@ -10,8 +10,10 @@ import { atCorners, type StarProgram, withMultipliers, withPolynomial } from "./
 import { bestEllipsoid, type Ellipsoid } from "./rate-search.js";
 import { type ParameterVariation, sequenceVertices, stepsCheck } from "./vertices.js";
 
+/** How an ellipsoid depends on the parameters: not at all, with one for each corner, or as a polynomial. */
 export type LyapunovForm = "constant" | "per-corner" | { degree: number };
 
+/** The options of `robustStarNorm`. */
 export interface RobustStarOptions extends JobOptions {
   /** "arbitrary" by default. Only a polynomial ellipsoid gains from any other. */
   variation?: ParameterVariation;
@@ -26,6 +28,7 @@ export interface RobustStarOptions extends JobOptions {
   tolerance?: number;
 }
 
+/** The result of `robustStarNorm`. */
 export interface RobustStarNorm {
   /** The Euclidean length of the output stays below this, for inputs of length at most 1. */
   upper: number;

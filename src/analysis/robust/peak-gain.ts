@@ -20,6 +20,7 @@ import { formatValues } from "./verdicts.js";
 /** `maxStep` is the most that each parameter changes from one sample to the next. */
 export type Variation = "constant" | "arbitrary" | "dynamic" | { maxStep: number[] };
 
+/** The options of `robustPeakGain`. */
 export interface RobustGainOptions extends JobOptions {
   /** "constant" by default. */
   variation?: Variation;
@@ -29,11 +30,13 @@ export interface RobustGainOptions extends JobOptions {
   timeLimit?: number;
 }
 
+/** An input and a sequence of parameters that drive one output to `peak`. */
 export interface RobustWorstCase extends Omit<WorstCase, "converged"> {
   /** `[time][parameter]`, one row for each row of `input`. */
   parameters: number[][];
 }
 
+/** The result of `robustPeakGain`. */
 export interface RobustGain extends Bounds {
   /** For constant parameters, the worst that were found. */
   parameters?: number[];

@@ -32,6 +32,7 @@ import { overflow } from "../peak-gain.js";
 import { dynamicsOf } from "../structure.js";
 import { convexMinimum, type Minimum, type Value } from "./convex-minimum.js";
 
+/** The result of `starNorm`. */
 export interface StarNorm extends Bounds {
   /** The rate lambda of the best ellipsoid found. Null if no state lies between the inputs and the outputs. */
   lambda: number | null;

@@ -24,6 +24,7 @@ import { integralProfile, type Profile, peakProfile, piecesOf, profileScale } fr
 import { type Maximum, maximize } from "./search.js";
 import { type SampledDataInput, worstIntegralInput, worstPeakInput } from "./worst-case.js";
 
+/** The options of `sampledDataGain`. */
 export interface SampledDataGainOptions {
   /**
    * `"peak"`, the default, is from the largest |w| to the largest |z|; `"integral"` from the integral of |w| to that of
@@ -38,6 +39,7 @@ export interface SampledDataGainOptions {
   timeLimit?: number;
 }
 
+/** The result of `sampledDataGain`. */
 export interface SampledDataGain extends Bounds {
   /**
    * The seconds after a sampling instant at which z peaks or, for the integral gain, the worst impulse arrives. The

@@ -10,6 +10,7 @@ import type { Maximum } from "./search.js";
 export interface SampledDataInput {
   /** `input[k]` holds from `times[k]` on. */
   times: number[];
+  /** As `[time][channel]`. */
   input: number[][];
   /** If D21 is not zero: the value of w at each sampling instant itself, which only the sampler sees. */
   atSamples?: number[][];

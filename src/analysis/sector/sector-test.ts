@@ -11,7 +11,9 @@ import { instabilityOf } from "./loop-norm.js";
 import { holdsCheck, parseLoop, type Sector, type SectorHolds, sectorCheck, withSlope } from "./sector.js";
 import { type SectorVerdict, sectorVerdict } from "./verdict.js";
 
+/** The options of `sectorTest`. */
 export interface SectorOptions extends NormOptions {
+  /** The slopes between which each nonlinearity lies. */
   sector: Sector;
   /** Where the nonlinearities keep to the sector: for all q, or only for large |q| and bounded elsewhere. */
   holds: SectorHolds;

@@ -11,7 +11,9 @@ import { type Check, oneOf, parseRecord } from "../../options.js";
 
 /** Each p[i] lies between `lower[i] * q[i]` and `upper[i] * q[i]`, for the first inputs p and the first outputs q. */
 export interface Sector {
+  /** The least slope of each nonlinearity. */
   lower: number[];
+  /** The largest slope of each. */
   upper: number[];
 }
 
@@ -21,6 +23,7 @@ export interface Disc {
   readonly radius: number[];
 }
 
+/** Where a nonlinearity keeps to its sector: only for large arguments, or for all. */
 export type SectorHolds = "asymptotically" | "everywhere";
 
 export const holdsCheck: Check<SectorHolds> = oneOf("asymptotically", "everywhere");

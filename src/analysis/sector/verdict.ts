@@ -9,6 +9,7 @@ import { combined, type Disc, picking, type SectorHolds, withSlope } from "./sec
 import { type Excitation, signalBounds } from "./signal-bound.js";
 import { roundedUp, spectralBound } from "./small-gain.js";
 
+/** The result of `sectorTest`. */
 export interface SectorVerdict {
   /** True proves that all signals stay bounded, or for `"everywhere"` that they have finite energy. False proves nothing. */
   certified: boolean;

@@ -8,6 +8,7 @@ import { generatorCode } from "./c-generators.js";
 import { rowsCode } from "./c-rows.js";
 import { sectorCode } from "./c-sectors.js";
 
+/** The options of `lawToC`. */
 export interface LawCOptions {
   /** What every name starts with, before an underscore; "peakgain" by default. */
   prefix?: string;

@@ -10,6 +10,7 @@ import { parametersOf } from "./systems/parameters.js";
 import { channelCount, sampleTimeOf } from "./systems/settings.js";
 import { plain, Struct } from "./value.js";
 
+/** The options of `readSystem`. */
 export interface ReadOptions {
   /** The system or variable to take from a file with several, such as "G", "design.K" or "plants[1]". */
   name?: string;

@@ -21,6 +21,7 @@ import {
 import { cLoop } from "../write/c-step.js";
 import { indented, textCheck } from "../write/text.js";
 
+/** The options of `scheduledToC`. */
 export interface ScheduledCOptions {
   /** What every name starts with, before an underscore; "peakgain" by default. */
   prefix?: string;

@@ -8,6 +8,7 @@ import { DEFAULT_PREFIX, precisionCheck, prefixCheck } from "./c-source.js";
 import { stepFile } from "./c-step.js";
 import { textCheck } from "./text.js";
 
+/** The options of `toC`. */
 export interface COptions {
   /** What every name starts with, before an underscore; "peakgain" by default. */
   prefix?: string;

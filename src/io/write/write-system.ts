@@ -7,6 +7,7 @@ import { writePython } from "./python.js";
 import { textCheck } from "./text.js";
 import { variablesOf } from "./variables.js";
 
+/** The options of `writeSystem`. */
 export interface WriteOptions {
   /** "json" (the default), a MAT file of level 5, a MATLAB script, or a Python module for python-control. */
   format?: "json" | "mat" | "m" | "py";

@@ -9,6 +9,7 @@ import { impulseSamples } from "../../model/response.js";
 import type { System } from "../../model/types.js";
 import { integer, nonnegative, parseOptions } from "../../options.js";
 
+/** The options of `budgetFailureRates`. */
 export interface FailureOptions {
   /** The number of disturbance sequences; 10,000 by default. */
   draws?: number;

@@ -21,6 +21,7 @@ import { delayLine, exportSequence } from "../youla/taps.js";
 import { FAILURE_CHECKS, type FailureOptions, type FailureRates, failureRatesOf } from "./failure.js";
 
 interface FirOptions extends LinearOptions {
+  /** The length of Q. */
   taps: number;
   /** The program ignores the closed loop from here on, so allow the taps plus the time that U and V take to die out. */
   samples: number;
@@ -30,13 +31,16 @@ interface FirOptions extends LinearOptions {
   thresholds?: "separate" | "shared";
 }
 
+/** The options of `firBudgetDesign`. */
 export interface FirBudgetOptions extends FirOptions {
   /** For each disturbance, the most that it spends in total. Without it the cost is the peak gain. */
   budget?: number[] | number;
 }
 
+/** The options of `budgetTradeoff`. */
 export interface BudgetTradeoffOptions extends FirOptions, FailureOptions {}
 
+/** The result of `firBudgetDesign`. */
 export interface FirBudgetDesign extends Design {
   /** As `[tap][row][column]`. */
   Q: number[][][];
@@ -48,10 +52,13 @@ export interface FirBudgetDesign extends Design {
   gain: Bounds;
 }
 
+/** The design at one point of `budgetTradeoff`. */
 export interface BudgetTradeoffPoint extends FirBudgetDesign {
+  /** The budget of each disturbance. */
   budget: number[];
   /** `cost` over that of the design without a budget. */
   ratio: number;
+  /** How often random signs take the loop past its `levels`. */
   failureRates: FailureRates;
 }
 

@@ -8,9 +8,13 @@ import { LinearModel, type LinearOptions } from "../../solvers/builder.js";
 
 /** Maximise c'x with A x <= b, even if up to `budgets[i]` entries of row i are off by their `deviations`. */
 export interface QuasiRobustProgram {
+  /** The objective's coefficients. */
   c: number[];
+  /** The nominal coefficients, with a row for each constraint. */
   A: number[][];
+  /** The most that each entry of A is off. */
   deviations: number[][];
+  /** The right side of each constraint. */
   b: number[];
   /** A fraction lets one more entry deviate by that share. */
   budgets: number[];

@@ -10,6 +10,7 @@ import { gapOf, ratioBound } from "../../synthesis/fixed-structure/gap.js";
 import { fractionsOf, requireDiscrete } from "../../synthesis/fixed-structure/polynomials.js";
 import { peakOf } from "../../synthesis/tracking/program.js";
 
+/** The options of `equalizedPerformance`. */
 export interface EqualizedOptions {
   /** The length of the `envelope`. */
   samples?: number;
@@ -19,6 +20,7 @@ export interface EqualizedOptions {
   timeLimit?: number;
 }
 
+/** The result of `equalizedPerformance`. */
 export interface EqualizedPerformance {
   /** The largest of the `levels`: a bound on the peak gain. */
   upper: number;

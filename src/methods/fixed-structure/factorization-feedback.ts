@@ -35,6 +35,7 @@ import {
   type Taps,
 } from "./fir-factors.js";
 
+/** The options of `factorizationFeedback`. */
 export interface FactorizationFeedbackOptions extends JobOptions {
   /** By default every method of `firFactors` is tried on both sides, and the smallest bound is kept. */
   factors?: FirFactors;
@@ -44,6 +45,7 @@ export interface FactorizationFeedbackOptions extends JobOptions {
   method?: "least-bound" | "closed-form";
 }
 
+/** The result of `factorizationFeedback`. */
 export interface FactorizationDesign extends Design, FactorizationBound {
   /** Those of the open loop that the bound came from. */
   factors: FirFactors;

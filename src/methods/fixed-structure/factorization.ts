@@ -39,6 +39,7 @@ import {
   type Taps,
 } from "./fir-factors.js";
 
+/** The options of `firFactors`. */
 export interface FirFactorsOptions {
   /** `"deadbeat"` by default. */
   method?: FactorMethod;
@@ -46,6 +47,7 @@ export interface FirFactorsOptions {
   side?: FactorSide;
 }
 
+/** The options of `bestFirFactors`. */
 export interface BestFirFactorsOptions extends LinearOptions {
   /** The length of N and of D. */
   taps: number;
@@ -53,18 +55,21 @@ export interface BestFirFactorsOptions extends LinearOptions {
   side?: FactorSide;
 }
 
+/** The options of `factorizationBound`. */
 export interface FactorizationOptions {
   /** A static gain K. The bounds are then for the loop from e to y under u = K y + e. */
   feedback?: number[][];
 }
 
+/** The result of `factorizationBound`. */
 export interface FactorizationBound {
   /** The smaller of `bound` and `entrywise`. */
   upper: number;
   /** The true peak gain. */
   gain: Bounds;
-  /** The peak gains of the two factors. */
+  /** The peak gain of N. */
   normN: number;
+  /** The peak gain of D. */
   normD: number;
   /** normN / (1 - normD), or null if normD is not below 1. */
   bound: number | null;

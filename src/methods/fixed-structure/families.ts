@@ -11,6 +11,7 @@ import { least, most, rowMargins } from "../../synthesis/superstable/margins.js"
 import { marginTerms } from "../../synthesis/superstable/program.js";
 import { isDiscrete, parseSquare } from "./nearest.js";
 
+/** The options of `mostSuperstableMember`. */
 export interface FamilyOptions extends LinearOptions {
   /** For matrices: 0 for continuous time, and any positive number for discrete time. */
   dt?: number;
@@ -18,8 +19,11 @@ export interface FamilyOptions extends LinearOptions {
   ranges?: [number | null, number | null][];
 }
 
+/** The result of `mostSuperstableMember`. */
 export interface FamilyMember<T> {
+  /** The q of this member. */
   parameters: number[];
+  /** Its matrix or polynomial. */
   member: T;
   /** Its margin, or for a polynomial |p[0]| - |p[1]| - |p[2]| - ... */
   margin: number;

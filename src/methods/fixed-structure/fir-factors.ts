@@ -32,12 +32,14 @@ import { isRecord, oneOf } from "../../options.js";
 import { rightFraction } from "../../synthesis/fixed-order/common-denominator.js";
 import { sizedMatrix } from "../../synthesis/superstable/problem.js";
 
+/** The side of N on which the inverse of I + D stands. */
 export type FactorSide = "right" | "left";
 
 /** G = N (I + D)^-1 on the right and (I + D)^-1 N on the left. */
 export interface FirFactors {
-  /** The taps at the delays 1, 2, ..., each a matrix. */
+  /** The taps of N at the delays 1, 2, ..., each a matrix. */
   N: number[][][];
+  /** The taps of D, likewise. */
   D: number[][][];
   /** `"right"` by default. */
   side?: FactorSide;

@@ -9,6 +9,7 @@ import { JOB_CHECKS, Job } from "../../solvers/job.js";
 import { most } from "../../synthesis/superstable/margins.js";
 import { marginTerms } from "../../synthesis/superstable/program.js";
 
+/** The options of `nearestSuperstableMatrix`. */
 export interface NearestMatrixOptions extends LinearOptions {
   /** 0 for continuous time, and any positive number for discrete time. */
   dt: number;
@@ -18,6 +19,7 @@ export interface NearestMatrixOptions extends LinearOptions {
   margin?: number;
 }
 
+/** The options of `nearestSuperstablePolynomial`. */
 export interface NearestPolynomialOptions {
   /** `"euclidean"` by default. */
   norm?: "euclidean" | "largest-entry" | "sum";

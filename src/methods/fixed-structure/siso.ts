@@ -25,6 +25,7 @@ import {
 import { illConditioned, notSuperstable, trueGain } from "../../synthesis/fixed-structure/loop.js";
 import { type Fraction, parseFraction, requireStabilizable } from "../../synthesis/fixed-structure/polynomials.js";
 
+/** The options of `superstabilizeSiso`. */
 export interface SisoOptions extends JobOptions {
   /** The highest powers of 1/z in the controller's numerator and denominator. */
   degrees: { num: number; den: number };
@@ -32,6 +33,7 @@ export interface SisoOptions extends JobOptions {
   objective?: "margin" | "disturbance";
 }
 
+/** The result of `superstabilizeSiso`. */
 export interface SisoDesign extends Design {
   /** The gap of `characteristic`. */
   margin: number;

@@ -17,6 +17,7 @@ import {
 } from "../../synthesis/superstable/margins.js";
 import { parseWeights } from "../../synthesis/superstable/problem.js";
 
+/** A box of states that cannot be left, and the bound that follows. */
 export interface InvariantBox {
   /** Half-widths that a state which starts within them never leaves, under inputs within [-1, 1]. */
   box: number[];
@@ -24,14 +25,17 @@ export interface InvariantBox {
   upper: number;
 }
 
+/** The options of `superstability`. */
 export interface SuperstabilityOptions {
   /** How far each entry of A may move, per unit of `radius`; all 1 by default. */
   weights?: number[][];
 }
 
+/** The result of `superstability`. */
 export interface Superstability {
   /** Whether `margin` is positive. If not, the system may still be stable. */
   superstable: boolean;
+  /** The least of the `margins`. */
   margin: number;
   /** The margin of each row of A. */
   margins: number[];

@@ -8,6 +8,7 @@ import { projectedPolynomial } from "./polynomials.js";
 import { type Approximation, encloseOnGrid, type FastLiftingBounds, type Method } from "./refine.js";
 import { GRID_CHECKS, GRID_DEFAULTS, type GridOptions, parseContinuous, realizationOf } from "./setting.js";
 
+/** The options of `compressionNorm`. */
 export interface CompressionOptions extends GridOptions {
   /** `"piecewise-linear"` by default. */
   approximation?: "staircase" | "piecewise-linear";

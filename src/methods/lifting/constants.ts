@@ -2,6 +2,7 @@
 import { range } from "../../linalg/matrix.js";
 import { integer, numberThat, oneOf, parseOptions } from "../../options.js";
 
+/** How `fastLiftingGain` approximates the response on one subinterval. */
 export interface FastLiftingScheme {
   /** `"kernel"` (default) takes the Taylor polynomial of exp(A t) B, and `"input"` its least-squares polynomial. */
   approximation?: "kernel" | "input";
@@ -11,6 +12,7 @@ export interface FastLiftingScheme {
   alpha?: number;
 }
 
+/** The result of `fastLiftingConstants`. */
 export interface FastLiftingConstants {
   /** The inverse of the Gram matrix of the powers of x - alpha on [0, 1]. Only input approximation uses it. */
   coefficients: number[][];

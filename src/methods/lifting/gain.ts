@@ -12,6 +12,7 @@ import { type Approximation, encloseOnGrid, type FastLiftingBounds, type Method 
 import { GRID_CHECKS, GRID_DEFAULTS, type GridOptions, parseContinuous, realizationOf } from "./setting.js";
 import { publishedStateGain, searchDecay, sufficientTruncation, tailBeyond } from "./tail.js";
 
+/** The options of `fastLiftingGain`. */
 export interface FastLiftingOptions extends FastLiftingScheme, GridOptions {
   /** The time H at which the grid ends and the tail bound takes over. By default, late enough for the tolerance. */
   truncation?: number;
@@ -21,6 +22,7 @@ export interface FastLiftingOptions extends FastLiftingScheme, GridOptions {
   horizon?: number;
 }
 
+/** The result of `fastLiftingGain`. */
 export interface FastLiftingGain extends FastLiftingBounds {
   /** The time that the grid covers. */
   truncation: number;

@@ -6,6 +6,7 @@ import { PeakgainError } from "../../errors.js";
 import { infinityNorm } from "./grid.js";
 import { sensitivityOf } from "./rounding.js";
 
+/** The result of `compressionNorm`. */
 export interface FastLiftingBounds extends Bounds {
   /** The norm of the approximating operator. */
   estimate: number;
@@ -13,6 +14,7 @@ export interface FastLiftingBounds extends Bounds {
   errorBound: number;
   /** An estimate of the rounding error, by which `lower` and `upper` are widened. */
   rounding: number;
+  /** How many equal parts the time was cut into. */
   subintervals: number;
 }
 

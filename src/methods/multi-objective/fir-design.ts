@@ -22,11 +22,13 @@ import {
   specificationFor,
 } from "./setting.js";
 
+/** The options of `scaledQDesign`. */
 export interface ScaledQDesignOptions extends ScaledQOptions {
   /** Cutting planes, the default, or the thesis' matrix inequalities. */
   method?: "cuts" | "sdp";
 }
 
+/** The result of `scaledQDesign`. */
 export interface ScaledQDesign extends Design, Achieved {
   /** As `[tap][row][column]`. */
   Q: number[][][];

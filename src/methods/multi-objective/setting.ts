@@ -18,9 +18,11 @@ import type { Term } from "../../synthesis/terms.js";
 import type { Youla } from "../../synthesis/youla.js";
 
 export interface ScaledQOptions extends Pick<JobOptions, "signal" | "timeLimit"> {
+  /** The norms that are minimised or bounded. */
   terms?: Term[];
+  /** Corridors for the closed loop's responses. */
   templates?: Template[];
-  /** The thesis' N + 1. */
+  /** The length of Q, which is the thesis' N + 1. */
   taps: number;
   /** A bound on the peak gain of Q. */
   qBound?: number;

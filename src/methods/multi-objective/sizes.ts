@@ -1,21 +1,29 @@
 import { invalid } from "../../errors.js";
 import { integer, parseRecord } from "../../options.js";
 
+/** The sizes of a problem with one H-infinity bound. */
 export interface ChannelSizes {
-  /** Of the plant. */
+  /** The plant's states. */
   states: number;
+  /** The plant's controls. */
   controls: number;
+  /** The plant's measurements. */
   measurements: number;
-  /** Of the channel with the H-infinity bound. */
+  /** The outputs of the channel with the H-infinity bound. */
   outputs: number;
+  /** The inputs of that channel. */
   inputs: number;
+  /** The length of Q. */
   taps: number;
 }
 
+/** The size of one matrix inequality. */
 export interface InequalitySize {
+  /** The states of the system that it is written for. */
   states: number;
   /** The free entries of the Lyapunov matrix. */
   unknowns: number;
+  /** The rows of the inequality. */
   rows: number;
 }
 

@@ -20,6 +20,7 @@ import {
   specificationFor,
 } from "./setting.js";
 
+/** The options of `scaledQLowerBound`. */
 export interface ScaledQLowerBoundOptions extends ScaledQOptions {
   /** A bound on the peak gain of Q. */
   qBound: number;

@@ -1,6 +1,8 @@
 import { type Complex, modulus } from "../../linalg/spectrum.js";
 
+/** A zero and how often it occurs. */
 export interface RepeatedZero extends Complex {
+  /** How often it occurs. */
   multiplicity: number;
 }
 

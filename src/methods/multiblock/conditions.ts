@@ -16,6 +16,7 @@ import { type LeadingOptions, leadingChecks, requestedBlock } from "./leading-bl
 import { ownZeros, rankEquations } from "./relaxation.js";
 import { PRECISION, requireInner, settingOf } from "./setting.js";
 
+/** The options of `interpolationConditions`. */
 export interface InterpolationOptions extends LeadingOptions {
   /** How many of the infinitely many rank equations to give; none by default. */
   N?: number;
@@ -25,12 +26,15 @@ export interface InterpolationOptions extends LeadingOptions {
 export interface InterpolationCondition {
   /** As `[time][output][input]`, until less than 1e-12 is left. */
   weights: number[][][];
+  /** What the sum has to be. */
   value: number;
 }
 
+/** The result of `interpolationConditions`. */
 export interface InterpolationConditions {
   /** The zeros inside the unit disc of 1/z, as values of 1/z. A delay is a zero at 0. */
   zeros: { U: RepeatedZero[]; V: RepeatedZero[] };
+  /** The conditions that those zeros impose. */
   zeroConditions: InterpolationCondition[];
   /** Empty for a one-block problem. */
   rankConditions: InterpolationCondition[];

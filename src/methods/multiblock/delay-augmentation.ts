@@ -25,11 +25,13 @@ import {
 import { boundsOf, designOf, MAX_CONDITIONS, provedLower, requireVerified, type Setting, unsolved } from "./setting.js";
 import type { AugmentationStep, Support } from "./support.js";
 
+/** The result of `multiblockL1` for "delay-augmentation". */
 export interface AugmentedDesign extends Design, Bounds, FiniteOptimum, AugmentationStep {
   /** Present if the linear program was cut short. The bounds still hold, but they are not those of this N. */
   reason?: string;
 }
 
+/** The result of `multiblockL1` for "reordering". */
 export interface ReorderedDesign extends Design, Bounds {
   /** Every problem that was solved, in turn, with the order of its controller. */
   steps: (AugmentationStep & { order: number })[];

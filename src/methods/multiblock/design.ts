@@ -12,6 +12,7 @@ import { type MultiblockScaledQDesign, SCALED_Q_PRECISION, scaledQ } from "./sca
 import { type DiscretePlant, requireInner, type Setting, settingOf } from "./setting.js";
 import { type FmeBound, type FmvDesign, finitelyManyEquations, finitelyManyVariables } from "./truncation.js";
 
+/** The result of `multiblockL1` for "one-block". */
 export interface OneBlockDesign extends Design, Bounds, FiniteOptimum {
   /** Present if the linear program was cut short. The bounds still hold. */
   reason?: string;
@@ -19,19 +20,28 @@ export interface OneBlockDesign extends Design, Bounds, FiniteOptimum {
 
 /** What each method returns. */
 export interface MultiblockResults {
+  /** The exact optimum of a square problem. */
   "one-block": OneBlockDesign;
+  /** Finitely many variables: a controller. */
   fmv: FmvDesign;
+  /** Finitely many equations: a lower bound. */
   fme: FmeBound;
+  /** Both bounds at one delay. */
   "delay-augmentation": AugmentedDesign;
+  /** Both bounds, from a delay that rises until they meet. */
   reordering: ReorderedDesign;
+  /** Both bounds at one number of taps. */
   "scaled-q": MultiblockScaledQDesign;
 }
 
+/** The name of a method of `multiblockL1`. */
 export type MultiblockMethod = keyof MultiblockResults;
 
+/** The options of `multiblockL1`. */
 export interface MultiblockOptions<Method extends MultiblockMethod = MultiblockMethod>
   extends JobOptions,
     LeadingOptions {
+  /** The method, which also decides what is returned. */
   method: Method;
   /** The last sample for "fmv", the rank equations for "fme", the delay, the first delay (1 by default), or the taps. */
   N?: number;

@@ -6,6 +6,7 @@ import { parseDiscretePlant } from "../../synthesis/l1/synthesize.js";
 import { clustered, type RepeatedZero } from "./clusters.js";
 import { balancedFactors } from "./setting.js";
 
+/** The result of `l1OptimumExists`. */
 export interface L1Existence {
   /** True if some stabilising controller attains the optimum. False leaves it open. */
   guaranteed: boolean;

@@ -13,7 +13,9 @@ import { PRECISION } from "./setting.js";
 
 /** Some entries of the closed loop, by the indices of their outputs z and disturbances w. */
 export interface LoopBlock {
+  /** Indices into z. */
   rows: number[];
+  /** Indices into w. */
   columns: number[];
 }
 

@@ -25,6 +25,7 @@ import type { Complex, System } from "../../model/types.js";
 import { finite, fraction, isRecord, oneOf, parseOptions } from "../../options.js";
 import { type LocalSeries, localSeries } from "./taylor.js";
 
+/** The options of `nullChains`. */
 export interface NullChainOptions {
   /** "right", the default, gives columns x with H x = 0, and "left" rows y with y H = 0. */
   side?: "right" | "left";
@@ -32,6 +33,7 @@ export interface NullChainOptions {
   tolerance?: number;
 }
 
+/** One of the chains of `nullChains`. */
 export interface NullChain {
   /** How many Taylor coefficients of H x vanish, for x = x1 + (1/z - point) x2 + ... */
   order: number;

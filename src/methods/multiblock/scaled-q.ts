@@ -11,6 +11,7 @@ import { controllerForTaps } from "./controller.js";
 import { boundsOf, designOf, provedLower, requireVerified, type Setting, unsolved, ZERO_ON_CIRCLE } from "./setting.js";
 import { Tail } from "./tail.js";
 
+/** The result of `multiblockL1` for "scaled-q". */
 export interface MultiblockScaledQDesign extends Design, Bounds {
   /** Present if the time ran out, or if there is no lower bound but 0. */
   reason?: string;

@@ -15,13 +15,17 @@ export interface Support {
 
 /** One delay-augmented problem and the bounds that it gave. */
 export interface AugmentationStep extends Support {
+  /** The delay. */
   N: number;
   /** The entries that were left without delays, and from which the controller was computed. */
   leading: LoopBlock;
+  /** No stabilising linear controller has a smaller gain. */
   lower: number;
+  /** The gain of this step's controller. */
   upper: number;
 }
 
+/** The result of `supportStructure`. */
 export interface SupportStructure extends Support {
   /** Whether each entry is in an active row and kept its length from the second largest N to the largest. */
   settled: boolean[][];

@@ -28,11 +28,13 @@ import { type LeadingOptions, requestedBlock } from "./leading-block.js";
 import { exportOptimum, type FiniteOptimum, ownZeros, relax } from "./relaxation.js";
 import { designOf, MAX_CONDITIONS, provedLower, requireVerified, type Setting, unsolved } from "./setting.js";
 
+/** The result of `multiblockL1` for "fmv". */
 export interface FmvDesign extends Design {
   /** The closed loop's N + 1 samples, as `[time][output][input]`. */
   response: number[][][];
 }
 
+/** The result of `multiblockL1` for "fme". */
 export interface FmeBound extends FiniteOptimum {
   /** It holds for every stabilising linear controller. None has `response` for its closed loop, in general. */
   lower: number;

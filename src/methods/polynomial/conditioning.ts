@@ -10,7 +10,9 @@ import { finite, integer, isRecord } from "../../options.js";
 
 /** 2-norm condition numbers. Null stands for a matrix that is singular to double precision. */
 export interface InterpolationConditioning {
+  /** That of the Vandermonde matrix. */
   vandermonde: number | null;
+  /** That of the Toeplitz matrix. */
   toeplitz: number | null;
 }
 

@@ -31,13 +31,15 @@ import { unverified } from "../../synthesis/quantized/scalar-loop.js";
 import { rightFraction } from "./numerator.js";
 import { type Matching, solveSection, spreadOf } from "./section.js";
 
+/** The options of `polynomialMatrixDesign`. */
 export interface PolynomialDesignOptions extends JobOptions {
   /** The degree of Q. By default it doubles until two doublings have gained less than `tolerance`. */
   degree?: number;
-  /** 1e-6 by default. */
+  /** The relative gain in cost below which the degree stops growing; 1e-6 by default. */
   tolerance?: number;
 }
 
+/** The result of `polynomialMatrixDesign`. */
 export interface PolynomialDesign extends Design {
   /** The degree of the Q that gave this controller. */
   degree: number;

@@ -10,6 +10,7 @@ import { leastCongruentWithin } from "../../synthesis/quantized/congruence.js";
 import { parsePolynomial } from "./parse.js";
 import { guaranteedNorm, MAX_SECTION_WEIGHTS, sectionFor, solveSection } from "./section.js";
 
+/** The options of `toeplitzDistance`. */
 export interface ToeplitzDistanceOptions extends JobOptions {
   /** The number k of samples of the residual in the linear program. By default it grows until the bounds meet. */
   samples?: number;
@@ -19,10 +20,13 @@ export interface ToeplitzDistanceOptions extends JobOptions {
   absoluteTolerance?: number;
 }
 
+/** The result of `toeplitzDistance`. */
 export interface ToeplitzDistance extends Bounds {
+  /** The best x found, in ascending powers of 1/z. */
   x: number[];
   /** All of b - a x. Its norm is `upper`. */
   residual: number[];
+  /** The number k of samples of the residual in the linear program. */
   samples: number;
   /** The optimum d_k of the linear program. It is an upper bound only if the residual ends within `samples`. */
   section: number;

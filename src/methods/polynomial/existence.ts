@@ -9,6 +9,7 @@ import { requireWithin } from "../../model/limits.js";
 import { isRecord } from "../../options.js";
 import { type PolynomialMatrix, parsePolynomialMatrix } from "./parse.js";
 
+/** The result of `polynomialMatchingExists`. */
 export interface MatchingExistence {
   /** Whether U has full column rank, and V full row rank, on the whole circle. Every H then has an optimal Q. */
   guaranteed: boolean;

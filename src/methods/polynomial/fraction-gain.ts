@@ -34,11 +34,13 @@ import {
   wellBased,
 } from "./fraction.js";
 
+/** The options of `leftFractionGain`. */
 export interface FractionGainOptions extends NormOptions {
   /** How the head is found: by long "division" (version I, the default) or by "fft" (version II). */
   method?: "division" | "fft";
 }
 
+/** The result of `leftFractionGain`. */
 export interface FractionGain extends Bounds {
   /** Bounds on the gain to each output. */
   rows: { lower: number[]; upper: number[] };

@@ -18,7 +18,9 @@ import { leadingCoefficients, type RowReduced, rowReduced, withOperations } from
 
 /** The discrete system D(z)^-1 N(z), in ascending powers of z. D is square and nonsingular. */
 export interface LeftFraction {
+  /** The denominator. */
   D: PolynomialMatrix;
+  /** The numerator. */
   N: PolynomialMatrix;
 }
 

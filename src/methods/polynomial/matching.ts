@@ -11,11 +11,15 @@ import { guaranteedNorm, type Matching, solveSection, spreadOf } from "./section
 
 /** In ascending powers of the delay 1/z. */
 export interface PolynomialMatching {
+  /** What U Q V is to match. */
   H: PolynomialMatrix;
+  /** The factor on the left of Q. */
   U: PolynomialMatrix;
+  /** The factor on the right of Q. */
   V: PolynomialMatrix;
 }
 
+/** The options of `blockToeplitzDistance`. */
 export interface BlockToeplitzOptions extends JobOptions {
   /** The degree of Q. */
   degree: number;
@@ -23,9 +27,11 @@ export interface BlockToeplitzOptions extends JobOptions {
   epsilon?: number;
 }
 
+/** The result of `blockToeplitzDistance`. */
 export interface BlockToeplitzDistance {
   /** The row-sum norm of E, which bounds the optimum from above. */
   upper: number;
+  /** As `[row][column][power]`. */
   Q: number[][][];
   /** H - U Q V. */
   E: number[][][];

@@ -23,6 +23,7 @@ import {
 } from "../../synthesis/quantized/scalar-loop.js";
 import { distanceToMultiples } from "./distance.js";
 
+/** The options of `polynomialSensitivityDesign`. */
 export interface SensitivityOptions extends JobOptions {
   /** The number of samples of the sensitivity. By default it grows until the bounds meet, up to 128. */
   samples?: number;
@@ -30,6 +31,7 @@ export interface SensitivityOptions extends JobOptions {
   tolerance?: number;
 }
 
+/** The result of `polynomialSensitivityDesign`. */
 export interface SensitivityDesign extends Design, Bounds {
   /** The finite impulse response of 1 / (1 - G K). */
   sensitivity: number[];

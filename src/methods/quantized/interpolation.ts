@@ -8,6 +8,7 @@ import { leastResponse, lowestDegree } from "../../synthesis/quantized/interpola
 import { errorPlant } from "../../synthesis/quantized/plant.js";
 import { MAX_RESPONSE_LENGTH, parseScalarLoop, unverified } from "../../synthesis/quantized/scalar-loop.js";
 
+/** The options of `quantizedInterpolation`. */
 export interface QuantizedInterpolationOptions extends JobOptions {
   /** The highest degree of the response. By default it grows until the bounds meet, up to 127. */
   degree?: number;
@@ -15,6 +16,7 @@ export interface QuantizedInterpolationOptions extends JobOptions {
   tolerance?: number;
 }
 
+/** The result of `quantizedInterpolation`. */
 export interface QuantizedInterpolation extends Design, Bounds {
   /** The finite impulse response from the error to y. */
   response: number[];

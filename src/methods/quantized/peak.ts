@@ -17,11 +17,14 @@ import { type Excursion, type LoopRanges, loopRanges, peakOf, rangeOf } from "..
 import { type SensorOptions, sensorChecks, sensorOf } from "../../synthesis/quantized/sensor.js";
 import { parseQuantizedLoop, type QuantizedLoop } from "./loop.js";
 
+/** The options of `quantizedPeak`. */
 export interface QuantizedPeakOptions extends SensorOptions, NormOptions {}
 
+/** The result of `quantizedPeak`. */
 export interface QuantizedPeak extends Bounds {
-  /** What each output and each control keeps to. */
+  /** What each output keeps to. */
   outputs: Range[];
+  /** What each control keeps to. */
   controls: Range[];
   /** For a continuous system: bounds on the peak at the sampling instants alone. */
   atSamples?: { lower: number; upper: number };

@@ -24,6 +24,7 @@ import { integer, parseOptions } from "../../options.js";
 import { type SensorOptions, sensorChecks, sensorOf } from "../../synthesis/quantized/sensor.js";
 import { held, parseQuantizedLoop, type QuantizedLoop } from "./loop.js";
 
+/** The options of `simulateQuantized`. */
 export interface QuantizedSimulationOptions extends SensorOptions {
   /** How many readings are taken, from sample 0. */
   samples: number;
@@ -33,13 +34,15 @@ export interface QuantizedSimulationOptions extends SensorOptions {
   substeps?: number;
 }
 
+/** The result of `simulateQuantized`. */
 export interface QuantizedSimulation {
   /** The seconds at which `outputs` are given. */
   times: number[];
   /** y, as `[time][output]`. */
   outputs: number[][];
-  /** q(y) and u, with one row for each sample. */
+  /** q(y), with one row for each sample. */
   readings: number[][];
+  /** u, with one row for each sample. */
   controls: number[][];
 }
 

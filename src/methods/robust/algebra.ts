@@ -14,11 +14,13 @@ import {
 } from "../../model/uncertain.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
 
+/** The options of `markovLft`. */
 export interface MarkovLftOptions {
   /** "constant" by default. */
   variation?: "constant" | "arbitrary";
 }
 
+/** The options of `lftProduct` and `lftSum`. */
 export interface LftOptions {
   /** By default the result has the parameters of the first and then those of the second. With "shared", both have the same. */
   parameters?: "separate" | "shared";

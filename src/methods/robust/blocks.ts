@@ -9,6 +9,7 @@ import { parseList } from "../../model/parse-numbers.js";
 import type { System } from "../../model/types.js";
 import { deadlineAfter, integer } from "../../options.js";
 
+/** The result of `smallGainTest`. */
 export interface SmallGainTest {
   /** Whether the loop is stable for all such blocks. Null if the spectral radius cannot be told from 1. */
   stable: boolean | null;

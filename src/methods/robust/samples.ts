@@ -10,14 +10,17 @@ import type { System, Uncertain } from "../../model/types.js";
 import { frozen, type Lft, lftBlocks, parseUncertain } from "../../model/uncertain.js";
 import { deadlineAfter, integer, parseOptions } from "../../options.js";
 
+/** The options of `gainAtSamples`. */
 export interface GainAtSamplesOptions {
   /** The last Markov parameter that `termwise` counts. Giving it asks for `termwise`. */
   last?: number;
 }
 
+/** The result of `gainAtSamples`. */
 export interface GainAtSamples {
   /** The largest peak gain at a sample. */
   lower: number;
+  /** The sample that has it. */
   parameters: number[];
   /** With `last`: (2.64), which takes each Markov parameter at its own worst sample. It is no bound on the gain. */
   termwise?: number;

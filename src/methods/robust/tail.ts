@@ -15,6 +15,7 @@ import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
 
+/** The options of `truncatedGain`. */
 export interface TruncatedGainOptions {
   /** The last Markov parameter of the head: the thesis' N. */
   last: number;
@@ -22,11 +23,13 @@ export interface TruncatedGainOptions {
   tail?: "hankel" | "star" | "best";
 }
 
+/** The result of `truncatedGain`. */
 export interface TruncatedGain {
   /** The gain of the Markov parameters 0 to `last`, which is a lower bound. */
   head: number;
   /** A bound on the gain of the others. */
   tail: number;
+  /** A bound on the whole gain. */
   upper: number;
 }
 

@@ -9,6 +9,7 @@ import type { Design } from "../../synthesis/design.js";
 import { judge, MAX_SIZE } from "../../synthesis/sampled-data/energy/design.js";
 import { designOnPhases } from "../../synthesis/sampled-data/energy/on-phases.js";
 
+/** The options of `griddedEnergyDesign`. */
 export interface GriddedDesignOptions extends Pick<JobOptions, "signal" | "timeLimit"> {
   /** Whether the size of z is its largest entry, the default, or its length. */
   spatial?: "max" | "euclidean";
@@ -16,6 +17,7 @@ export interface GriddedDesignOptions extends Pick<JobOptions, "signal" | "timeL
   method?: "lmi" | "kalman";
 }
 
+/** The result of `griddedEnergyDesign`. */
 export interface GriddedDesign extends Design {
   /** The least energy-to-peak gain at the grid's phases. `upper` is the controller's gain at all phases. */
   level: number;

@@ -11,6 +11,7 @@ import { parseSystem } from "../../model/parse.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
 import { integer, positive } from "../../options.js";
 
+/** The result of `fastSampledGain`. */
 export interface FastSampledGain {
   /** The peak gain of `system`, which rises to the true one as the steps are refined. */
   lower: number;

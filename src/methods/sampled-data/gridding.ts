@@ -31,6 +31,7 @@ import { MAX_CHANNELS, requireWithin } from "../../model/limits.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
 import { integer, oneOf, parseOptions, positive } from "../../options.js";
 
+/** The options of `griddedEnergyGain`. */
 export interface GriddedEnergyOptions {
   /** Whether the size of z is its largest entry, the default, or its length. */
   spatial?: "max" | "euclidean";
@@ -38,8 +39,11 @@ export interface GriddedEnergyOptions {
   bound?: "operator" | "second-order";
 }
 
+/** The result of `griddedEnergyGain`. */
 export interface GriddedEnergyGain {
+  /** The largest gain at a phase of the grid. */
   lower: number;
+  /** A bound on the gain at all phases. */
   upper: number;
   /** The seconds after a sampling instant at which `lower` is reached. */
   phase: number;

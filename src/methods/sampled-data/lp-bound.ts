@@ -3,7 +3,9 @@ import { type SampledDataGainOptions, sampledDataGain } from "../../analysis/sam
 import type { Plant, System } from "../../model/types.js";
 import { numberThat, parseOptions } from "../../options.js";
 
+/** The result of `sampledDataLpBound`. */
 export interface SampledDataLpBound {
+  /** The bound on the gain. */
   upper: number;
   /** Whether the gains that it is made from reached the tolerance. The bound itself need not be tight. */
   converged: boolean;

@@ -2,9 +2,11 @@ import { isStable, parseLoop } from "../../analysis/sampled-data/loop.js";
 import { toRows } from "../../linalg/matrix.js";
 import type { Complex, Plant, System } from "../../model/types.js";
 
+/** The result of `sampledDataStability`. */
 export interface SampledDataStability {
   /** Whether the spectral radius is below 1 by more than rounding, 1e-13. */
   stable: boolean;
+  /** The largest magnitude among the `poles`. */
   spectralRadius: number;
   /** The eigenvalues of `transition`, the largest first. */
   poles: Complex[];

@@ -13,14 +13,18 @@ import type { ScheduledRepair } from "../../synthesis/scheduled/hidden.js";
 import { realized } from "../../synthesis/scheduled/realize.js";
 import { copyingParameters, fromCopying, measuringSignal } from "../../synthesis/scheduled/structures.js";
 
+/** The options of `augmentPlant`. */
 export interface AugmentOptions {
   /** "reconstructing" by default. */
   structure?: "reconstructing" | "traditional";
 }
 
+/** The options of `realizeScheduled`. */
 export interface RealizeOptions extends AugmentOptions, Omit<JobOptions, "onProgress"> {}
 
+/** The result of `realizeScheduled`. */
 export interface RealizedController {
+  /** To be run with `stepScheduled`. */
   controller: ScheduledController;
   /** For the reconstructing structure: what makes its hidden dynamics stable. */
   repair?: ScheduledRepair;

@@ -22,6 +22,7 @@ import { type YoulaOptions, youlaFactors } from "../youla/factors.js";
 import { youlaController } from "../youla/parameter.js";
 import { ScaledProgram } from "./program.js";
 
+/** The options of `eqIteration`. */
 export interface EqIterationOptions extends YoulaOptions, Omit<JobOptions, "onProgress"> {
   /** The length of Q, which is the thesis' N + 1. */
   taps: number;
@@ -35,7 +36,9 @@ export interface EqIterationOptions extends YoulaOptions, Omit<JobOptions, "onPr
   terms?: Term[];
 }
 
+/** The result of `eqIteration`. */
 export interface EqIteration {
+  /** To be connected as u = K y. */
   controller: ExplicitStateSpace;
   /** The worst peak gain against time-varying blocks. Null if the loop is not proved stable against them. */
   upper: number | null;

@@ -14,6 +14,7 @@ import { robustGain } from "../../synthesis/quadratic/state-feedback.js";
 import { measuresState, parseCentredPlant } from "../../synthesis/robust/plant.js";
 import { requireSolvable, TOLERANCES } from "../../synthesis/robust/synthesize.js";
 
+/** The options of `robustStateFeedback`. */
 export interface QuadraticOptions extends Omit<JobOptions, "onProgress"> {
   /**
    * "gain", the default, minimises the energy gain, and "stability" asks for no more than that. A symmetric matrix
@@ -24,6 +25,7 @@ export interface QuadraticOptions extends Omit<JobOptions, "onProgress"> {
   tolerance?: number;
 }
 
+/** The options of `quadraticScheduling`. */
 export interface QuadraticSchedulingOptions extends QuadraticOptions {
   /**
    * "diagonal" is Corollary 4.4. "full", the default, lets S be free and is still convex; it is Corollary 4.5 where that
@@ -32,16 +34,20 @@ export interface QuadraticSchedulingOptions extends QuadraticOptions {
   multipliers?: "diagonal" | "full" | "general";
 }
 
-/** Only the objective "gain" has levels. For the multipliers "general", `infimum` is that of the side of Y alone. */
 interface Levels {
+  /** For the objective "gain": the energy gain that the loop keeps to. */
   upper?: number;
+  /** For the objective "gain": the least level of the inequalities, or with "general" that of the side of Y alone. */
   infimum?: number;
 }
 
+/** The result of `robustStateFeedback`. */
 export interface RobustStateFeedback extends Levels {
+  /** The gain in u = F x. */
   F: number[][];
 }
 
+/** The result of `quadraticScheduling`. */
 export interface AuxiliaryDesign extends Levels {
   /** The fixed controller u = K (y, w0) for `augmentPlant(plant)`. `realizeScheduled` makes the scheduled one of it. */
   auxiliary: ExplicitStateSpace;

@@ -31,17 +31,23 @@ import { exportScheduled, type ScheduledController } from "../../synthesis/sched
 import { closedLoop } from "../../synthesis/scheduled/loop.js";
 import { requireStable } from "../youla/factors.js";
 
+/** The options of `robustYoula`. */
 export interface RobustYoulaOptions extends Omit<JobOptions, "onProgress"> {
   /** The stable parameter for which `controller` is built, from the error in y to u. Zero by default. */
   Q?: System;
 }
 
+/** The result of `robustYoula`. */
 export interface RobustYoula {
   /** Stable for all the parameters, which run from -1 to 1 over the plant's ranges. The closed loop is H + U Q V. */
   H: ExplicitLft;
+  /** From the output of Q to z. */
   U: ExplicitLft;
+  /** From w to the input of Q. */
   V: ExplicitLft;
+  /** The state feedback. */
   F: number[][];
+  /** The observer gain. */
   L: number[][];
   /** The observer-based controller for Q. Its observer is the plant's model at the present parameters. */
   controller: ScheduledController;

@@ -9,7 +9,9 @@ import { Job } from "../../solvers/job.js";
 import type { TunedDesign } from "../../synthesis/tune/solve.js";
 import { attempt, PERFORMANCE_CHECKS, type PerformanceOptions, performanceOf } from "./performance.js";
 
+/** The options of `bestSectors`. */
 export interface BestSectorOptions extends PerformanceOptions {
+  /** The slopes around which to design, one design for each. */
   centres: number[];
   /** How many of the first inputs and outputs are p and q, all with the same sector; 1 by default. */
   channels?: number;
@@ -17,13 +19,17 @@ export interface BestSectorOptions extends PerformanceOptions {
   slopeAtInfinity?: number;
 }
 
+/** What `bestSectors` finds for one centre. */
 export interface BestSector {
+  /** The slope in the middle of the sector. */
   centre: number;
   /** Just under one over the centred loop's peak gain. Null if that gain is zero, and 0 without a design. */
   radius: number | null;
   /** Every nonlinearity that is asymptotically within it leaves the loop bounded. */
   sector: Sector | null;
+  /** With `slopeAtInfinity`: whether the sector holds that slope. */
   covers?: boolean;
+  /** The controller, or null if none was found. */
   design: TunedDesign | null;
   /** Why there is no design. */
   reason?: string;

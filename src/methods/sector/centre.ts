@@ -9,15 +9,19 @@ import { isRecord, parseRecord } from "../../options.js";
 
 /** (p - lower q)' (p - upper q) <= 0, for matrices whose difference is symmetric and positive semidefinite. */
 export interface MatrixSector {
+  /** The lower edge. */
   lower: number[][];
+  /** The upper edge. */
   upper: number[][];
 }
 
+/** The result of `centreSector`. */
 export interface CentredSector {
   /** From p - centre q and the other inputs. */
   system: ExplicitStateSpace;
   /** |p - centre q| <= |radius q|: entry by entry for a sector of slopes, and in length for one of matrices. */
   centre: number[][];
+  /** Half the width of the sector. */
   radius: number[][];
 }
 

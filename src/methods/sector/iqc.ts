@@ -26,6 +26,7 @@ import type { System } from "../../model/types.js";
 import { parseTest, type SmallGainVerdict, smallGain } from "./tests.js";
 import { exchanged, type Multiplier, multiplierCheck, withOutputs } from "./transform.js";
 
+/** The options of `iqcTest`. */
 export interface IqcOptions extends NormOptions {
   /** Stable, with a stable inverse. */
   psi: Multiplier;

@@ -25,13 +25,17 @@ import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 
 /** p = slope q + offset wherever F q <= g. */
 export interface AffinePiece {
+  /** The rows that bound the piece. */
   F: number[][];
+  /** Their right sides. */
   g: number[];
+  /** The matrix from q to p on the piece. */
   slope: number[][];
   /** Zero by default. */
   offset?: number[];
 }
 
+/** The options of `polyhedralNorms`. */
 export interface PolyhedralNormOptions extends Pick<JobOptions, "signal" | "timeLimit"> {
   /** The norm max|S q| that is taken for q; the largest entry by default. */
   S?: number[][];
@@ -39,8 +43,11 @@ export interface PolyhedralNormOptions extends Pick<JobOptions, "signal" | "time
 
 /** max|T p| <= max|S q| + offset for every q. */
 export interface PolyhedralNorms {
+  /** The norm of p is max|T p|. */
   T: number[][];
+  /** The norm of q is max|S q|. */
   S: number[][];
+  /** The constant by which the first may exceed the second. */
   offset: number;
 }
 

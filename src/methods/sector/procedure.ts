@@ -13,17 +13,26 @@ import type { TunedDesign } from "../../synthesis/tune/solve.js";
 import { attempt, PERFORMANCE_CHECKS, type PerformanceOptions, performanceOf } from "./performance.js";
 import { type Multiplier, multiplierCheck, transformed } from "./transform.js";
 
-/** Each is a sector, or the `psi` of `loopTransformTest`. At least one is needed. */
+/**
+ * The options of `tuneNonlinearLoop`. Each constraint is a sector, or the `psi` of `loopTransformTest`. At least one is
+ * needed.
+ */
 export interface NonlinearLoopOptions extends PerformanceOptions {
+  /** What the nonlinearities keep to for all q. */
   everywhere?: Sector | { psi: Multiplier };
+  /** What they keep to for large |q|. */
   asymptotically?: Sector | { psi: Multiplier };
 }
 
+/** One step of `tuneNonlinearLoop`. */
 export interface NonlinearAttempt {
+  /** The constraint that was designed for. */
   holds: SectorHolds;
+  /** Whether the loop passes its test. False proves nothing. */
   certified: boolean;
   /** What has to be below 1. */
   loopGain: number | null;
+  /** The controller, or null if none was found. */
   design: TunedDesign | null;
   /** Why there is no design. */
   reason?: string;
@@ -33,6 +42,7 @@ export interface NonlinearAttempt {
 export interface NonlinearLoopDesign extends TunedDesign, Pick<NonlinearAttempt, "holds" | "certified" | "loopGain"> {
   /** The least H-infinity norm from w to z, without regard to the nonlinearity. Null if it was not needed. */
   nominal: TunedDesign | null;
+  /** Every attempt, in turn. */
   attempts: NonlinearAttempt[];
 }
 

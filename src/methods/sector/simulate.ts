@@ -6,9 +6,11 @@ import { parseVector } from "../../model/parse-numbers.js";
 import type { System } from "../../model/types.js";
 import { callback, integer, parseOptions, positive } from "../../options.js";
 
+/** The options of `simulateNonlinearLoop`. */
 export interface LoopSimulationOptions {
   /** How many of the first inputs and outputs are p and q. */
   channels: number;
+  /** Gives p from q and the time. */
   nonlinearity: (q: number[], time: number) => number[];
   /** The number of times, from time 0. */
   samples: number;

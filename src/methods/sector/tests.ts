@@ -25,6 +25,7 @@ import type { ExplicitStateSpace, System } from "../../model/types.js";
 import { type Check, parseOptions } from "../../options.js";
 import { type Multiplier, multiplierCheck, transformed } from "./transform.js";
 
+/** The result of `iqcTest`, `loopTransformTest` and `polyhedralTest`. */
 export interface SmallGainVerdict {
   /** Whether `gain` is below 1. False proves nothing. */
   certified: boolean;
@@ -32,6 +33,7 @@ export interface SmallGainVerdict {
   gain: Bounds | null;
   /** The transformed linear part, whose gain is tested. */
   system: ExplicitStateSpace | null;
+  /** Why it is not certified. */
   reason?: string;
 }
 
@@ -69,7 +71,9 @@ export function parseTest<T extends object>(
   return { ...parsed, settings: parseSettings({ tolerance: given.tolerance, timeLimit: given.timeLimit }) };
 }
 
+/** The options of `loopTransformTest`. */
 export interface LoopTransformOptions extends NormOptions {
+  /** The change from (q, p) to (q~, p~). */
   psi: Multiplier;
   /** `"everywhere"`: p~ has at most the energy of q~. `"asymptotically"`: its peak is at most that of q~ plus a constant. */
   holds: SectorHolds;
@@ -90,9 +94,11 @@ export function loopTransformTest(system: System, options: LoopTransformOptions)
   return smallGain(transformed(nonlinearChannel(states, range(psi.D.rows / 2).fill(1)), psi), dt, holds, settings);
 }
 
+/** The options of `polyhedralTest`. */
 export interface PolyhedralTestOptions extends NormOptions {
   /** The nonlinearity keeps to max|T p| <= max|S q| + a constant. T needs independent columns. */
   T: number[][];
+  /** The norm of q is max|S q|. */
   S: number[][];
   /** Of a tall T; by default its pseudo-inverse. Each gives a valid test, with a gain of its own. */
   leftInverse?: number[][];

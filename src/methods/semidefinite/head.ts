@@ -27,6 +27,7 @@ const REDUCTIONS = ["shared", "nested", "block-diagonal", "repeated", "fixed", "
  */
 export type MultiplierReduction = (typeof REDUCTIONS)[number];
 
+/** The options of `robustHeadBound`. */
 export interface RobustHeadOptions extends SplitOptions {
   /**
    * "full" by default. "shared", "nested", "block-diagonal", "repeated" and "fixed" are the reductions (a) to (e) of
@@ -36,6 +37,7 @@ export interface RobustHeadOptions extends SplitOptions {
   multipliers?: "full" | MultiplierReduction | "none";
 }
 
+/** The result of `robustHeadBound`. */
 export interface RobustHead {
   /** A bound on the peak gain of the Markov parameters 0 to `last`. */
   upper: number;

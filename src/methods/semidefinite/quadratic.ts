@@ -14,6 +14,7 @@ import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { AffineMatrix, parseOperand } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
 
+/** The options of `quadraticTest`. */
 export interface QuadraticTestOptions extends Pick<JobOptions, "signal" | "timeLimit"> {
   /**
    * "stability", the default, asks for no more than that, and "gain" for the smallest bound on the energy gain. A matrix
@@ -24,6 +25,7 @@ export interface QuadraticTestOptions extends Pick<JobOptions, "signal" | "timeL
   multipliers?: "auto" | "full";
 }
 
+/** The result of `quadraticTest`. */
 export interface QuadraticTest {
   /** False means only that no such Lyapunov function was found. */
   certified: boolean;

@@ -11,11 +11,13 @@ import type { System, Uncertain } from "../../model/types.js";
 import { type Lft, lftBlocks } from "../../model/uncertain.js";
 import { channelVertices, parseSplit, type SplitOptions } from "./split.js";
 
+/** The options of `robustTailBound`. */
 export interface RobustTailOptions extends SplitOptions {
   /** "full" by default. "none" takes every sequence of corners instead, which is exact for arbitrary variation. */
   multipliers?: "full" | "none";
 }
 
+/** The result of `robustTailBound`. */
 export interface RobustTail {
   /** A bound on the peak gain of the Markov parameters after `last`. */
   upper: number;

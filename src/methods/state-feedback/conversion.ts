@@ -15,6 +15,7 @@ import { controllerCheck, parseStatePlant, plantStates } from "../../synthesis/s
 import { allowance, type Problem } from "../../synthesis/state-feedback/problem.js";
 import { fromController } from "../../synthesis/state-feedback/start.js";
 
+/** The options of `convertToSectors`. */
 export interface SectorConversionOptions extends JobOptions {
   /** The paper's lambda, between the spectral radius of the loop and 1. By default the least that `outputBound` allows. */
   contraction?: number;
@@ -28,15 +29,19 @@ export interface SectorConversionOptions extends JobOptions {
   maxFacets?: number;
 }
 
+/** The result of `convertToSectors`. */
 export interface SectorConversion {
+  /** To be run with `evaluateLaw`. */
   law: ExplicitLaw;
-  /** The peak and the contraction that the vertex check of the law yields. */
+  /** The peak that the vertex check of the law yields. */
   upper: number;
+  /** One step maps the law's set into this multiple of itself, by the same check. */
   contraction: number;
   /** The peak gain of the loop with its A and B divided by the contraction. */
   loopGain: number;
   /** The loop's set |H s| <= h, with the plant's states first, and the step of the loop that each row comes from. */
   loopSet: { H: number[][]; h: number[]; steps: number[] };
+  /** The mean of the sectors' gains, as a linear law. */
   averaged: AveragedGain;
 }
 

@@ -9,6 +9,7 @@ import { integer, parseOptions } from "../../options.js";
 import { parseFactors, type YoulaFactors } from "./factors.js";
 import { exportSequence } from "./taps.js";
 
+/** The options of `youlaAffineMap`. */
 export interface AffineMapOptions {
   /** The length of Q. */
   taps: number;
@@ -16,11 +17,13 @@ export interface AffineMapOptions {
   samples?: number;
 }
 
+/** The result of `youlaAffineMap`. */
 export interface AffineMap {
   /** The number of unknowns q: the entries of Q, tap by tap and within a tap row by row. */
   unknowns: number;
   /** The impulse response is `offset[k][i][j]` plus the dot product of `weights[k][i][j]` and q. */
   offset: number[][][];
+  /** As `[time][output][input][unknown]`. */
   weights: number[][][][];
 }
 

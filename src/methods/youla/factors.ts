@@ -11,6 +11,7 @@ import type { Youla } from "../../synthesis/youla.js";
 import { continuousGains } from "./continuous.js";
 import { discreteGains, type Gains } from "./gains.js";
 
+/** The options of `youlaFactors`. */
 export interface YoulaOptions {
   /** A state feedback for which A + B2 F is stable. By default the H2-optimal one. */
   F?: number[][];
@@ -18,18 +19,25 @@ export interface YoulaOptions {
   L?: number[][];
 }
 
+/** The result of `youlaFactors`. */
 export interface YoulaFactors {
   /** The closed loops of all stabilising controllers are H + U Q V, for stable Q. */
   H: ExplicitStateSpace;
+  /** From the output of Q to z. */
   U: ExplicitStateSpace;
+  /** From w to the input of Q. */
   V: ExplicitStateSpace;
+  /** The state feedback: A + B2 F is stable. */
   F: number[][];
+  /** The observer gain: A + L C2 is stable. */
   L: number[][];
   /** The control is F x + Wu Q Wy e, with the observer's state x and its error e in y. */
   Wu: number[][];
+  /** The factor on the error in y. */
   Wy: number[][];
   /** Whether U~U = I and V V~ = I. */
   inner: boolean;
+  /** The plant, in its own states and units. */
   plant: ExplicitStateSpace & Plant;
 }
 

@@ -8,6 +8,7 @@ import { parsePlant } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
 import { parseOptions } from "../../options.js";
 
+/** The result of `verifyDesign`. */
 export interface VerifiedDesign extends PeakGain {
   /** From w to z, with the plant's states and then the controller's. */
   closedLoop: ExplicitStateSpace;

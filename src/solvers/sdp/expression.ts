@@ -50,7 +50,9 @@ function commonOwner(parts: readonly AffineMatrix[]): object | null {
  * (await sdp.minimize(t)).objective.toFixed(5); // => "5.00000"
  */
 export class AffineMatrix {
+  /** The number of rows. */
   readonly rows: number;
+  /** The number of columns. */
   readonly cols: number;
   /** @internal */
   readonly owner: object | null;
@@ -84,6 +86,7 @@ export class AffineMatrix {
     return new AffineMatrix(commonOwner([this, other]), constant, this.terms.concat(terms));
   }
 
+  /** This less `operand`. */
   minus(operand: MatrixOperand): AffineMatrix {
     return this.plus(operand, -1);
   }
@@ -140,6 +143,7 @@ export class AffineMatrix {
     return new AffineMatrix(this.owner, block(this.constant, row, col, rows, cols), terms);
   }
 
+  /** The sum of the diagonal, as a 1 by 1 expression. */
   trace(): AffineMatrix {
     if (this.rows !== this.cols) throw invalid(`A ${sizeOf(this)} matrix has no trace.`);
     const sum = this.constant.data.reduce((total, x, k) => (k % (this.cols + 1) === 0 ? total + x : total), 0);
@@ -147,6 +151,7 @@ export class AffineMatrix {
     return new AffineMatrix(this.owner, scaled(sharedIdentity(1), sum), terms);
   }
 
+  /** A constant as an expression. An expression stays as it is. */
   static of(operand: MatrixOperand): AffineMatrix {
     return parseOperand(operand, "The operand");
   }
@@ -185,6 +190,7 @@ export class AffineMatrix {
     return new AffineMatrix(commonOwner(parts.map(({ part }) => part)), constant, terms);
   }
 
+  /** The matrix with these blocks on its diagonal, and zeros elsewhere. */
   static blockDiagonal(...parts: MatrixOperand[]): AffineMatrix {
     return AffineMatrix.blocks(parts.map((part, i) => parts.map((_, j) => (i === j ? part : 0))));
   }

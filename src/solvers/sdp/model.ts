@@ -8,9 +8,11 @@ import { solveSemidefinite } from "./solve.js";
 import { isSymmetric } from "./symmetry.js";
 import { bareTerm, traceOf } from "./terms.js";
 
+/** The options of one solve of a semidefinite program. */
 export interface SemidefiniteOptions extends Pick<JobOptions, "signal" | "timeLimit"> {
   /** The gap between the objective and the dual bound at which to stop, relative to them. 1e-7 by default. */
   tolerance?: number;
+  /** A gap that is always small enough, so that an optimum of zero ends the solve. 0 by default. */
   absoluteTolerance?: number;
 }
 
@@ -47,10 +49,12 @@ export class SemidefiniteModel {
     return this.matrix(name, 1, 1);
   }
 
+  /** A matrix whose entries are all free. */
   matrix(name: string, rows: number, cols: number): AffineMatrix {
     return this.#variable(name, rows, cols, () => true, 0);
   }
 
+  /** A matrix that equals its transpose. */
   symmetric(name: string, size: number): AffineMatrix {
     return this.#variable(name, size, size, (i, j) => j <= i, 1);
   }
@@ -60,6 +64,7 @@ export class SemidefiniteModel {
     return this.#variable(name, size, size, (i, j) => j < i, -1);
   }
 
+  /** A matrix that is zero off its diagonal. */
   diagonal(name: string, size: number): AffineMatrix {
     return this.#variable(name, size, size, (i, j) => j === i, 0);
   }
@@ -93,6 +98,7 @@ export class SemidefiniteModel {
     return this.#optimize(objective, 1, options, job);
   }
 
+  /** Solves for the largest objective. */
   maximize(objective: MatrixOperand, options?: SemidefiniteOptions): Promise<SemidefiniteResult>;
   /** @internal */
   maximize(objective: MatrixOperand, options: SemidefiniteOptions, job: Job): Promise<SemidefiniteResult>;

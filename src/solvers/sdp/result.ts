@@ -35,6 +35,7 @@ export class SemidefiniteResult {
   readonly verified: boolean;
   /** Where the dual solution puts the optimum's other side, to the solver's accuracy; null if it has none. */
   readonly bound: number | null;
+  /** The number of interior-point steps. */
   readonly iterations: number;
   readonly #owner: object;
   readonly #objective: AffineMatrix;
@@ -58,10 +59,12 @@ export class SemidefiniteResult {
     throw new PeakgainError(code, message);
   }
 
+  /** The objective at the returned point. */
   get objective(): number {
     return this.scalar(this.#objective);
   }
 
+  /** The value of an expression, as an array of rows. */
   value(expression: MatrixOperand): number[][] {
     return toRows(this.matrix(expression));
   }

@@ -12,6 +12,7 @@ import { GRACE, type Job } from "../job.js";
 import { compile } from "./compile.js";
 import type { AffineMatrix } from "./expression.js";
 
+/** How a solve ended. `stalled`: double precision gave out. `stopped`: the time ran out. */
 export type SemidefiniteStatus = "optimal" | "infeasible" | "unbounded" | "stalled" | "stopped";
 export type Tolerances = Record<"tolerance" | "absoluteTolerance", number>;
 

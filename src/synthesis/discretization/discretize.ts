@@ -26,6 +26,7 @@ import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { leastAbsoluteTerms, type Samples } from "./affine-fit.js";
 import { rationalFit } from "./rational-fit.js";
 
+/** The options of `discretizeUncertain`. */
 export interface UncertainSamplingOptions extends Omit<JobOptions, "onProgress"> {
   /** "rational", the default, repeats each parameter as often as the system does. "affine" gives each its matrices. */
   method?: "rational" | "affine";
@@ -33,10 +34,11 @@ export interface UncertainSamplingOptions extends Omit<JobOptions, "onProgress">
   points?: number;
 }
 
-export type SampledUncertain = Uncertain<ExplicitStateSpace> & {
+/** The result of `discretizeUncertain`. */
+export interface SampledUncertain extends Uncertain<ExplicitStateSpace> {
   /** The sum and the largest of the absolute errors, over the grid and the entries of A, B, C and D. */
   error: { total: number; largest: number };
-};
+}
 
 const MAX_POINTS = 2500;
 const MAX_UNKNOWNS = 900;

@@ -26,7 +26,9 @@ import type { LevelProgram } from "./single-channel.js";
 
 /** The highest powers of the delay in the closed loop. */
 export interface LoopDegrees {
+  /** That of the numerators. */
   num: number;
+  /** That of the denominator. */
   den: number;
 }
 

@@ -32,6 +32,7 @@ import type { LoopDegrees } from "./common-denominator.js";
 import { type Formulation, formulations, overCommonDenominator } from "./formulations.js";
 import type { LevelProgram } from "./single-channel.js";
 
+/** The options of `synthesizeFixedOrder`. */
 export interface FixedOrderOptions extends JobOptions {
   /**
    * The most states that the controller may have. With several controls and several measurements it limits the closed
@@ -44,6 +45,7 @@ export interface FixedOrderOptions extends JobOptions {
   degrees?: LoopDegrees;
 }
 
+/** The result of `synthesizeFixedOrder`. */
 export interface FixedOrderDesign extends Design {
   /** The equalized performance of `closedLoop`, which bounds its peak gain. */
   upper: number;
@@ -57,6 +59,7 @@ export interface FixedOrderDesign extends Design {
   closedLoop: { num: number[][][]; den: number[]; dt: number };
   /** False if the controller does not reach the least level, and then `reason` says why. */
   attained: boolean;
+  /** Why the least level is not attained. */
   reason?: string;
 }
 

@@ -22,6 +22,7 @@ import { closeGap, goalAbove } from "./close-gap.js";
 import { Incumbent, type Pricing } from "./incumbent.js";
 import { matchingProblem } from "./matching.js";
 
+/** The options of `synthesizeL1`. */
 export interface L1Options extends JobOptions {
   /** The relative gap wanted between the bounds; 1e-6 by default. */
   tolerance?: number;
@@ -41,6 +42,7 @@ export interface L1Options extends JobOptions {
 
 type Settings = Omit<L1Options, "budget" | "integral"> & { budget?: number[] };
 
+/** The result of `synthesizeL1`. */
 export interface L1Design extends Design, Bounds {
   /** Why the gap is wider than asked. Absent if it has converged. */
   reason?: string;

@@ -16,6 +16,7 @@ import { designDirectly, isDirect } from "./direct.js";
 import { designGuided } from "./guided.js";
 import { Search } from "./search.js";
 
+/** The options of `synthesizeWithinLimits`. */
 export interface LimitsDesignOptions extends JobOptions {
   /** The controller's sample time, which a continuous plant needs. */
   dt?: number;

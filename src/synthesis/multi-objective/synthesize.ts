@@ -36,8 +36,11 @@ import {
 } from "./specification.js";
 import type { Template } from "./templates.js";
 
+/** The options of `synthesizeMultiObjective`. */
 export interface MultiObjectiveOptions extends JobOptions {
+  /** The norms that are minimised or bounded. */
   terms?: Term[];
+  /** Corridors for the closed loop's responses. */
   templates?: Template[];
   /** The relative gap wanted between the bounds; 1e-4 by default. */
   tolerance?: number;
@@ -47,6 +50,7 @@ export interface MultiObjectiveOptions extends JobOptions {
   maxOrder?: number;
 }
 
+/** The result of `synthesizeMultiObjective`. */
 export interface MultiObjectiveDesign extends Design, Bounds, Achieved {
   /** Why the gap is wider than asked. Absent if it has converged. */
   reason?: string;

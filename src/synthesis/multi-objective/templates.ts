@@ -11,12 +11,15 @@ import { parseList } from "../../model/parse-numbers.js";
 import { type Check, finite, integer, parseRecord } from "../../options.js";
 import { onChannels } from "../terms.js";
 
+/** A corridor in which the response of one output to one input has to stay. */
 export interface Template {
-  /** An index into z, and one into w. */
+  /** An index into z. */
   output: number;
+  /** An index into w. */
   input: number;
-  /** Limits on the response at the samples 0, 1, 2, ... The last holds for ever, and null is no limit. */
+  /** Lower limits on the response at the samples 0, 1, 2, ... The last holds for ever, and null is no limit. */
   lower?: (number | null)[];
+  /** The upper limits, likewise. */
   upper?: (number | null)[];
   /** The input, whose last value is held for ever. By default `[1]`, a step. */
   excitation?: number[];

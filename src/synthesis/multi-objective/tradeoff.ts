@@ -9,6 +9,7 @@ import type { Term } from "../terms.js";
 import { specificationChecks } from "./specification.js";
 import { type MultiObjectiveDesign, type MultiObjectiveOptions, synthesizeMultiObjective } from "./synthesize.js";
 
+/** The options of `tradeoffCurve`. */
 export interface TradeoffOptions
   extends Pick<MultiObjectiveOptions, "templates" | "tolerance" | "timeLimit" | "signal"> {
   /** The first is minimised for each bound on the second. Any others apply throughout, as they are given. */
@@ -19,6 +20,7 @@ export interface TradeoffOptions
   points?: number;
 }
 
+/** The design at one point of `tradeoffCurve`. */
 export interface TradeoffPoint extends MultiObjectiveDesign {
   /** The bound on the second term. */
   bound: number;

@@ -4,6 +4,7 @@ import { range } from "../../linalg/matrix.js";
 import { isList } from "../../model/parse-numbers.js";
 import { type Check, flag, numberThat, oneOf } from "../../options.js";
 
+/** A quantizer on each output. */
 export interface QuantizerOptions {
   /** The distance between two levels, in the units of y: one number, or one for each output. */
   step: number | number[];
@@ -14,6 +15,7 @@ export interface QuantizerOptions {
   quantizer?: Quantizer;
 }
 
+/** A quantizer on each output, and what is done with its reading. */
 export interface SensorOptions extends QuantizerOptions {
   /** Whether half a step is added to a `"floor"` reading, or taken from a `"ceil"` one, before the controller. */
   removeOffset?: boolean;

@@ -10,6 +10,7 @@ import { parseDiscreteMeasured } from "./plant.js";
 import { rangeOf } from "./ranges.js";
 import { type SensorOptions, sensorChecks, sensorOf } from "./sensor.js";
 
+/** The options of `synthesizeQuantized`. */
 export interface QuantizedOptions extends SensorOptions, JobOptions {
   /** The relative gap wanted between the bounds; 1e-6 by default. */
   tolerance?: number;
@@ -19,11 +20,13 @@ export interface QuantizedOptions extends SensorOptions, JobOptions {
   maxOrder?: number;
 }
 
+/** The result of `synthesizeQuantized`. */
 export interface QuantizedDesign extends Design, Bounds {
   /** To be connected as u = K (q(y) + offset). All zero unless `removeOffset` was given. */
   offset: number[];
-  /** What each output and each control keeps to with this controller. */
+  /** What each output keeps to with this controller. */
   outputs: Range[];
+  /** What each control keeps to. */
   controls: Range[];
   /** Why the gap is wider than asked. Absent if it has converged. */
   reason?: string;

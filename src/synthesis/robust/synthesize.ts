@@ -15,6 +15,7 @@ import { robustPeakDesign } from "./peak.js";
 import { blocksOf, measuresState, parseCentredPlant } from "./plant.js";
 import { loopRadius, smallGain } from "./small-gain.js";
 
+/** The options of `synthesizeRobust`. */
 export interface RobustOptions extends JobOptions {
   /** The peak gain, which is the default, or the energy gain. */
   norm?: "peak" | "hinf";

@@ -15,9 +15,11 @@ import { rethrowWithSampling, withAdvice } from "./explain.js";
 import { firstGrid, gridPlant, type Motion } from "./grid.js";
 import { gridSize, refineGrid } from "./refine.js";
 
+/** The options of `synthesizeSampledData`. */
 export interface SampledDataOptions extends JobOptions {
   /** The gain to minimise, as in `sampledDataGain`. `"peak"` by default. */
   norm?: "peak" | "energy-to-peak";
+  /** For `"energy-to-peak"`: whether the size of z is its largest entry, the default, or its length. */
   spatial?: "max" | "euclidean";
   /** The relative gap wanted between the bounds; by default 1e-2 for `"peak"` and 1e-4 for `"energy-to-peak"`. */
   tolerance?: number;
@@ -25,6 +27,7 @@ export interface SampledDataOptions extends JobOptions {
   maxOrder?: number;
 }
 
+/** The result of `synthesizeSampledData`. */
 export interface SampledDataDesign extends Design, Bounds {
   /** The seconds after a sampling instant at which the loop with this controller peaks. */
   phase: number;

@@ -21,7 +21,9 @@ import { isIllPosed } from "./well-posed.js";
  * `ranges[i].max`, which are the plant's own.
  */
 export interface ScheduledController extends ExplicitLft {
+  /** Tells it from other stored data. */
   kind: "scheduled";
+  /** The range of each parameter, in the plant's units. */
   ranges: { min: number; max: number }[];
 }
 

@@ -34,6 +34,7 @@ import {
 } from "./controller.js";
 import { isIllPosed } from "./well-posed.js";
 
+/** The result of `simulateScheduled`. */
 export interface ScheduledSimulation {
   /** z1, as `[time][output]`. */
   outputs: number[][];
@@ -41,6 +42,7 @@ export interface ScheduledSimulation {
   controls: number[][];
 }
 
+/** The options of `simulateScheduled`. */
 export interface ScheduledSimulationOptions {
   /** As `[time][parameter]`, in the plant's own units. */
   parameters: number[][];

@@ -18,12 +18,15 @@ import {
 import { exportScheduled, type ScheduledController } from "./controller.js";
 import type { ScheduledRepair } from "./hidden.js";
 
+/** The options of `synthesizeScheduled`. */
 export interface ScheduledOptions extends RobustOptions {
   /** Insists on one structure. By default it is the best that is safe for the plant. */
   structure?: ScheduledStructure;
 }
 
+/** The result of `synthesizeScheduled`. */
 export interface ScheduledDesign {
+  /** To be run with `stepScheduled`. */
   controller: ScheduledController;
   /** The gain that this controller keeps to for every sequence of parameters within their ranges. */
   upper: number;
@@ -31,6 +34,7 @@ export interface ScheduledDesign {
   lower?: number;
   /** For the energy gain: the least level at which the inequalities were met. Only ever larger gains approach it. */
   infimum?: number;
+  /** The structure that was used. */
   structure: ScheduledStructure;
   /** For the reconstructing structure: what makes its hidden dynamics stable. */
   repair?: ScheduledRepair;

@@ -24,31 +24,42 @@ export interface LawSector {
 
 /** A continuous, piecewise-linear law: one gain for each sector. */
 export interface ExplicitLaw extends LawTiming {
+  /** Tells it from an implicit law. */
   kind: "explicit";
   /** The invariant polytope is F x <= 1. */
   F: number[][];
+  /** The polytope's vertices, each a state. */
   vertices: number[][];
   /** The control at each vertex. */
   controls: number[][];
+  /** The cones on which the law is linear. */
   sectors: LawSector[];
 }
 
 /** Writes x as the sum of w[j] generators[j], with the least largest |w[j]|, and sums the controls alike. */
 export interface GeneratorLaw extends LawTiming {
+  /** Tells it from an explicit law. */
   kind: "implicit";
+  /** Each is a state. */
   generators: number[][];
+  /** The control for each generator. */
   controls: number[][];
 }
 
 /** Takes the u for which the largest absolute entry of X x + U u is least. */
 export interface RowsLaw extends LawTiming {
+  /** Tells it from an explicit law. */
   kind: "implicit";
+  /** The rows' factors on the state. */
   X: number[][];
+  /** The rows' factors on the control. */
   U: number[][];
 }
 
+/** A law whose control comes from a small linear program at each state. */
 export type ImplicitLaw = GeneratorLaw | RowsLaw;
 
+/** A memoryless state feedback. `evaluateLaw` gives its control. */
 export type Law = ExplicitLaw | ImplicitLaw;
 
 interface Parsed extends LawTiming {

@@ -9,6 +9,7 @@ import { prepared } from "./evaluate.js";
 import type { Law, ParsedLaw } from "./law.js";
 import { parseStatePlant, type TimedPlant } from "./plant.js";
 
+/** The options of `simulateLaw`. */
 export interface LawSimulationOptions {
   /** The state at the first sample; rest by default. */
   initialState?: number[];
@@ -18,7 +19,9 @@ export interface LawSimulationOptions {
 
 /** Each as `[time][channel]`. */
 export interface LawSimulation {
+  /** The state x. */
   states: number[][];
+  /** The control u. */
   controls: number[][];
   /** z, without the measurements. */
   outputs: number[][];

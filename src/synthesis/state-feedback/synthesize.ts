@@ -17,6 +17,7 @@ import { allowance, type Problem } from "./problem.js";
 import { Shortlist } from "./shortlist.js";
 import { fromController, fromPlant } from "./start.js";
 
+/** The options of `synthesizeStateFeedback`. */
 export interface StateFeedbackOptions extends JobOptions {
   /** The half-width within which the state must stay: one number, or one for each state. By default a wide one. */
   stateBox?: number | number[];
@@ -32,7 +33,9 @@ export interface StateFeedbackOptions extends JobOptions {
   maxFacets?: number;
 }
 
+/** The result of `synthesizeStateFeedback`. */
 export interface StateFeedbackDesign {
+  /** To be run with `evaluateLaw`. */
   law: Law;
   /** From rest, z never exceeds this while every disturbance stays within [-1, 1]. */
   upper: number;

@@ -11,11 +11,13 @@ import { most, rowSums } from "./margins.js";
 
 /** Limits on the static gain K. An entry with `min` equal to `max` is fixed, which gives K a structure. */
 export interface GainLimits {
-  /** One number for all entries, or a matrix in which null is no limit. */
+  /** The least for each entry: one number for all, or a matrix in which null is no limit. */
   min?: number | (number | null)[][];
+  /** The most for each entry, in the same forms. */
   max?: number | (number | null)[][];
-  /** On the sum of absolute values along each row, and along each column. */
+  /** The most for the sum of absolute values along each row. */
   rowSum?: number;
+  /** The most for the sum of absolute values along each column. */
   columnSum?: number;
 }
 

@@ -14,9 +14,11 @@ import { smallestNoisyCube } from "./noisy-cube.js";
 import { feedsState, type GainLimits, parseStaticProblem, parseWeights, type StaticProblem } from "./problem.js";
 import { type Found, SHORTFALLS } from "./program.js";
 
+/** The options of `synthesizeSuperstable`. */
 export interface SuperstableOptions extends JobOptions {
   /** `"margin"` by default. */
   objective?: "margin" | "disturbance" | "regulator" | "radius";
+  /** Limits on the gain, which can also give it a structure. */
   gainLimits?: GainLimits;
   /**
    * For `"disturbance"`: `"rows"` (default) finds an invariant cube row by row, `"ratio"` is the paper's larger cube, and
@@ -31,6 +33,7 @@ export interface SuperstableOptions extends JobOptions {
   tolerance?: number;
 }
 
+/** The result of `synthesizeSuperstable`. */
 export interface SuperstableDesign {
   /** Without states: its `D` is the gain K in u = K y. */
   controller: ExplicitStateSpace;
@@ -48,6 +51,7 @@ export interface SuperstableDesign {
   optimum: number | null;
   /** False if the controller does not reach it, and then `reason` says why. */
   attained: boolean;
+  /** Why the optimum is not attained. */
   reason?: string;
   /** For `"margin"` without limits. */
   certificate?: MarginCertificate;

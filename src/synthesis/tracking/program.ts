@@ -14,8 +14,11 @@ import type { Fraction } from "../fixed-structure/polynomials.js";
 
 /** The highest powers of the delay in the controller's polynomials. Without `s` it has one degree of freedom. */
 export interface TrackingDegrees {
+  /** Of the polynomial on the control u. */
   f: number;
+  /** Of the polynomial on the output y. */
   g: number;
+  /** Of the polynomial on the command r. */
   s?: number;
 }
 

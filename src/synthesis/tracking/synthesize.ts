@@ -22,17 +22,21 @@ import { illConditioned, notSuperstable } from "../fixed-structure/loop.js";
 import { type Fraction, parseFraction, requireStabilizable, sharedMode } from "../fixed-structure/polynomials.js";
 import { type Tracking, type TrackingDegrees, trackingLoop, trackingProgram } from "./program.js";
 
+/** The options of `synthesizeTracking`. */
 export interface TrackingOptions extends JobOptions {
   /** A filter whose impulse response is the command. `"step"` is the default, and `"ramp"` rises by 1 a sample. */
   command?: Filter | "step" | "ramp";
+  /** The degrees of the controller's polynomials. */
   degrees: TrackingDegrees;
-  /** Bounds on the 1-norm of the change in the plant's b and in its a, where a[0] is 1. b[0] and a[0] are exact. */
+  /** A bound on the 1-norm of the change in the plant's b, where a[0] is 1. b[0] is exact. */
   numError?: number;
+  /** The same for its a, where a[0] is 1 and is exact. */
   denError?: number;
   /** `"error"` by default. `"margin"` makes the worst loop as superstable as can be, and only then the error small. */
   objective?: "error" | "margin";
 }
 
+/** The result of `synthesizeTracking`. */
 export interface TrackingDesign extends Design {
   /** With one degree of freedom its input is the error r - y. With two its inputs are the command r and then y. */
   controller: Design["controller"];

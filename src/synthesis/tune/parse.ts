@@ -15,11 +15,17 @@ import type { Family } from "./structure.js";
 /** A pattern has 1 or true for each entry that is tuned, and 0 or false for each that is zero. */
 export type TuningPattern = (number | boolean)[][];
 
+/**
+ * The family of controllers that `tune` searches.
+ *
+ * - A `PidType`, or `{ type, pattern }`. The pattern is that of each matrix of gains, as `[control][measurement]`, and
+ *   the type is `"gain"` by default.
+ * - `{ order, strictlyProper, pattern }`: a state-space controller. The pattern is that of [A B; C D].
+ * - A function from the parameters to the controller.
+ */
 export type ControllerStructure =
   | PidType
-  /** The pattern is that of each matrix of gains, as `[control][measurement]`. The type is `"gain"` by default. */
   | { type?: PidType; pattern?: TuningPattern }
-  /** The pattern is that of [A B; C D]. */
   | { order: number; strictlyProper?: boolean; pattern?: TuningPattern }
   | ((parameters: number[]) => System);
 

@@ -3,6 +3,7 @@ import { add, at, blocks, type Matrix, range, reshape, scaled, transpose, zeros 
 import type { Crossover, Crossovers } from "./guesses.js";
 import { type Family, largestSizes, logUniform, RUNAWAY } from "./structure.js";
 
+/** The parts of a PID controller that are present. */
 export type PidType = "gain" | "pi" | "pd" | "pid";
 
 type Action = "kp" | "ki" | "kd";

@@ -11,7 +11,9 @@ import { byMerit, polish } from "./search.js";
 import type { Task } from "./setting.js";
 import { type Proved, prove } from "./verify.js";
 
+/** A controller of a fixed structure, with its parameters. */
 export interface TunedDesign extends Design {
+  /** The tuned values, in the order of `names`. */
   parameters: number[];
   /** What each parameter is, such as `"kp"`. */
   names: string[];

@@ -14,6 +14,7 @@ import { shiftedPlant, type Task } from "./setting.js";
 import { solveTask, type TunedDesign } from "./solve.js";
 
 export interface SearchOptions extends JobOptions {
+  /** The family of controllers that is searched. */
   structure: ControllerStructure;
   /** Parameters to start from, which need not stabilise the loop. */
   start?: number[];
@@ -29,6 +30,7 @@ export interface SearchOptions extends JobOptions {
   tolerance?: number;
 }
 
+/** The options of `tune`. */
 export interface TuneOptions extends SearchOptions {
   /** By default the peak gain from w to z, or with a `sector` that of the centred loop from p to q. */
   terms?: (Term & { centred?: boolean })[];
@@ -38,6 +40,7 @@ export interface TuneOptions extends SearchOptions {
   lowerBound?: boolean;
 }
 
+/** The result of `tune`. */
 export interface TuneResult extends TunedDesign {
   /** No linear controller of any structure has a lower cost. It counts the peak terms, each alone, and no bounds. */
   lower?: number;
