@@ -1,5 +1,5 @@
 // How large can the output of a given system get?
-import type { FormatOptions, PeakGain, System } from "peakgain";
+import type { FixedPointOptions, PeakGain, System } from "peakgain";
 import { h2Norm, hinfNorm, PeakgainError, peakGain } from "peakgain/worker";
 import { plural } from "../../src/errors.js";
 import type { Model } from "../problem/model.js";
@@ -66,7 +66,7 @@ async function otherNorms(system: System, signal: AbortSignal): Promise<Content>
 }
 
 /** The rest of the program, for all time. */
-function otherLines(formats: FormatOptions | false): string[] {
+function otherLines(formats: FixedPointOptions | false): string[] {
   const h2 = "console.log(h2Norm(system));";
   const guarded = [
     "try {",

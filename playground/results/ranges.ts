@@ -1,5 +1,5 @@
 // The table of ranges and fixed-point formats.
-import type { FormatOptions, Structure, System } from "peakgain";
+import type { FilterStructure, FixedPointOptions, System } from "peakgain";
 import { describeArithmetic, qName } from "../../src/analysis/ranges/word.js";
 import { isFilter, type Model } from "../problem/model.js";
 import { numbers, type Settings } from "../problem/settings.js";
@@ -9,9 +9,9 @@ import { failure, note, table, warning } from "../view/dom.js";
 import { down, up } from "../view/numbers.js";
 import type { Content } from "./sheet.js";
 
-export function formatOptions(model: Model, settings: Settings): FormatOptions {
+export function formatOptions(model: Model, settings: Settings): FixedPointOptions {
   const { inputMin = -1, inputMax = 1, wordLength = 16 } = numbers(settings, "inputMin", "inputMax", "wordLength");
-  const structure = isFilter(model) && settings.structure ? (settings.structure as Structure) : undefined;
+  const structure = isFilter(model) && settings.structure ? (settings.structure as FilterStructure) : undefined;
   return { inputRange: { min: inputMin, max: inputMax }, structure, wordLength };
 }
 
@@ -27,7 +27,7 @@ function describeFormats(formats: RangeTable["formats"]): Content {
   ];
 }
 
-export async function rangesContent(system: System, options: FormatOptions, signal: AbortSignal): Promise<Content> {
+export async function rangesContent(system: System, options: FixedPointOptions, signal: AbortSignal): Promise<Content> {
   const { rows, omitted, converged, rigorous, formats } = await digest(signal, "rangeTable", system, options);
   const cells = rows.map(({ name, range, format }) => [
     name,
@@ -36,7 +36,11 @@ export async function rangesContent(system: System, options: FormatOptions, sign
     ...(format ? [qName(format), `${format.msb}`, `${format.lsb}`] : []),
   ]);
   return [
-    table("Signals", ["Signal", "Min", "Max", ...(typeof formats === "string" ? [] : ["Format", "msb", "lsb"])], cells),
+    table(
+      "Signals",
+      ["Signal", "Min", "Max", ...(typeof formats === "string" ? [] : ["FixedPointFormat", "msb", "lsb"])],
+      cells,
+    ),
     omitted > 0 && note(`The code below gives the other ${omitted} signals too.`),
     !converged && warning("Not converged: the ranges and formats hold, but some may be wider than they need be."),
     !rigorous && warning("E was eliminated in floating point, which the ranges do not cover."),

@@ -1,7 +1,7 @@
 import {
+  type FixedPointFormat,
   type FixedPointFormats,
-  type Format,
-  type FormatOptions,
+  type FixedPointOptions,
   fixedPointFormats,
   PeakgainError,
   type Range,
@@ -10,7 +10,7 @@ import {
 } from "peakgain";
 
 export interface RangeTable {
-  rows: { name: string; range: Range; format?: Format }[];
+  rows: { name: string; range: Range; format?: FixedPointFormat }[];
   /** How many signals have no row. */
   omitted: number;
   converged: boolean;
@@ -22,7 +22,7 @@ export interface RangeTable {
 const ROWS_IN_GROUP = 32;
 const NOUNS = { outputs: "output", sections: "after section", states: "state" };
 
-function formatsOrRefusal(system: System, options: FormatOptions): FixedPointFormats | string {
+function formatsOrRefusal(system: System, options: FixedPointOptions): FixedPointFormats | string {
   try {
     return fixedPointFormats(system, options);
   } catch (error) {
@@ -31,7 +31,7 @@ function formatsOrRefusal(system: System, options: FormatOptions): FixedPointFor
   }
 }
 
-export function rangeTable(system: System, options: FormatOptions): RangeTable {
+export function rangeTable(system: System, options: FixedPointOptions): RangeTable {
   const ranges = signalRanges(system, { inputRange: options.inputRange, structure: options.structure });
   const found = formatsOrRefusal(system, options);
   const formats = typeof found === "string" ? undefined : found;
