@@ -36,11 +36,7 @@ export async function rangesContent(system: System, options: FixedPointOptions, 
     ...(format ? [qName(format), `${format.msb}`, `${format.lsb}`] : []),
   ]);
   return [
-    table(
-      "Signals",
-      ["Signal", "Min", "Max", ...(typeof formats === "string" ? [] : ["FixedPointFormat", "msb", "lsb"])],
-      cells,
-    ),
+    table("Signals", ["Signal", "Min", "Max", ...(typeof formats === "string" ? [] : ["Format", "msb", "lsb"])], cells),
     omitted > 0 && note(`The code below gives the other ${omitted} signals too.`),
     !converged && warning("Not converged: the ranges and formats hold, but some may be wider than they need be."),
     !rigorous && warning("E was eliminated in floating point, which the ranges do not cover."),
