@@ -10,6 +10,7 @@ import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { type Bounds, hasConverged, normTolerances } from "../bounds.js";
 import { type WorstCase, worstCaseInput } from "../worst-case.js";
 import { normalize, type Prepared, prepare, systemAt } from "./basis.js";
+import { withCancellation } from "./cancellation.js";
 import { searchConstant } from "./constant.js";
 import { inTimeOrder, varyingOf } from "./family.js";
 import type { Goal } from "./goal.js";
@@ -154,7 +155,9 @@ export async function robustPeakGain(system: Uncertain<System>, options?: Robust
   const checks = { ...JOB_CHECKS, variation: variationCheck(given), tolerance: fraction };
   const { variation = "constant", tolerance = 1e-4, timeLimit = 20, ...rest } = parseOptions(options, checks);
   const job = new Job({ ...rest, timeLimit });
-  const { lft, scale } = prepare(given, job.deadline);
+  // Dynamic blocks act on each signal apart, so what cancels for real parameters need not for them.
+  const plain = variation === "dynamic" ? given : withCancellation(given, job.part(0.25).deadline);
+  const { lft, scale } = prepare(plain, job.deadline);
   const goal = { tolerance, scale };
   const steps = typeof variation === "object" ? variation.maxStep : lft.parameters.map(() => Infinity);
   const search = variation === "constant" ? forConstant : variation === "dynamic" ? forDynamic : undefined;

@@ -302,3 +302,55 @@ describe("options", () => {
     await expectRejection(robustPeakGain(thesis, stopping), "aborted", /aborted/);
   });
 });
+
+describe("two copies of a system that are subtracted", () => {
+  const twins = (pole, slope, dt = 1) => ({
+    A: [
+      [pole, 0],
+      [0, pole],
+    ],
+    B: [[0.3], [0.1]],
+    C: [[0.1, -0.3]],
+    dt,
+    parameters: [
+      {
+        min: -0.2,
+        max: 0.2,
+        A: [
+          [1, 0],
+          [0, slope],
+        ],
+      },
+    ],
+  });
+
+  test.each(["constant", "arbitrary", { maxStep: [0.1] }])(
+    "have the gain 0 with the variation %j",
+    async (variation) => {
+      expect(await robustPeakGain(twins(0.5, 1), { variation })).toMatchObject({ lower: 0, upper: 0, converged: true });
+    },
+  );
+
+  test("have the gain 0 in continuous time", async () => {
+    expect(await robustPeakGain(twins(-1, 1, 0))).toMatchObject({ lower: 0, upper: 0, converged: true });
+  });
+
+  test("must still be stable", () => expectRejection(robustPeakGain(twins(0.9, 1)), "unstable", /0\.2/));
+
+  test("do not cancel if they agree only at the centre, or have a parameter each", async () => {
+    expectEncloses(await robustPeakGain(twins(0.5, 0.5)), 0.03 * (1 / 0.3 - 1 / 0.4), 1e-12);
+    const parameters = [0, 1].map((k) => ({
+      min: -0.2,
+      max: 0.2,
+      A: [
+        [1 - k, 0],
+        [0, k],
+      ],
+    }));
+    expectEncloses(await robustPeakGain({ ...twins(0.5, 1), parameters }), 0.03 * (1 / 0.3 - 1 / 0.7), 1e-12);
+  });
+
+  test("do not cancel under dynamic blocks, which act on each copy apart", async () => {
+    expect((await robustPeakGain(twins(0.5, 1), { variation: "dynamic" })).lower).toBeGreaterThan(0.05);
+  });
+});
