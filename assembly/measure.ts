@@ -16,6 +16,7 @@ export { continuousGain } from "./response/continuous-gain";
 export { contraction } from "./response/contraction";
 export { convolve } from "./response/convolution";
 export { discreteGain } from "./response/discrete-gain";
+export { fastConvolve } from "./response/fast-convolution";
 export { provesGrowth } from "./response/growth";
 export { divideSeries } from "./response/series";
 export { heldResponse, holdTransition, respond } from "./response/simulation";

@@ -52,7 +52,7 @@ export function fourier(X: Matrix, angles: Matrix): Spectrum {
 }
 
 /** Cooley and Tukey's transform in place, a complex number a row. `roots` holds the first half of the roots of unity. */
-function butterflies(z: Matrix, roots: Matrix): void {
+export function butterflies(z: Matrix, roots: Matrix): void {
   for (let half = 1, stride = roots.rows; half < z.rows; half *= 2, stride /= 2) {
     for (let first = 0; first < z.rows; first += 2 * half) {
       for (let k = 0; k < half; k++) {

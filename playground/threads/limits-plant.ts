@@ -1,5 +1,8 @@
-// The generalized plant of a specification from the form, for simulation.
-import { type ExplicitStateSpace, type Limits, minimal, type Plant, type System, toStateSpace } from "peakgain";
+// The library's generalized plant of a specification from the form, with the outputs that the page draws.
+import type { ExplicitStateSpace, Limits, Plant, System } from "peakgain";
+import { parseSpecification } from "../../src/analysis/limits/parse.js";
+import { wire } from "../../src/analysis/limits/wiring.js";
+import { exportPlant } from "../../src/model/plant.js";
 
 export interface LimitsPlant {
   plant: ExplicitStateSpace & Plant;
@@ -7,44 +10,13 @@ export interface LimitsPlant {
   rest: { w: number[]; z: number[] };
 }
 
-/**
- * w is the disturbances, the references and the noises, as in a worst case of the library. z is the limited outputs
- * and then every control.
- */
+/** w is that of a worst case of the library. z is the limited outputs and then every control, limited or not. */
 export function limitsPlant(system: System, limits: Limits): LimitsPlant {
-  // A transfer matrix repeats the poles that its entries share, and the copies would drift.
-  const { A, B, C, D, dt } = "A" in system ? toStateSpace(system) : minimal(system);
-  const { controls, measurements, disturbances = [], references = [], outputs = [] } = limits;
-  const noisy = measurements.filter(({ noise }) => noise);
-  const sources = [...disturbances, ...references, ...noisy];
-  const inputs = [...sources, ...controls];
-
-  const driven = (row: number[]): number[] => inputs.map((entry) => ("input" in entry ? row[entry.input] : 0));
-  const added = (source: (typeof inputs)[number], reading: { output: number }): number => {
-    if ("noise" in source) return Number(source === reading);
-    if (!("output" in source) || source.output !== reading.output) return 0;
-    return references.some((reference) => reference === source) ? -1 : 1;
-  };
-  const read = (reading: { output: number }): { c: number[]; d: number[] } => ({
-    c: C[reading.output],
-    d: driven(D[reading.output]).map((direct, j) => direct + added(inputs[j], reading)),
-  });
-  const rows = [
-    ...outputs.map(read),
-    ...controls.map((control) => ({ c: A.map(() => 0), d: inputs.map((entry) => Number(entry === control)) })),
-    ...measurements.map(read),
-  ];
-  const atRest = (entry: object): number => ("operatingPoint" in entry ? Number(entry.operatingPoint) : 0);
+  const controls = limits.controls.map(({ input }) => ({ input, max: 1 }));
+  const specification = parseSpecification(system, { ...limits, controls });
+  const atRest = ({ operatingPoint = 0 }: { operatingPoint?: number }): number => operatingPoint;
   return {
-    plant: {
-      A,
-      B: B.map(driven),
-      C: rows.map(({ c }) => c),
-      D: rows.map(({ d }) => d),
-      dt,
-      nmeas: measurements.length,
-      ncon: controls.length,
-    },
-    rest: { w: sources.map(atRest), z: [...outputs, ...controls].map(atRest) },
+    plant: exportPlant(wire(specification, 1).plant, specification.dt),
+    rest: { w: specification.sources.map(atRest), z: [...(limits.outputs ?? []), ...limits.controls].map(atRest) },
   };
 }

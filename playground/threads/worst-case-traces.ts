@@ -1,6 +1,5 @@
 // The impulse response of one output, and its climb to the bound under the worst input.
 import { impulseResponse, type System, simulate } from "peakgain";
-import { convolve } from "./convolution.js";
 import { columns, worstInput } from "./worst-input.js";
 
 export interface WorstCaseTraces {
@@ -16,13 +15,6 @@ export interface WorstCaseTraces {
 /** The least number of points in a continuous curve, and between two switches of its input. */
 const POINTS = 1500;
 const POINTS_IN_STRETCH = 6;
-
-/** Samples times taps, which is what `simulate` takes for a filter. */
-const MAX_WORK = 1e8;
-
-function tapsOf(system: System): number {
-  return "b" in system ? system.b.length : "num" in system ? system.num.length : 0;
-}
 
 /** The same held input, with times between its switches. */
 function refined(switches: number[], held: number[][]): { times: number[]; input: number[][] } {
@@ -47,14 +39,11 @@ export function worstCaseTraces(
   const samples = input.map((_, k) => k);
   const impulse = impulseResponse(system, ages ? { times: ages } : { samples: input.length });
   const [inputs, impulses] = [columns(input), columns(impulse.map((matrix) => matrix[output]))];
-  const isLongFilter = !times && channels === 1 && input.length * tapsOf(system) > MAX_WORK;
   return {
     output,
     times: Float64Array.from(times ?? samples),
     inputs,
-    response: isLongFilter
-      ? convolve(impulses[0], inputs[0])
-      : Float64Array.from(simulate(system, input, { times }), (row) => row[output]),
+    response: Float64Array.from(simulate(system, input, { times }), (row) => row[output]),
     impulseTimes: Float64Array.from(ages ?? samples),
     impulses,
   };

@@ -156,6 +156,10 @@ export function convolve(taps: Matrix, signal: Matrix): Matrix {
   return present(callForMatrix(MEASURE, "convolve", taps, signal));
 }
 
+export function fastConvolve(taps: Matrix, signal: Matrix): Matrix {
+  return present(callForMatrix(MEASURE, "fastConvolve", taps, signal));
+}
+
 export function respond(
   system: WideRealization,
   input: Matrix,

@@ -2,8 +2,10 @@ import type { Realization, WideRealization } from "../engine/response.js";
 import { invalid } from "../errors.js";
 import { block, blocks, type Matrix } from "../linalg/matrix.js";
 import { integer } from "../options.js";
+import { exportRealization } from "./convert.js";
 import { isRounded, type Model, realize } from "./model.js";
 import { parseFields, parseSystem } from "./parse.js";
+import type { ExplicitStateSpace, Plant } from "./types.js";
 
 /** A generalized plant from (w, u) to (z, y), by its blocks. */
 export type Partitioned = Readonly<Record<"A" | "B1" | "B2" | "C1" | "C2" | "D11" | "D12" | "D21" | "D22", Matrix>> &
@@ -52,6 +54,10 @@ export function partition(system: WideRealization, ny: number, nu: number): Part
 
 export function unpartitioned({ A, B1, B2, C1, C2, D11, D12, D21, D22 }: Partitioned): Realization {
   return { A, B: blocks([B1, B2]), C: blocks([C1], [C2]), D: blocks([D11, D12], [D21, D22]) };
+}
+
+export function exportPlant(plant: Partitioned, dt: number): ExplicitStateSpace & Plant {
+  return { ...exportRealization(unpartitioned(plant), dt), nmeas: plant.D22.rows, ncon: plant.D22.cols };
 }
 
 export function parsePlant(plant: unknown): Partitioned & { readonly dt: number } {

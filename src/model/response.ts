@@ -1,4 +1,4 @@
-import { convolve, divideSeries, heldResponse, type Realization, respond } from "../engine/response.js";
+import { convolve, divideSeries, fastConvolve, heldResponse, type Realization, respond } from "../engine/response.js";
 import { invalid, plural } from "../errors.js";
 import {
   add,
@@ -149,6 +149,16 @@ function parseInput(value: unknown, inputs: number): Matrix {
   return input;
 }
 
+/** The direct sum rounds each output on its own scale, so it is kept up to this many taps, or taps times samples. */
+const DIRECT = { taps: 1024, products: 2 ** 28 };
+
+/** The first samples of taps * signal, as many as the signal has. */
+export function filtered(taps: Float64Array, signal: Float64Array): Float64Array {
+  const used = Math.min(taps.length, signal.length);
+  const isShort = used <= DIRECT.taps || used * signal.length <= DIRECT.products;
+  return (isShort ? convolve : fastConvolve)(rowVector(taps), rowVector(signal)).data;
+}
+
 function simulateSamples(model: Model, input: Matrix): Matrix {
   const samples = input.rows;
   const output = zeros(samples, model.outputs);
@@ -156,7 +166,7 @@ function simulateSamples(model: Model, input: Matrix): Matrix {
     const { form } = part;
     const signal = block(input, 0, part.input, samples, isSeries(form) ? 1 : form.D.cols);
     const share = isSeries(form)
-      ? seriesTerms({ b: convolve(rowVector(form.b), rowVector(signal.data)).data, a: form.a }, samples)
+      ? seriesTerms({ b: filtered(form.b, signal.data), a: form.a }, samples)
       : respond(form, signal, 1, samples, true);
     setBlock(output, 0, part.output, add(block(output, 0, part.output, samples, share.cols), share));
   }
@@ -168,6 +178,9 @@ function simulateSamples(model: Model, input: Matrix): Matrix {
  *
  * A continuous system needs `times`. Its response to the held input is exact but for rounding, and output k is taken
  * just after input k has been applied.
+ *
+ * A numerator of more than 1024 coefficients is applied by FFT once their number times that of the samples exceeds 2^28.
+ * Its errors are then about 1e-15 of the largest that the output could be, even where the output itself is small.
  *
  * @example
  * simulate({ b: [1], a: [1, -0.5] }, [1, 1, 1]); // => [[1], [1.5], [1.75]]

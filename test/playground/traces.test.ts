@@ -1,6 +1,5 @@
 // The playground's own simulations, against what the library proves by other means.
 import { describe, expect, test } from "vitest";
-import { convolve } from "../../playground/threads/convolution.js";
 import { loopTraces } from "../../playground/threads/loop-traces.js";
 import { worstCaseTraces } from "../../playground/threads/worst-case-traces.js";
 import {
@@ -134,12 +133,4 @@ test("a continuous impulse response is drawn at its own times", () => {
 
 test("a plot too long for a page is refused", () => {
   expect(() => worstCaseTraces({ b: [1], a: [1, -0.5] }, 1, { horizon: 9e6 })).toThrow("at most 2000000 samples");
-});
-
-test("the fast convolution agrees with the library's filter", () => {
-  const [taps, input] = [1, 2].map((j) => Float64Array.from({ length: 300 }, (_, k) => Math.sin(j * k * k)));
-  const fast = convolve(taps, input);
-  expect(Math.max(...simulate({ b: [...taps] }, [...input]).map(([y], k) => Math.abs(y - fast[k])))).toBeLessThan(
-    1e-12,
-  );
 });

@@ -6,9 +6,9 @@ import { inSeries, staticGain } from "../../linalg/realization.js";
 import { type Complex, excess, formatPole, leastStableFirst, spectrum } from "../../linalg/spectrum.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import { discretize } from "../../model/discretize.js";
-import { type Partitioned, parsePlant, partition } from "../../model/plant.js";
+import { exportPlant, type Partitioned, parsePlant, partition } from "../../model/plant.js";
 import { extentOf, type Specification } from "./parse.js";
-import { actuator, exportPlant, type Wiring, wire } from "./wiring.js";
+import { actuator, type Wiring, wire } from "./wiring.js";
 
 export interface LimitsLoop extends Wiring {
   /** The controller with its `actuator`, and its sample time. */

@@ -3,9 +3,7 @@ import type { Realization } from "../../engine/response.js";
 import { spread } from "../../linalg/graph.js";
 import { at, blocks, build, identity, type Matrix, range, select } from "../../linalg/matrix.js";
 import { inSeries, onStates, sideBySide, staticGain } from "../../linalg/realization.js";
-import { exportRealization } from "../../model/convert.js";
 import { type Partitioned, partition, unpartitioned } from "../../model/plant.js";
-import type { ExplicitStateSpace, Plant } from "../../model/types.js";
 import type { Specification } from "./parse.js";
 
 export interface Wiring {
@@ -24,10 +22,6 @@ export interface Wiring {
 
 export function through(count: number): Realization {
   return staticGain(identity(count));
-}
-
-export function exportPlant(plant: Partitioned, dt: number): ExplicitStateSpace & Plant {
-  return { ...exportRealization(unpartitioned(plant), dt), nmeas: plant.D22.rows, ncon: plant.D22.cols };
 }
 
 /** The plant with one system in front of its disturbances, and one in front of its controls. Their states come first. */

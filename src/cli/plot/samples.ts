@@ -1,10 +1,10 @@
 // Histories in discrete time, from the impulse response of one output.
+
 import type { Request } from "../../analysis/enclosure.js";
 import { enclose } from "../../analysis/peak-gain.js";
 import { at, block, build, type Matrix, range, zeros } from "../../linalg/matrix.js";
 import { type Model, outputOf } from "../../model/model.js";
-import { impulseSamples } from "../../model/response.js";
-import { convolution } from "./convolution.js";
+import { filtered, impulseSamples } from "../../model/response.js";
 import { CLOSE_ENOUGH, type History } from "./history.js";
 
 /** The most values of all inputs together. A longer history is cut off, and reaches less. */
@@ -53,5 +53,10 @@ export function sampleHistory(output: number, input: Matrix, values: ArrayLike<n
 }
 
 export function historyUnder(output: number, response: Matrix, input: Matrix): History {
-  return sampleHistory(output, input, convolution(response, input));
+  const values = new Float64Array(input.rows);
+  for (const j of range(input.cols)) {
+    const [taps, signal] = [response, input].map((X) => block(X, 0, j, X.rows, 1).data);
+    for (const [k, share] of filtered(taps, signal).entries()) values[k] += share;
+  }
+  return sampleHistory(output, input, values);
 }

@@ -1,14 +1,14 @@
 // A design for terms and templates: each term against its own bound, and each response in its corridor.
-import { build, range } from "../../linalg/matrix.js";
+
+import { range } from "../../linalg/matrix.js";
 import { wideLoop } from "../../model/close-loop.js";
 import { fromDoubles, type Model, modelOf } from "../../model/model.js";
-import { impulseSamples } from "../../model/response.js";
+import { filtered, impulseSamples } from "../../model/response.js";
 import type { Plant } from "../../model/types.js";
 import type { MultiObjectiveDesign, MultiObjectiveOptions } from "../../synthesis/multi-objective/synthesize.js";
 import { type FullTemplate, held, parseTemplates } from "../../synthesis/multi-objective/templates.js";
 import { onChannels } from "../../synthesis/terms.js";
 import { directed } from "../text.js";
-import { convolution } from "./convolution.js";
 import { historyPanels } from "./history.js";
 import type { Bars, Chart, Panel, Trace } from "./picture.js";
 import { responseOf } from "./samples.js";
@@ -40,8 +40,8 @@ function corridor(channel: Model, template: FullTemplate, t: number, scope: Scop
   const { output, input, lower, upper, excitation } = template;
   const settled = responseOf(channel, 0, roughRequest(scope)).rows + excitation.length;
   const samples = Math.max(settled, lower.length, upper.length) + 2;
-  const signal = build(samples + 1, 1, (k) => held(excitation, k));
-  const y = convolution(impulseSamples(channel, samples + 1), signal);
+  const signal = Float64Array.from(range(samples + 1), (k) => held(excitation, k));
+  const y = filtered(impulseSamples(channel, samples + 1).data, signal);
   // The last point only ends the stair before it.
   y[samples] = y[samples - 1];
   return {

@@ -1,14 +1,14 @@
 // The l1 design for a plant whose sources and signals have been scaled to 1, with the actuator's delay and memory.
 
 import type { Specification } from "../../analysis/limits/parse.js";
-import { actuator, exportPlant, preceded, through } from "../../analysis/limits/wiring.js";
+import { actuator, preceded, through } from "../../analysis/limits/wiring.js";
 import type { Realization } from "../../engine/response.js";
 import { inSeries } from "../../linalg/realization.js";
 import { exportRealization } from "../../model/convert.js";
 import { discretize } from "../../model/discretize.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
-import { type Partitioned, parsePlant } from "../../model/plant.js";
+import { exportPlant, type Partitioned, parsePlant } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant } from "../../model/types.js";
 import type { JobOptions } from "../../solvers/job.js";
 import { type L1Design, type L1Options, synthesizeL1 } from "../l1/synthesize.js";
