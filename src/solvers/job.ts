@@ -1,7 +1,9 @@
 // What every long computation shares: a time limit, a way to stop it, and reports of its progress.
+
 import { interruptedAt } from "../engine/instance.js";
 import { describe, invalid, PeakgainError } from "../errors.js";
 import { callback, deadlineAfter, isRecord, seconds } from "../options.js";
+import { Effort } from "./effort.js";
 
 /** Bounds on the optimum so far. `upper` belongs to a controller that has been verified. */
 export interface Progress {
@@ -43,17 +45,24 @@ export function abortError(signal: AbortSignal | undefined): PeakgainError {
 
 export class Job {
   readonly deadline: number;
+  readonly effort: Effort;
   readonly #options: JobOptions;
   #sliceEnd: number = performance.now() + SLICE;
 
-  constructor(options: JobOptions) {
+  constructor(options: JobOptions, effort: Effort = new Effort()) {
+    this.effort = effort;
     this.deadline = deadlineAfter(options.timeLimit ?? 300);
     this.#options = options;
     this.#throwIfAborted();
   }
 
-  get expired(): boolean {
+  get isLate(): boolean {
     return performance.now() > this.deadline;
+  }
+
+  /** Whether its time or its effort is used up. */
+  get expired(): boolean {
+    return this.isLate || this.effort.left === 0;
   }
 
   /** Whether anyone listens to `report`. */
@@ -66,9 +75,9 @@ export class Job {
     return Math.min(this.#sliceEnd, this.deadline);
   }
 
-  /** The same job, ending when this share of the time that is left has passed. */
-  part(share: number): Job {
-    return new Job({ ...this.#options, timeLimit: (share * (this.deadline - performance.now())) / 1000 });
+  /** The same job, ending when this share of the time that is left has passed, or that of the effort is spent. */
+  part(share: number, effort: Effort = this.effort.upTo(share * this.effort.left)): Job {
+    return new Job({ ...this.#options, timeLimit: (share * (this.deadline - performance.now())) / 1000 }, effort);
   }
 
   /** Gives the event loop a turn if one is due, and throws if the job has been aborted. */

@@ -29,7 +29,7 @@ export interface LinearSolution {
   readonly reducedCosts: Float64Array;
 }
 
-/** `stopped`: the job's time ran out. `failed`: the solver gave up, which proves nothing about the program. */
+/** `stopped`: the job's time or effort ran out. `failed`: the solver gave up, which proves nothing about the program. */
 export type LinearStatus = "optimal" | "infeasible" | "unbounded" | "stopped" | "failed";
 
 export type { Basis };
@@ -49,12 +49,22 @@ const SMALL = 20_000;
 /** Only a solve that cycles gets here. */
 const iterationLimit = (rows: number, columns: number): number => 20_000 + 200 * (rows + columns);
 
+/** Rough seconds for each entry of the matrix, and for each row and column, in one iteration. */
+const ITERATION = { entry: 2.5e-9, line: 5e-8 };
+
+/**
+ * A resumed solve takes another path, so it pauses after a count of iterations and not by the clock: those of about
+ * this many seconds, and no fewer than make up for the pause.
+ */
+const STRETCH = { seconds: 0.1, least: 25 };
+
 /** A program inside HiGHS. It lives for the length of `withSimplex`. */
 export class Simplex {
   readonly #highs: Highs;
   readonly #model: Model;
   readonly #job: Job;
   #rows: number;
+  #entries: number;
   readonly #columns: number;
 
   constructor(solver: Highs, model: Model, program: LinearProgram, job: Job) {
@@ -63,6 +73,7 @@ export class Simplex {
     this.#job = job;
     this.#rows = program.rowLower.length;
     this.#columns = program.cost.length;
+    this.#entries = program.matrix.values.length;
     const size = { numRows: this.#rows, numCols: this.#columns };
     model.options.set({ ...OPTIONS, simplex_iteration_limit: iterationLimit(this.#rows, this.#columns) });
     model.passModel({
@@ -100,12 +111,14 @@ export class Simplex {
     const size = { numRows: lower.length, numCols: this.#columns };
     this.#model.addRows({ lower, upper, matrix: { format: "csr", ...size, ...matrix } });
     this.#rows += lower.length;
+    this.#entries += matrix.values.length;
   }
 
   /** Adds lower <= coefficients' x <= upper, and returns the row's index. */
   addRow(coefficients: ArrayLike<number>, lower: number, upper: number): number {
     const indices = Array.from(coefficients, (_, j) => j).filter((j) => coefficients[j] !== 0);
     this.#model.addRow(lower, upper, { indices, values: indices.map((j) => coefficients[j]) });
+    this.#entries += indices.length;
     return this.#rows++;
   }
 
@@ -117,6 +130,7 @@ export class Simplex {
   /** Removes rows, given in increasing order, and renumbers the later ones. If they were slack, the basis survives. */
   deleteRows(indices: number[]): void {
     if (indices.length > 0) this.#model.deleteRows({ kind: "set", indices });
+    if (indices.length > 0) this.#entries *= 1 - indices.length / this.#rows;
     this.#rows -= indices.length;
   }
 
@@ -176,13 +190,16 @@ export class Simplex {
 
   #run(): LinearStatus {
     const { callbackType, modelStatus } = this.#highs.constants;
+    const iteration = ITERATION.entry * this.#entries + ITERATION.line * (this.#rows + this.#columns);
+    let stretch = Math.max(STRETCH.least, STRETCH.seconds / iteration);
     const watch = {
       [callbackType.simplexInterrupt]: (event: { interrupt(): void }): undefined => {
-        if (performance.now() > this.#job.pause) event.interrupt();
+        if (--stretch < 0 || this.#job.isLate) event.interrupt();
       },
     };
     try {
       const status = this.#model.run(this.#rows * this.#columns > SMALL ? watch : undefined).modelStatus;
+      this.#job.effort.spend(iteration * Math.max(0, Number(this.#model.info.get("simplex_iteration_count"))));
       if (status === modelStatus.optimal) return "optimal";
       if (status === modelStatus.infeasible) return "infeasible";
       if (status === modelStatus.unbounded) return "unbounded";

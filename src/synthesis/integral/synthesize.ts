@@ -1,12 +1,14 @@
 // The l1 design with integral action. The peak gain does not care how slowly an error dies out, and its infimum mostly
 // calls for an infinitely slow integrator. So the summed error is charged as one more output, and as heavily as the
 // tolerance allows.
+
 import { type Bounds, hasConverged } from "../../analysis/bounds.js";
 import { invalid, PeakgainError } from "../../errors.js";
 import { exportRealization } from "../../model/convert.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { Partitioned } from "../../model/plant.js";
+import type { Effort } from "../../solvers/effort.js";
 import { Job, type JobOptions } from "../../solvers/job.js";
 import { secondsLeft, unlessAborted } from "../attempts.js";
 import { type Design, type Verified, verify } from "../design.js";
@@ -21,6 +23,7 @@ interface Settings extends JobOptions {
   tolerance?: number;
   absoluteTolerance?: number;
   maxOrder?: number;
+  effort?: Effort;
 }
 
 /** The design without integral action. */
@@ -39,8 +42,8 @@ const DESIGN_SHARE = 0.25;
 /** At a weight of 1, a summed error as large as a typical error costs as much as the optimum. It is mostly far larger. */
 const FIRST_WEIGHT = 2;
 const MAX_TRIALS = 20;
-/** A light charge can make a design very slow. One gets this many times as long as all before it, and some seconds. */
-const PATIENCE = { factor: 10, seconds: 3 };
+/** A light charge can make a design very slow. One gets this many times the effort of all before it, and some more. */
+const PATIENCE = { factor: 10, least: 1 };
 
 /**
  * The share of the last weight to try next. Too light a charge binds no longer, and leaves the integrator as slow and
@@ -89,7 +92,7 @@ export async function synthesizeIntegral(
     );
   }
   if (maxOrder < count) throw invalid(`maxOrder is ${maxOrder}, but the integrators alone make it ${count}.`);
-  const job = new Job(settings);
+  const job = new Job(settings, settings.effort);
   const augmented = integratingPlant(plant, integrated);
   const { certificate, size, gains } = await floorOf(plant, augmented, tolerance, job.part(0.3));
   const floor = certificate ? lowerBound(certificate) : 0;
@@ -97,12 +100,12 @@ export async function synthesizeIntegral(
   const units = integrated.map((measurement) => (floor || size) / gains[measurement]);
 
   let least = Infinity;
-  const started = performance.now();
   const attempt = async (weight: number, order?: number): Promise<Trial> => {
     const weights = units.map((unit) => weight * unit);
     const left = secondsLeft(job.deadline);
-    const patience = PATIENCE.seconds + (PATIENCE.factor * (performance.now() - started)) / 1000;
-    const timeLimit = order === undefined ? Math.min(0.3 * left, least < Infinity ? patience : Infinity) : left;
+    const isOptional = order === undefined && least < Infinity;
+    const effort = job.effort.upTo(isOptional ? PATIENCE.least + PATIENCE.factor * job.effort.spent : Infinity);
+    const timeLimit = order === undefined ? 0.3 * left : left;
     const found = await design(
       { ...withSumsCharged(augmented, weights), dt: plant.dt },
       {
@@ -110,6 +113,7 @@ export async function synthesizeIntegral(
         maxOrder: order,
         signal,
         timeLimit,
+        effort,
       },
     );
     const controller = integratingController(realize(parseSystem(found.controller)), integrated);
@@ -131,7 +135,7 @@ export async function synthesizeIntegral(
   const reason =
     isTooLarge && upper > free.loop.gain.upper
       ? `The order is limited to ${maxOrder}. A controller of order ${free.loop.controller.A.rows} reaches ${free.loop.gain.upper.toPrecision(7)}.`
-      : search.expired
+      : search.isLate
         ? "The time limit was reached."
         : "A slower integrator no longer narrows the gap.";
   const controller = exportRealization(loop.controller, plant.dt);

@@ -73,6 +73,7 @@ export async function closeGap(
     }
   }
   for await (const round of allRounds()) {
+    job.effort.spend(1e-9 * round.work);
     for (const found of circle?.from(round.G) ?? [round.certificate]) raise(found);
     if (!best || round.estimate < best.estimate) best = round;
     // A gap that outlasts the response is mostly a steady gain that sets the optimum, which finite sequences miss.

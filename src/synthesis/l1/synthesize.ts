@@ -10,6 +10,7 @@ import { fromDoubles, modelOf } from "../../model/model.js";
 import { type Partitioned, parsePlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
 import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
+import type { Effort } from "../../solvers/effort.js";
 import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import type { Design } from "../design.js";
 import { integralCheck } from "../integral/integrators.js";
@@ -40,7 +41,11 @@ export interface L1Options extends JobOptions {
   integral?: boolean | number[];
 }
 
-type Settings = Omit<L1Options, "budget" | "integral"> & { budget?: number[] };
+type Settings = Omit<L1Options, "budget" | "integral"> & {
+  budget?: number[];
+  /** Counts the work of closing the gap, and may end that. */
+  effort?: Effort;
+};
 
 /** The result of `synthesizeL1`. */
 export interface L1Design extends Design, Bounds {
@@ -85,7 +90,7 @@ function pricingFor(budget: Budget, tolerance: number): Pricing {
 }
 
 function reasonFor(youla: Youla, job: Job): string {
-  if (job.expired) return "The time limit was reached.";
+  if (job.isLate) return "The time limit was reached.";
   return youla.inner
     ? "The gap closes too slowly as the controller's response is lengthened, or has reached the accuracy of the arithmetic."
     : "The plant has a zero on or very near the unit circle, from u to z or from w to y, so the lower bound need not be attainable.";
@@ -128,6 +133,15 @@ export async function synthesizeL1(input: Plant, options?: L1Options): Promise<L
     budget: (value) => parseBudget(value, plant.D11.cols),
     integral: integralCheck(plant.D22.rows, plant.D22.cols),
   });
+  return designL1(plant, integral, settings);
+}
+
+/** The same with settings that have been checked. */
+export function designL1(
+  plant: Partitioned & { readonly dt: number },
+  integral: readonly number[],
+  settings: Settings,
+): Promise<L1Design> {
   return integral.length > 0 ? synthesizeIntegral(plant, integral, settings, designFor) : designFor(plant, settings);
 }
 
@@ -144,7 +158,7 @@ async function designFor(plant: Partitioned & { readonly dt: number }, settings:
   const incumbent = new Incumbent(plant, units, pricingFor(budget, accuracy), accuracy, job);
   incumbent.offerStart(problem);
 
-  const search = job.part(maxOrder < Infinity ? 0.5 : 0.8);
+  const search = job.part(maxOrder < Infinity ? 0.5 : 0.8, settings.effort);
   const floor = await closeGap(problem, incumbent, tolerances, search);
   const reason = reasonFor(youla, search);
   const task = { plant: units, budget, floor, goal: goalAbove(floor, tolerances) };

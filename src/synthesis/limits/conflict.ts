@@ -10,10 +10,10 @@ import type { Search } from "./search.js";
 import { steadyRatio } from "./steady.js";
 
 /**
- * The design without one of the limits gets some seconds, or this many times as long as the whole search, if that is more.
+ * The design without one of the limits gets some effort, or this many times that of the whole search, if that is more.
  * Such a design is often singular, and only its lower bound counts.
  */
-const PATIENCE = { seconds: 3, factor: 2 };
+const PATIENCE = { least: 1, factor: 2 };
 
 /**
  * Drops one limit after another, the least strained first, for as long as the rest is still proved impossible. So the
@@ -29,7 +29,7 @@ export async function conflictOf(search: Search, best: Assessment): Promise<numb
   if (lone !== undefined) return [lone];
   const allowances = offsets ? swingsAt(offsets, 1) : swings;
   const tolerance = Math.max(1e-3, Math.min(0.1, (lower - 1) / 3));
-  const patience = Math.max(PATIENCE.seconds, (PATIENCE.factor * (performance.now() - search.started)) / 1000);
+  const patience = Math.max(PATIENCE.least, PATIENCE.factor * job.effort.spent);
   let kept = range(ratios.length);
   for (const dropped of [...kept].sort((a, b) => ratios[a].upper - ratios[b].upper)) {
     const rest = kept.filter((i) => i !== dropped);
@@ -38,10 +38,8 @@ export async function conflictOf(search: Search, best: Assessment): Promise<numb
       kept = rest;
       continue;
     }
-    const timeLimit = Math.min(patience, secondsLeft(job.deadline));
-    const found = await designAtSamples(brief, within(inner, allowances, rest), { tolerance, timeLimit, signal }).catch(
-      unlessAborted,
-    );
+    const settings = { tolerance, timeLimit: secondsLeft(job.deadline), effort: job.effort.upTo(patience), signal };
+    const found = await designAtSamples(brief, within(inner, allowances, rest), settings).catch(unlessAborted);
     if (found && found.lower > 1) kept = rest;
   }
   return kept;

@@ -34,6 +34,8 @@ export interface Attempt {
   readonly tolerance: number;
   /** Of the time that is left. */
   readonly share: number;
+  /** The most effort that is worth spending. */
+  readonly patience?: number;
   readonly betweenSamples?: boolean;
   /** Whether the model is the specification itself, so that the design's progress is the user's. */
   readonly isFaithful?: boolean;
@@ -59,7 +61,6 @@ export class Search {
   readonly brief: Brief;
   readonly settings: Settings;
   readonly job: Job;
-  readonly started: number = performance.now();
   #isOrderLimited: boolean;
   readonly #firstHalf: Job;
 
@@ -111,6 +112,7 @@ export class Search {
     const design = await (attempt.betweenSamples ? designScaled : designAtSamples)(brief, within(model, allowances), {
       tolerance: attempt.tolerance,
       timeLimit: attempt.share * secondsLeft(job.deadline),
+      effort: job.effort.upTo(attempt.patience ?? Infinity),
       onProgress: attempt.isFaithful ? (progress) => job.report(progress) : undefined,
       maxOrder: this.#isOrderLimited ? settings.maxOrder : undefined,
       signal: settings.signal,
