@@ -78,6 +78,14 @@ export function parseRecord<T extends object>(value: unknown, name: string, chec
   return checked(value, checks, `${name}.`, "field");
 }
 
+/** As `parseRecord`, but a field that is missing is checked too: its check refuses it, or supplies its default. */
+export function parseComplete<T extends object>(value: unknown, name: string, checks: Checks<T>): T {
+  const given = parseRecord(value, name, checks);
+  for (const key of Object.keys(checks) as (keyof T & string)[])
+    given[key] ??= checks[key](undefined, `${name}.${key}`);
+  return given as T;
+}
+
 /** The moment, on the clock of `performance.now`, that lies `timeLimit` seconds ahead. */
 export function deadlineAfter(timeLimit: number): number {
   return performance.now() + 1000 * timeLimit;

@@ -1,8 +1,9 @@
 import { Command, Option } from "commander";
 import { invalid, plural } from "../errors.js";
 import { writeJson } from "../io/write/json.js";
+import { parseRecord } from "../options.js";
 import { type Bullwhip, bullwhip, type SteadyLevels } from "../supply-chain/bullwhip.js";
-import { type Chain, parseChain, parseRecord, quantity, requireOnly } from "../supply-chain/chain.js";
+import { CHAIN_CHECKS, type Chain, parseChain, quantity } from "../supply-chain/chain.js";
 import { type Ordering, optimalOrdering, orderingTradeoff } from "../supply-chain/ordering.js";
 import type { Policy } from "../supply-chain/policy.js";
 import { type Answer, answering } from "./answer.js";
@@ -37,12 +38,11 @@ const units = (x: number): string => directed(x, 7, 1);
 const plain = (x: number): string => String(Number(x.toPrecision(6)));
 
 async function chainFrom(file: string | undefined, flags: BullwhipFlags): Promise<Chain> {
-  const stored = file === undefined ? {} : parseRecord(await loadJson(file), "file", "a JSON object with the chain");
-  requireOnly(stored, [...Object.keys(REQUIRED), "forecastDelay"], "file");
+  const stored = file === undefined ? {} : parseRecord(await loadJson(file), "chain", CHAIN_CHECKS);
   const chain = { ...stored, ...flags };
   const missing = Object.entries(REQUIRED).flatMap(([name, flag]) => (name in chain ? [] : [flag]));
   if (missing.length > 0) throw invalid(`Describe the chain: give ${missing.join(", ")}.`);
-  return parseChain(chain);
+  return parseChain(Object.fromEntries(Object.entries(chain).filter(([name]) => name in CHAIN_CHECKS)));
 }
 
 function steadyFrom({ perishRate }: Chain, { meanDemand, stock }: BullwhipFlags): SteadyLevels | undefined {

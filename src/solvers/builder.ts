@@ -12,7 +12,7 @@ import {
   parseTerms,
 } from "./affine.js";
 import { equilibrate } from "./equilibrate.js";
-import { JOB_CHECKS, Job, type JobOptions } from "./job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "./job.js";
 import { evaluate, type LinearConstraint, LinearResult, type Outcome } from "./linear-result.js";
 import { type Basis, type LinearProgram, type LinearSolution, withSimplex } from "./lp.js";
 
@@ -31,7 +31,6 @@ const LIMIT_CHECKS = {
   min: numberThat((x) => x < Infinity, "a number below Infinity"),
   max: numberThat((x) => x > -Infinity, "a number above -Infinity"),
 };
-const SOLVE_CHECKS = { signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit };
 
 const MAX_VARIABLES = 2_000_000;
 const MAX_NONZEROS = 20_000_000;
@@ -163,7 +162,7 @@ export class LinearModel {
   }
 
   async #optimize(term: LinearTerm, sense: number, options?: LinearOptions | Job): Promise<LinearResult> {
-    const job = options instanceof Job ? options : new Job(parseOptions(options, SOLVE_CHECKS));
+    const job = options instanceof Job ? options : new Job(parseOptions(options, STOP_CHECKS));
     const objective = this.#own(term, "The objective");
     this.#requireConvex(objective, sense > 0, sense < 0);
     this.#requireFinite(objective);

@@ -39,6 +39,9 @@ export const JOB_CHECKS = {
   onProgress: callback<[Progress]>,
 };
 
+/** For a job that has no bounds to report. */
+export const STOP_CHECKS = { signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit };
+
 export function abortError(signal: AbortSignal | undefined): PeakgainError {
   return new PeakgainError("aborted", "The computation was aborted.", { cause: signal?.reason });
 }

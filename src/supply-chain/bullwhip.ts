@@ -4,8 +4,8 @@ import { hinfNorm } from "../analysis/norms/hinf.js";
 import { peakGain } from "../analysis/peak-gain.js";
 import { starNorm } from "../analysis/robust/star-norm.js";
 import { closeLoop } from "../model/close-loop.js";
-import { type Check, flag, parseOptions } from "../options.js";
-import { boxRadius, type Chain, type ParsedChain, parseChain, parseRecord, plantOf, quantity } from "./chain.js";
+import { type Check, flag, parseComplete, parseOptions } from "../options.js";
+import { boxRadius, type Chain, type ParsedChain, parseChain, plantOf, quantity } from "./chain.js";
 import { sizesOf } from "./floor.js";
 import { foreseen, loopOf, type Numerators, type ParsedPolicy, type Policy, parsePolicy } from "./policy.js";
 
@@ -41,10 +41,8 @@ export interface Bullwhip extends Swings {
 
 const TOLERANCE = 1e-9;
 
-export const steadyCheck: Check<SteadyLevels> = (value, name) => {
-  const { order, inventory } = parseRecord(value, `option ${name}`, "{ order, inventory }");
-  return { order: quantity(order, `${name}.order`), inventory: quantity(inventory, `${name}.inventory`) };
-};
+export const steadyCheck: Check<SteadyLevels> = (value, name) =>
+  parseComplete(value, name, { order: quantity, inventory: quantity });
 
 export function swingsOf(chain: ParsedChain, policy: ParsedPolicy, coupled: boolean): Swings {
   const { demandDeviation, forecastError } = chain;

@@ -1,8 +1,7 @@
 // One vendor with one product (Li and Dorfler, equation 9). All signals are deviations from their steady values.
-import { describe, invalid } from "../errors.js";
 import { range } from "../linalg/matrix.js";
 import type { ExplicitStateSpace, Plant } from "../model/types.js";
-import { type Check, integer, isRecord, numberThat } from "../options.js";
+import { type Check, integer, numberThat, parseComplete, parseRecord } from "../options.js";
 
 /** How fast a chain's orders arrive and its goods perish. */
 export interface Rates {
@@ -36,32 +35,23 @@ const belowOne: Check<number> = numberThat((x) => x >= 0 && x < 1, "at least 0 a
 const share: Check<number> = numberThat((x) => x >= 0 && x <= 1, "a number from 0 to 1");
 export const quantity: Check<number> = numberThat((x) => x >= 0 && x <= 1e100, "a number of units from 0 to 1e100");
 
-export function parseRecord(value: unknown, name: string, shape: string): Record<string, unknown> {
-  if (isRecord(value)) return value;
-  throw invalid(`The ${name} must be ${shape}, but it is ${describe(value)}.`);
-}
+const RATE_CHECKS = { backlogRate: belowOne, perishRate: share };
 
-/** A misspelt optional field would else be dropped, and the bounds be those of another problem. */
-export function requireOnly(fields: object, known: readonly string[], name: string): void {
-  const unknown = Object.keys(fields).find((key) => !known.includes(key));
-  if (unknown !== undefined)
-    throw invalid(`The ${name} has a field "${unknown}", but it can only have ${known.join(", ")}.`);
-}
-
-export function parseRates(chain: unknown): Rates {
-  const { backlogRate, perishRate } = parseRecord(chain, "chain", "an object with backlogRate and perishRate");
-  return { backlogRate: belowOne(backlogRate, "backlogRate"), perishRate: share(perishRate, "perishRate") };
-}
+export const CHAIN_CHECKS = {
+  ...RATE_CHECKS,
+  demandDeviation: quantity,
+  forecastError: quantity,
+  forecastDelay: (value: unknown = 1, name: string): number => integer(1, MAX_DELAY)(value, name),
+};
 
 export function parseChain(chain: unknown): ParsedChain {
-  const fields = parseRecord(chain, "chain", "{ backlogRate, perishRate, demandDeviation, forecastError }");
-  const { demandDeviation, forecastError, forecastDelay = 1 } = fields;
-  return {
-    ...parseRates(fields),
-    demandDeviation: quantity(demandDeviation, "demandDeviation"),
-    forecastError: quantity(forecastError, "forecastError"),
-    forecastDelay: integer(1, MAX_DELAY)(forecastDelay, "forecastDelay"),
-  };
+  return parseComplete(chain, "chain", CHAIN_CHECKS);
+}
+
+/** The rates alone will do, and so will a whole chain. */
+export function parseRates(chain: unknown): Rates {
+  const { backlogRate, perishRate } = parseRecord(chain, "chain", CHAIN_CHECKS);
+  return parseComplete({ backlogRate, perishRate }, "chain", RATE_CHECKS);
 }
 
 /** The radius of the circle through the corners of the disturbance box. */

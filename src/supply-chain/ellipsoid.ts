@@ -5,7 +5,7 @@ import { PeakgainError } from "../errors.js";
 import { transpose } from "../linalg/matrix.js";
 import { parsePlant } from "../model/plant.js";
 import { fraction, parseOptions } from "../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../solvers/job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "../solvers/job.js";
 import { AffineMatrix } from "../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../solvers/sdp/model.js";
 import { type Swings, swingsOf } from "./bullwhip.js";
@@ -77,7 +77,7 @@ async function solveAt(chain: ParsedChain, lambda: number, job: Job): Promise<{ 
  */
 export async function ellipsoidOrdering(chain: Chain, options?: EllipsoidOptions): Promise<EllipsoidOrdering> {
   const parsed = parseChain(chain);
-  const given = parseOptions(options, { lambda: fraction, signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit });
+  const given = parseOptions(options, { lambda: fraction, ...STOP_CHECKS });
   const job = new Job(given);
   const finished = (policy: Policy, gamma: number, lambda: number): EllipsoidOrdering => {
     const swings = swingsOf(parsed, parsePolicy(policy, parsed), false);

@@ -4,7 +4,7 @@ import { PeakgainError } from "../errors.js";
 import { range } from "../linalg/matrix.js";
 import { polynomialSum, trimmed } from "../linalg/polynomial.js";
 import { flag, fraction, integer, parseOptions } from "../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../solvers/job.js";
+import { JOB_CHECKS, Job, type JobOptions, STOP_CHECKS } from "../solvers/job.js";
 import { type BullwhipOptions, type Swings, steadyCheck, swingsOf, warningsFor } from "./bullwhip.js";
 import { type Chain, type ParsedChain, parseChain, quantity } from "./chain.js";
 import { delayed, neverChanging, type Policy, parsePolicy } from "./policy.js";
@@ -46,8 +46,7 @@ const CHECKS = {
   coupled: flag,
   steady: steadyCheck,
   tolerance: fraction,
-  timeLimit: JOB_CHECKS.timeLimit,
-  signal: JOB_CHECKS.signal,
+  ...STOP_CHECKS,
 };
 
 export const DEGENERATE =

@@ -5,8 +5,8 @@ import { polynomialProduct, polynomialSum, rootsOf } from "../linalg/polynomial.
 import { formatPole, leastStableFirst } from "../linalg/spectrum.js";
 import { requireWithin } from "../model/limits.js";
 import { parseVector } from "../model/parse-numbers.js";
-import { finite } from "../options.js";
-import { type ParsedChain, parseRecord, requireOnly } from "./chain.js";
+import { type Check, finite, parseComplete } from "../options.js";
+import type { ParsedChain } from "./chain.js";
 
 /** The order's deviation is the sum of these weights, each times the deviation of what it is for. */
 export interface Policy {
@@ -33,22 +33,27 @@ export interface Loop extends Readonly<Record<"order" | "inventory", Numerators>
 
 const MAX_WEIGHTS = 100_000;
 
+const weights: Check<number[]> = (value, name) => {
+  const list = parseVector(value, name);
+  requireWithin(list.length, MAX_WEIGHTS, `The length of ${name}`);
+  return Array.from(list);
+};
+const memory: Check<number[]> = (value, name) => weights(value ?? [], name);
+
 export function parsePolicy(policy: unknown, { forecastDelay }: ParsedChain): ParsedPolicy {
-  const fields = parseRecord(policy, "policy", "{ state, forecast }");
-  requireOnly(fields, ["state", "forecast", "pastDemand", "pastForecasts"], "policy");
-  const weights = (name: string, fallback?: number[]): number[] => {
-    const list = parseVector(fields[name] ?? fallback, `policy.${name}`);
-    requireWithin(list.length, MAX_WEIGHTS, `The length of policy.${name}`);
-    return Array.from(list);
-  };
-  const state = weights("state");
+  const parsed = parseComplete(policy, "policy", {
+    state: weights,
+    forecast: finite,
+    pastDemand: memory,
+    pastForecasts: memory,
+  });
+  const { state } = parsed;
   if (state.length !== 2 + forecastDelay) {
     throw invalid(
       `policy.state has ${plural(state.length, "weight")}, but it needs ${2 + forecastDelay}: for the inventory, the open orders and ${plural(forecastDelay, "stored forecast")}.`,
     );
   }
-  const forecast = finite(fields.forecast, "policy.forecast");
-  return { state, forecast, pastDemand: weights("pastDemand", []), pastForecasts: weights("pastForecasts", []) };
+  return parsed;
 }
 
 export function delayed(p: readonly number[], periods: number): number[] {

@@ -1,8 +1,8 @@
 // The chain at constant demand, under the paper's rule (3) in whole quantities.
 import { PeakgainError } from "../errors.js";
 import { type Complex, leastStableFirst } from "../linalg/spectrum.js";
-import { finite } from "../options.js";
-import { parseRates, parseRecord, quantity, type Rates } from "./chain.js";
+import { finite, parseComplete } from "../options.js";
+import { parseRates, quantity, type Rates } from "./chain.js";
 
 /** The order is `forecast` times the forecast, less `inventory` times the inventory and `pipeline` times the open orders. */
 export type Gains = Record<"inventory" | "pipeline" | "forecast", number>;
@@ -27,10 +27,8 @@ export interface SteadyState extends Record<"inventory" | "pipeline" | "order", 
  */
 export function steadyState(chain: Rates, gains: Gains, meanDemand: number): SteadyState {
   const { backlogRate: alpha, perishRate: beta } = parseRates(chain);
-  const fields = parseRecord(gains, "gains", "{ inventory, pipeline, forecast }");
-  const [onStock, onOpen, onForecast] = ["inventory", "pipeline", "forecast"].map((name) =>
-    finite(fields[name], `gains.${name}`),
-  );
+  const given = parseComplete(gains, "gains", { inventory: finite, pipeline: finite, forecast: finite });
+  const { inventory: onStock, pipeline: onOpen, forecast: onForecast } = given;
   const demand = quantity(meanDemand, "meanDemand");
   const determinant = beta * (1 - alpha + onOpen) + (1 - alpha) * onStock;
   const inventory = (demand * ((1 - alpha) * onForecast - (1 - alpha + onOpen))) / determinant + 0;

@@ -2,7 +2,7 @@
 import { abortError, type Progress } from "../solvers/job.js";
 import { whenAborted } from "./abort.js";
 import type { Request } from "./protocol.js";
-import { cores } from "./start.js";
+import { poolSize } from "./start.js";
 import { ThreadHandle } from "./thread-handle.js";
 
 export interface Task {
@@ -28,11 +28,6 @@ let starting = 0;
 /** Of the busy threads, those whose call was aborted. */
 let leaving = 0;
 
-/** Two even on one core, so that a long design does not hold up a short call. */
-export function poolSize(): number {
-  return Math.max(2, cores());
-}
-
 function release(thread: ThreadHandle): void {
   const timer = setTimeout(() => {
     idle.delete(thread);
@@ -56,7 +51,7 @@ async function grow(): Promise<void> {
 function dispatch(): void {
   // The last to rest is the warmest, and taking it lets the spare ones end.
   for (const [thread, timer] of [...idle].reverse()) {
-    if (queue.length === 0) break;
+    if (queue.length === 0 || busy >= poolSize()) break;
     idle.delete(thread);
     clearTimeout(timer);
     if (!thread.closed) queue.shift()?.begin(thread);

@@ -3,15 +3,15 @@ import { callback, integer, parseOptions } from "../options.js";
 import { snapshot } from "../snapshot.js";
 import { abortError, JOB_CHECKS } from "../solvers/job.js";
 import { whenAborted } from "./abort.js";
-import { poolSize } from "./pool.js";
 import { callerOf, type WorkerFunction } from "./remote.js";
+import { poolSize } from "./start.js";
 
 /** The outcome of one problem, in the form of `Promise.allSettled`. */
 export type Settled<T> = { status: "fulfilled"; value: T } | { status: "rejected"; reason: PeakgainError };
 
 /** The options of `sweep`. */
 export interface SweepOptions<T> {
-  /** The most problems that run at once. The default, and the ceiling, is one for each core and at least two. */
+  /** The most problems that run at once. The default, and the ceiling, is the `workers` of `configure`. */
   workers?: number;
   /** Aborting it keeps the finished results. The other problems fail with the code `aborted`. */
   signal?: AbortSignal;

@@ -156,6 +156,7 @@ describe("quasiRobustProgram", () => {
   test("names what is wrong", async () => {
     const program = { c: [1], A: [[1]], deviations: [[2]], b: [-1], budgets: [1] };
     await expectRejection(quasiRobustProgram(program), "infeasible", /constraints/);
+    await expectRejection(quasiRobustProgram({ ...program, lower: [0] }), "invalid-input", /"program.lower"/);
     await expectRejection(
       quasiRobustProgram({ ...program, deviations: [[-1]] }),
       "invalid-input",

@@ -193,7 +193,8 @@ describe("the best policy", () => {
 
   test("a misspelt field of a policy is refused", () => {
     const policy = { state: [0, 0, 0], forecast: 0, pastDemands: [1] };
-    expectError(() => bullwhip(paper, policy), "invalid-input", /"pastDemands"/);
+    expectError(() => bullwhip(paper, policy), "invalid-input", /"policy.pastDemands"/);
+    expectError(() => bullwhip({ ...paper, forecastDelays: 2 }, rule), "invalid-input", /"chain.forecastDelays"/);
   });
 
   test("goods that hardly perish are as those that last", async () => {

@@ -24,7 +24,7 @@ const inNode = (program) =>
     timeout: 50_000,
   });
 
-afterEach(() => worker.configure({ highsWasm: undefined }));
+afterEach(() => worker.configure({ highsWasm: undefined, workers: undefined }));
 
 describe("the same functions", () => {
   test("are all there", () => {
@@ -57,6 +57,16 @@ describe("the same functions", () => {
         result === "Promise",
       ]);
     }
+  });
+
+  test("wait their turn if configure allows one thread, though more are idle", async () => {
+    await Promise.all([0.5, 0.6].map((pole) => worker.peakGain(lag(pole))));
+    worker.configure({ workers: 1 });
+    const ended = [];
+    const long = worker.peakGain(ENDLESS[0], { timeLimit: 0.3 }).catch(() => {});
+    const calls = [long, worker.peakGain(lag(0.5))];
+    await Promise.all(calls.map((call, k) => call.then(() => ended.push(k))));
+    expect(ended).toEqual([0, 1]);
   });
 
   test("leave the event loop free", async () => {
@@ -131,6 +141,11 @@ describe("errors", () => {
     const error = await Reflect.get(worker, name)(...args).catch((error) => error);
     expect(error).toBeInstanceOf(main.PeakgainError);
     expect(error).toMatchObject({ code, message });
+  });
+
+  test("keep their details", async () => {
+    const unreachable = { A: [[3]], B: [[0]], C: [[1]], dt: 1 };
+    await expect(worker.synthesizeSuperstable(unreachable)).rejects.toMatchObject({ details: { margin: -2 } });
   });
 
   test("name what cannot be sent", async () => {

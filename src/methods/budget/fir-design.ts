@@ -11,7 +11,7 @@ import { fromDoubles, modelOf } from "../../model/model.js";
 import { parseList } from "../../model/parse-numbers.js";
 import { integer, oneOf, parseOptions, positive } from "../../options.js";
 import { LinearModel, type LinearOptions } from "../../solvers/builder.js";
-import { GRACE, JOB_CHECKS, Job } from "../../solvers/job.js";
+import { GRACE, Job, STOP_CHECKS } from "../../solvers/job.js";
 import { type Design, verify } from "../../synthesis/design.js";
 import { tapSystem } from "../../synthesis/l1/matching.js";
 import { budgetedRows, convolved, splitSamples, summedRows, tapResponses } from "../../synthesis/l1/terms.js";
@@ -67,8 +67,7 @@ const FIR_CHECKS = {
   samples: integer(1, 2000),
   box: positive,
   thresholds: oneOf("separate", "shared"),
-  signal: JOB_CHECKS.signal,
-  timeLimit: JOB_CHECKS.timeLimit,
+  ...STOP_CHECKS,
 };
 
 type Factors = Youla & { readonly dt: number };

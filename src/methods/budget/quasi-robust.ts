@@ -1,8 +1,7 @@
 import { invalid, plural } from "../../errors.js";
 import { toRows } from "../../linalg/matrix.js";
-import { parseFields } from "../../model/parse.js";
 import { parseList, parseMatrix, parseVector } from "../../model/parse-numbers.js";
-import { finite, nonnegative } from "../../options.js";
+import { finite, nonnegative, parseRecord } from "../../options.js";
 import { Affine } from "../../solvers/affine.js";
 import { LinearModel, type LinearOptions } from "../../solvers/builder.js";
 
@@ -46,7 +45,11 @@ export async function quasiRobustProgram(
   program: QuasiRobustProgram,
   options?: LinearOptions,
 ): Promise<{ x: number[]; value: number }> {
-  const fields = parseFields(program, "program");
+  const later = (value: unknown): unknown => value;
+  const checks = Object.fromEntries(
+    ["c", "A", "deviations", "b", "budgets", "min", "max"].map((name) => [name, later]),
+  );
+  const fields = parseRecord<Record<string, unknown>>(program, "program", checks);
   const [c, b] = [parseVector(fields.c, "c"), parseVector(fields.b, "b")];
   const budgets = requireLength(parseVector(fields.budgets, "budgets"), b.length, "budgets", "constraint");
   const [A, deviations] = ["A", "deviations"].map((name) =>

@@ -19,11 +19,11 @@ import { illConditioned } from "../../synthesis/fixed-structure/loop.js";
 import {
   boundsOf,
   type FactorizationBound,
-  parseFactored,
   provedBound,
   requireStrictlyCausal,
   underFeedback,
 } from "./factorization.js";
+import { parseFactored } from "./factorize.js";
 import {
   conditioned,
   exportFactors,

@@ -5,7 +5,7 @@ import { isList, parseList, parseVector } from "../../model/parse-numbers.js";
 import { finite, nonnegative, parseOptions } from "../../options.js";
 import { Affine } from "../../solvers/affine.js";
 import { LinearModel, type LinearOptions, type VariableLimits } from "../../solvers/builder.js";
-import { JOB_CHECKS, Job } from "../../solvers/job.js";
+import { Job, STOP_CHECKS } from "../../solvers/job.js";
 import { gapOf, gapTerm } from "../../synthesis/fixed-structure/gap.js";
 import { least, most, rowMargins } from "../../synthesis/superstable/margins.js";
 import { marginTerms } from "../../synthesis/superstable/program.js";
@@ -124,8 +124,7 @@ export async function mostSuperstableMember(input: unknown, options?: FamilyOpti
   const { dt, ranges, ...settings } = parseOptions(options, {
     dt: nonnegative,
     ranges: (value) => value,
-    signal: JOB_CHECKS.signal,
-    timeLimit: JOB_CHECKS.timeLimit,
+    ...STOP_CHECKS,
   });
   const job = new Job(settings);
   const ofMatrices = isList(list[0]) && isList(list[0][0]);

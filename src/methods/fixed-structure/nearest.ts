@@ -5,7 +5,7 @@ import { parseMatrix, parseVector } from "../../model/parse-numbers.js";
 import { flag, nonnegative, oneOf, parseOptions } from "../../options.js";
 import { Affine } from "../../solvers/affine.js";
 import { LinearModel, type LinearOptions } from "../../solvers/builder.js";
-import { JOB_CHECKS, Job } from "../../solvers/job.js";
+import { Job, STOP_CHECKS } from "../../solvers/job.js";
 import { most } from "../../synthesis/superstable/margins.js";
 import { marginTerms } from "../../synthesis/superstable/program.js";
 
@@ -112,8 +112,7 @@ export async function nearestSuperstableMatrix(
     dt: nonnegative,
     norm: oneOf("euclidean", "largest-entry", "row-sum", "column-sum"),
     margin: nonnegative,
-    signal: JOB_CHECKS.signal,
-    timeLimit: JOB_CHECKS.timeLimit,
+    ...STOP_CHECKS,
   });
   const job = new Job(settings);
   const discrete = isDiscrete(dt);

@@ -1,5 +1,4 @@
-import { invalid } from "../../errors.js";
-import { integer, parseRecord } from "../../options.js";
+import { integer, parseComplete } from "../../options.js";
 
 /** The sizes of a problem with one H-infinity bound. */
 export interface ChannelSizes {
@@ -44,10 +43,7 @@ export function formulationSizes(sizes: ChannelSizes): Record<"hindi" | "scherer
     inputs: count,
     taps: count,
   };
-  const given = parseRecord(sizes, "sizes", checks);
-  const missing = Object.keys(checks).find((name) => !(name in given));
-  if (missing) throw invalid(`sizes.${missing} is missing.`);
-  const { states: n, controls, measurements, outputs, inputs, taps } = sizes;
+  const { states: n, controls, measurements, outputs, inputs, taps } = parseComplete(sizes, "sizes", checks);
   const sized = (states: number, copies: number): InequalitySize => ({
     states,
     unknowns: (states * (states + 1)) / 2,

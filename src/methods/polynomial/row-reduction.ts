@@ -1,9 +1,10 @@
 // Unimodular row operations that make the leading row coefficients of a polynomial matrix nonsingular.
 import { svd } from "../../engine/linalg.js";
 import { invalid } from "../../errors.js";
-import { at, build, type Matrix, range, toRows, transpose } from "../../linalg/matrix.js";
+import { at, build, type Matrix, range, transpose } from "../../linalg/matrix.js";
 import { oneNorm, padded, polynomialSum, trimmed } from "../../linalg/polynomial.js";
 import { matrixDegree, type PolynomialRows } from "../../linalg/polynomial-matrix.js";
+import { rowPeaks } from "../../linalg/state-scaling.js";
 
 /** Adds factor z^shift times each row in `terms` to the row `target`, which is not among them. */
 interface RowOperation {
@@ -29,8 +30,8 @@ export function leadingCoefficients(P: PolynomialRows, degrees: readonly number[
   return build(P.length, P[0].length, (i, j) => P[i][j][degrees[i]] ?? 0);
 }
 
-function rowPeaks(X: Matrix): number[] {
-  return toRows(X).map((row) => Math.max(...row.map(Math.abs)) || 1);
+function rowUnits(X: Matrix): number[] {
+  return rowPeaks(X).map((peak) => peak || 1);
 }
 
 function applied(P: PolynomialRows, { target, terms, tolerance }: RowOperation, sign: number): PolynomialRows {
@@ -46,9 +47,9 @@ function applied(P: PolynomialRows, { target, terms, tolerance }: RowOperation, 
 function nextOperation(D: PolynomialRows, degrees: readonly number[], tolerance: number): RowOperation | null {
   const m = D.length;
   const leading = leadingCoefficients(D, degrees);
-  const rows = rowPeaks(leading);
+  const rows = rowUnits(leading);
   const levelled = build(m, m, (i, j) => at(leading, i, j) / rows[i]);
-  const columns = rowPeaks(transpose(levelled));
+  const columns = rowUnits(transpose(levelled));
   const { values, V } = svd(build(m, m, (j, i) => at(levelled, i, j) / columns[j]));
   if (values.data[m - 1] > tolerance * values.data[0]) return null;
   const weight = (i: number): number => at(V, i, m - 1);

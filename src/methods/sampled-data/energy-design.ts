@@ -4,7 +4,7 @@ import { PeakgainError } from "../../errors.js";
 import { MAX_CHANNELS, requireWithin } from "../../model/limits.js";
 import type { Plant } from "../../model/types.js";
 import { integer, oneOf, parseOptions, positive } from "../../options.js";
-import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { GRACE, Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
 import type { Design } from "../../synthesis/design.js";
 import { judge, MAX_SIZE } from "../../synthesis/sampled-data/energy/design.js";
 import { designOnPhases } from "../../synthesis/sampled-data/energy/on-phases.js";
@@ -52,8 +52,7 @@ export async function griddedEnergyDesign(
   } = parseOptions(options, {
     spatial: oneOf("max", "euclidean"),
     method: oneOf("lmi", "kalman"),
-    signal: JOB_CHECKS.signal,
-    timeLimit: JOB_CHECKS.timeLimit,
+    ...STOP_CHECKS,
   });
   requireEnergyPlant(continuous);
   const { A, B2, C1 } = continuous;

@@ -5,7 +5,7 @@ import { parseSystem } from "../../model/parse.js";
 import type { Plant, System, Uncertain } from "../../model/types.js";
 import { type ExplicitLft, exportUncertain, type LftPlant } from "../../model/uncertain.js";
 import { oneOf, parseOptions } from "../../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
 import { parseCentredPlant } from "../../synthesis/robust/plant.js";
 import { requireEstimator, requireWellPosed } from "../../synthesis/scheduled/candidates.js";
 import { exportScheduled, type ScheduledController } from "../../synthesis/scheduled/controller.js";
@@ -73,7 +73,7 @@ export async function realizeScheduled(
   options?: RealizeOptions,
 ): Promise<RealizedController> {
   const plant = parseCentredPlant(input);
-  const settings = parseOptions(options, { ...CHECKS, signal: JOB_CHECKS.signal, timeLimit: JOB_CHECKS.timeLimit });
+  const settings = parseOptions(options, { ...CHECKS, ...STOP_CHECKS });
   const job = new Job(settings);
   const { nmeas, ncon, dt, isTraditional } = augmented(plant, settings);
   const model = parseSystem(auxiliary, "auxiliary");

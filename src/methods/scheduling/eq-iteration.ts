@@ -11,7 +11,7 @@ import { parsePlant } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant, Uncertain } from "../../model/types.js";
 import { channelSize, perChannel } from "../../model/uncertain.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
-import { GRACE, JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { GRACE, Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
 import { optional } from "../../synthesis/robust/iteration.js";
 import { provedNorms } from "../../synthesis/robust/judge.js";
 import { type CentredPlant, parseCentredPlant } from "../../synthesis/robust/plant.js";
@@ -103,8 +103,7 @@ export async function eqIteration(input: Uncertain<Plant>, options: EqIterationO
   const [r, nz, nw] = [channelSize(centred.parameters), rows - centred.nmeas, cols - centred.ncon];
   const matrix = (value: unknown, name: string): number[][] => toRows(parseMatrix(value, name));
   const settings = parseOptions(options, {
-    timeLimit: JOB_CHECKS.timeLimit,
-    signal: JOB_CHECKS.signal,
+    ...STOP_CHECKS,
     F: matrix,
     L: matrix,
     taps: integer(1),

@@ -6,7 +6,7 @@ import { parseMatrix } from "../../model/parse-numbers.js";
 import type { ExplicitStateSpace, Plant, Uncertain } from "../../model/types.js";
 import { channelSize, type LftPlant } from "../../model/uncertain.js";
 import { fraction, oneOf, parseOptions } from "../../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
 import { type Goal, required } from "../../synthesis/quadratic/back-off.js";
 import { quadraticDesign } from "../../synthesis/quadratic/output-feedback.js";
 import { scattered, signedFactor } from "../../synthesis/quadratic/scattering.js";
@@ -56,8 +56,7 @@ export interface AuxiliaryDesign extends Levels {
 type Objective = "gain" | "stability" | Matrix;
 
 const CHECKS = {
-  timeLimit: JOB_CHECKS.timeLimit,
-  signal: JOB_CHECKS.signal,
+  ...STOP_CHECKS,
   tolerance: fraction,
   objective: (value: unknown, name: string): Objective =>
     Array.isArray(value) ? parseMatrix(value, name) : oneOf("gain", "stability")(value, name),

@@ -22,7 +22,7 @@ import { partition } from "../../model/plant.js";
 import type { Plant, System, Uncertain } from "../../model/types.js";
 import { channelSize, type ExplicitLft, exportUncertain, type LftPlant } from "../../model/uncertain.js";
 import { parseOptions } from "../../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
 import { robustGain } from "../../synthesis/quadratic/state-feedback.js";
 import { blocksOf, parseCentredPlant } from "../../synthesis/robust/plant.js";
 import { requireSolvable } from "../../synthesis/robust/synthesize.js";
@@ -104,8 +104,7 @@ export async function robustYoula(input: Uncertain<Plant>, options?: RobustYoula
     return Q;
   };
   const settings = parseOptions(options, {
-    timeLimit: JOB_CHECKS.timeLimit,
-    signal: JOB_CHECKS.signal,
+    ...STOP_CHECKS,
     Q: parseParameter,
   });
   const job = new Job(settings);

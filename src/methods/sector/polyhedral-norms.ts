@@ -21,7 +21,7 @@ import { parseMatrix, parseVector } from "../../model/parse-numbers.js";
 import { parseOptions, parseRecord } from "../../options.js";
 import { Affine } from "../../solvers/affine.js";
 import { LinearModel } from "../../solvers/builder.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
 
 /** p = slope q + offset wherever F q <= g. */
 export interface AffinePiece {
@@ -135,8 +135,7 @@ export async function polyhedralNorms(
   const { rows: n, cols } = all[0].slope;
   const { S = identity(cols), ...rest } = parseOptions(options, {
     S: parseMatrix,
-    signal: JOB_CHECKS.signal,
-    timeLimit: JOB_CHECKS.timeLimit,
+    ...STOP_CHECKS,
   });
   if (S.cols !== cols || unspanned(S).rows > 0)
     throw invalid(`S must have ${cols} independent columns, one for each entry of q.`);

@@ -10,7 +10,7 @@ import { parseFields } from "../../model/parse.js";
 import type { System, Uncertain } from "../../model/types.js";
 import { channelSize, type Lft, lftBlocks, parseUncertain, perChannel } from "../../model/uncertain.js";
 import { type Check, oneOf, parseOptions } from "../../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
 import { AffineMatrix, parseOperand } from "../../solvers/sdp/expression.js";
 import { SemidefiniteModel } from "../../solvers/sdp/model.js";
 
@@ -74,8 +74,7 @@ export async function quadraticTest(
   } = parseOptions(options, {
     objective: objectiveCheck(lft),
     multipliers: oneOf("auto", "full"),
-    signal: JOB_CHECKS.signal,
-    timeLimit: JOB_CHECKS.timeLimit,
+    ...STOP_CHECKS,
   });
   const corners = cornerSystems(lft);
   possibleRates(lft, corners);

@@ -1,7 +1,7 @@
 import { describe, invalid, PeakgainError } from "../../errors.js";
 import { zeros } from "../../linalg/matrix.js";
 import { fraction, integer, nonnegative, parseOptions } from "../../options.js";
-import { JOB_CHECKS, Job, type JobOptions } from "../job.js";
+import { Job, type JobOptions, STOP_CHECKS } from "../job.js";
 import { AffineMatrix, type MatrixOperand, parseOperand } from "./expression.js";
 import { type MatrixInequality, SemidefiniteResult } from "./result.js";
 import { solveSemidefinite } from "./solve.js";
@@ -19,8 +19,7 @@ export interface SemidefiniteOptions extends Pick<JobOptions, "signal" | "timeLi
 const CHECKS = {
   tolerance: fraction,
   absoluteTolerance: nonnegative,
-  signal: JOB_CHECKS.signal,
-  timeLimit: JOB_CHECKS.timeLimit,
+  ...STOP_CHECKS,
 };
 
 /** The Schur complement of this many takes 200 MB, and several seconds to factor. */

@@ -3,7 +3,7 @@ import { range } from "../../linalg/matrix.js";
 import { parseVector } from "../../model/parse-numbers.js";
 import type { Plant } from "../../model/types.js";
 import { fraction, integer, parseOptions, positive } from "../../options.js";
-import { JOB_CHECKS, Job } from "../../solvers/job.js";
+import { Job, STOP_CHECKS } from "../../solvers/job.js";
 import { parseDiscretePlant } from "../l1/synthesize.js";
 import type { Term } from "../terms.js";
 import { specificationChecks } from "./specification.js";
@@ -44,8 +44,7 @@ export async function tradeoffCurve(plant: Plant, options: TradeoffOptions): Pro
   const settings = parseOptions(options, {
     ...specificationChecks(parseDiscretePlant(plant)),
     tolerance: fraction,
-    timeLimit: JOB_CHECKS.timeLimit,
-    signal: JOB_CHECKS.signal,
+    ...STOP_CHECKS,
     bounds: (value, name) => Array.from(parseVector(value, name), (x, k) => positive(x, `${name}[${k}]`)),
     points: integer(2, 1000),
   });
