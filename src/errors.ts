@@ -5,7 +5,7 @@
  * - `unstable`: the system or the loop has a mode that does not decay.
  * - `not-stabilizable`, `not-detectable`: no control reaches an unstable mode, or no measurement sees it.
  * - `infeasible`: it is proved that nothing meets the demands.
- * - `inconclusive`: nothing was proved either way, for one because the time ran out.
+ * - `inconclusive`: nothing was proved either way, as when the time runs out.
  * - `unsupported`: the problem is valid, but not one that this function solves.
  * - `too-large`: a size is past a limit, which the message names.
  * - `aborted`: the `signal` was aborted.

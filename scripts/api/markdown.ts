@@ -69,6 +69,12 @@ function functionBlocks(item: DeclarationReflection, links: Links): string[] {
   ];
 }
 
+/** In a table of options the required ones come first, and those that every job has come last. */
+function rankOf({ name, flags, parent }: DeclarationReflection): number {
+  if (!parent?.name.endsWith("Options")) return 0;
+  return ["timeLimit", "signal", "onProgress"].includes(name) ? 2 : Number(flags.isOptional);
+}
+
 /** The fields of an exported base are left to it, and those of any other are written out. */
 function memberBlocks(item: DeclarationReflection, links: Links): string[] {
   const bases = basesOf(item);
@@ -79,7 +85,7 @@ function memberBlocks(item: DeclarationReflection, links: Links): string[] {
   const meaning = (member: DeclarationReflection): string => prose(commentOf(member), links);
   const fields = members
     .filter(({ signatures }) => !signatures)
-    .sort((a, b) => Number(a.flags.isInherited) - Number(b.flags.isInherited))
+    .sort((a, b) => rankOf(a) - rankOf(b))
     .map((field) => [`\`${fieldName(field)}\``, linked(typeText(typeOf(field)), links), meaning(field)]);
   const methods = members
     .filter((member) => member.signatures && !member.kindOf(ReflectionKind.Constructor))

@@ -77,4 +77,7 @@ export type AffineParameter = Omit<Parameter, "repeat"> & Partial<Record<"A" | "
  * The first inputs w0 and outputs z0 close through w0 = diag(delta_i I) z0. If the parameters have matrices of their
  * own, there are no such inputs and outputs, and the system is A + delta_1 A_1 + ..., and so for B, C and D.
  */
-export type Uncertain<T> = T & { parameters: Parameter[] | AffineParameter[] };
+export type Uncertain<T> = T & {
+  /** The parameters and their ranges. */
+  parameters: Parameter[] | AffineParameter[];
+};

@@ -17,9 +17,15 @@ export interface ChainSimulationOptions {
   meanDemand?: number;
 }
 
-/** Deviations from the steady levels, for each period. The inventory is that at the period's start. */
-export interface ChainSimulation extends Record<"order" | "inventory" | "pipeline", number[]> {
-  /** The largest of each in size. */
+/** Deviations from the steady levels, for each period. */
+export interface ChainSimulation {
+  /** What is ordered. */
+  order: number[];
+  /** The stock at the period's start. */
+  inventory: number[];
+  /** The open orders. */
+  pipeline: number[];
+  /** The largest order and inventory, in size. */
   peaks: Record<"order" | "inventory", number>;
 }
 

@@ -8,7 +8,13 @@ import { parseRates, quantity, type Rates } from "./chain.js";
 export type Gains = Record<"inventory" | "pipeline" | "forecast", number>;
 
 /** The result of `steadyState`. */
-export interface SteadyState extends Record<"inventory" | "pipeline" | "order", number> {
+export interface SteadyState {
+  /** The stock, in units. */
+  inventory: number;
+  /** The open orders. */
+  pipeline: number;
+  /** What is ordered in each period. */
+  order: number;
   /** The poles of the chain under these gains. */
   poles: Complex[];
   /** Whether the chain settles at these levels. */

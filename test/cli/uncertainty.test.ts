@@ -55,7 +55,7 @@ describe("bullwhip", () => {
 
   test("refuses a field of the file that it would ignore", () => {
     const result = run(["bullwhip", "-", ...chain], { coupled: true });
-    expect(result).toMatchObject({ status: 2, stderr: expect.stringMatching(/a field "coupled"/) });
+    expect(result).toMatchObject({ status: 2, stderr: expect.stringMatching(/Unknown field "chain.coupled"/) });
   });
 
   test("saves a rule, and measures it again", () => {

@@ -89,6 +89,7 @@ describe("a given policy", () => {
   test.each([
     [{ backlogRate: 1 }, {}, /backlogRate must be at least 0 and below 1/],
     [{ perishRate: 10 }, {}, /perishRate/],
+    [{ forecastDelays: 2 }, {}, /Unknown field "chain.forecastDelays"/],
     [{ forecastError: -1 }, {}, /forecastError/],
     [{ forecastDelay: 2 }, {}, /policy.state has 3 weights, but it needs 4/],
     [{}, { forecast: undefined }, /policy.forecast/],
@@ -194,7 +195,6 @@ describe("the best policy", () => {
   test("a misspelt field of a policy is refused", () => {
     const policy = { state: [0, 0, 0], forecast: 0, pastDemands: [1] };
     expectError(() => bullwhip(paper, policy), "invalid-input", /"policy.pastDemands"/);
-    expectError(() => bullwhip({ ...paper, forecastDelays: 2 }, rule), "invalid-input", /"chain.forecastDelays"/);
   });
 
   test("goods that hardly perish are as those that last", async () => {
