@@ -29,7 +29,7 @@ export interface LinearSolution {
   readonly reducedCosts: Float64Array;
 }
 
-/** `stopped`: the job's time or effort ran out. `failed`: the solver gave up, which proves nothing about the program. */
+/** `stopped`: a limit on time or work was reached. `failed`: the solver gave up, which proves nothing about the program. */
 export type LinearStatus = "optimal" | "infeasible" | "unbounded" | "stopped" | "failed";
 
 export type { Basis };
