@@ -1,5 +1,7 @@
 """The peak gain in Python, as a competent user would compute it."""
 
+from functools import partial
+
 import numpy as np
 from job import Result, serve, timed
 
@@ -16,6 +18,32 @@ def discrete(system: dict, samples: int, part: int) -> Result:
 
     model = (*matrices(system), 1)
     return timed(lambda: np.abs(np.array(dimpulse(model, n=part)[1])).sum(axis=(0, 1)).max(), samples, part)
+
+
+def blocked_sum(model: Matrices, samples: int, levels: int) -> float:
+    """A table of C A^b for b < 2^levels, made by doubling, times the states at every 2^levels-th sample."""
+    A, B, C, D = model
+    table, power = C, A
+    for _ in range(levels):
+        table, power = np.vstack([table, table @ power]), power @ power
+    blocks = -(-(samples - 1) // 2**levels)
+    # The states are doubled too, for as long as one product's result stays in the cache.
+    states, width = B, 1
+    while width < blocks and 2 * len(table) * states.shape[1] <= 2**15:
+        states, power, width = np.hstack([states, power @ states]), power @ power, 2 * width
+    total = np.abs(D).sum(axis=1)
+    for _ in range(-(-blocks // width)):
+        total += np.abs(table @ states).reshape(-1, len(C), states.shape[1]).sum(axis=(0, 2))
+        states = power @ states
+    return float(total.max())
+
+
+def blocked(system: dict, samples: int) -> Result:
+    """The sum with the best length of the table. It is told the number of samples, and proves nothing."""
+    model = matrices(system)
+    middle = round(np.log2(samples) / 2)
+    runs = [timed(partial(blocked_sum, model, samples, max(0, middle + k)), most=200) for k in range(-2, 3)]
+    return min(runs, key=lambda run: run["seconds"])
 
 
 def trapezoid_by_modes(model: Matrices, horizon: float, steps: int) -> float:
@@ -52,4 +80,4 @@ def continuous(system: dict, horizon: float, norm: float, most: int) -> Result:
     return timed(work, steps, part)
 
 
-serve(discrete, continuous)
+serve(discrete, blocked, continuous)

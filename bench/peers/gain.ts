@@ -8,7 +8,19 @@ import { duration, geometricMean, printHeader, printRow, ratio, requireAgreement
 
 /** A peer is timed on at most this many steps, and its time is scaled up to the rest. */
 const MOST_STEPS = 300_000;
-const GAIN_COLUMNS = ["System", "peakgain", "Peer", "Samples", "Ratio"];
+/** The stable continuous models, but for one whose trapezoid rule would take days: cm1 has a damping of 1e-6. */
+const CONTINUOUS = [
+  "json/compleib-psm.json",
+  "json/compleib-dis1.json",
+  "json/compleib-eb1.json",
+  "json/ctdsx-jet-engine.json",
+  "json/slicot-building.json",
+  "mat/slicot-pde.mat",
+  "json/slicot-cdplayer.json",
+  "mat/slicot-heat.mat",
+  "mat/iss-compressed.mat",
+  "mat/slicot-beam.mat",
+];
 
 /** The shortest horizon, to 1%, that leaves out at most this share of the gain. */
 function sufficientHorizon(system: StateSpace, share: number): number {
@@ -22,34 +34,43 @@ function sufficientHorizon(system: StateSpace, share: number): number {
   return whole(long);
 }
 
-function gainRow(name: string, system: StateSpace, { seconds, samples, timed }: PeerResult): number {
-  const ours = time(() => peakGain(system));
-  const scaled = timed < samples ? " (scaled)" : "";
-  printRow(name, duration(ours), duration(seconds) + scaled, samples.toLocaleString("en"), ratio(seconds / ours));
-  return seconds / ours;
+function peerCells({ seconds, samples, timed }: PeerResult, ours: number): string[] {
+  return [duration(seconds) + (timed < samples ? " (scaled)" : ""), ratio(seconds / ours)];
 }
 
-function discreteRow(name: string, system: StateSpace): number {
+/** The ratios to scipy and to the blocked sum. */
+function discreteRow(name: string, system: StateSpace): [number, number] {
   const samples = sufficientHorizon(system, 1e-9);
   const part = Math.min(samples, Math.floor(MOST_STEPS / system.B[0].length));
-  const result = peer("gain", "discrete", { system, samples, part });
-  // In doubles the peer loses digits on a poor basis; a wrong job would be off by far more.
-  requireAgreement(
-    name,
-    peakGain(system, { horizon: part }).upper,
-    result.value,
-    name === "wcpg-butter12" ? 1e-2 : 1e-9,
-  );
-  return gainRow(name, system, result);
+  const stepped = peer("gain", "discrete", { system, samples, part });
+  const blocked = peer("gain", "blocked", { system, samples });
+  // In doubles the peers lose digits on a poor basis; a wrong job would be off by far more.
+  const poor = name === "wcpg-butter12";
+  requireAgreement(name, peakGain(system, { horizon: part }).upper, stepped.value, poor ? 1e-2 : 1e-9);
+  const gain = peakGain(system).upper;
+  const wrong = !(Math.abs(blocked.value - gain) <= 1e-6 * gain);
+  if (!poor) requireAgreement(name, gain, blocked.value, 1e-8);
+  const ours = time(() => peakGain(system));
+  const fast = wrong ? ["wrong", ""] : peerCells(blocked, ours);
+  printRow(name, samples.toLocaleString("en"), duration(ours), ...peerCells(stepped, ours), ...fast);
+  return [stepped.seconds / ours, wrong ? Number.NaN : blocked.seconds / ours];
 }
 
-function continuousRow(name: string, system: StateSpace): void {
+function discreteRows(set: string, systems: [string, StateSpace][]): void {
+  const ratios = systems.map(([name, system]) => discreteRow(name, system));
+  const mean = (k: number): string => ratio(geometricMean(ratios.map((row) => row[k]).filter(Number.isFinite)));
+  printRow(`geometric mean, ${set}`, "", "", "", mean(0), "", mean(1));
+}
+
+function continuousRow(name: string, system: StateSpace): number {
   const horizon = sufficientHorizon(system, 3e-7);
   const most = Math.floor(MOST_STEPS / system.B[0].length);
   const result = peer("gain", "continuous", { system, horizon, norm: peakGain(system).upper, most });
   const covered = result.timed < result.samples ? { horizon: (horizon * result.timed) / result.samples } : {};
   requireAgreement(name, peakGain(system, covered).upper, result.value, result.timed < result.samples ? 1e-5 : 1e-6);
-  gainRow(name, system, result);
+  const ours = time(() => peakGain(system));
+  printRow(name, `${system.A.length}`, result.samples.toLocaleString("en"), duration(ours), ...peerCells(result, ours));
+  return result.seconds / ours;
 }
 
 function discreteModels(): [string, StateSpace][] {
@@ -60,20 +81,25 @@ function discreteModels(): [string, StateSpace][] {
   return all.filter(([name, { dt }]) => dt > 0 && name !== "compleib-dis5");
 }
 
-printHeader("Discrete peakGain to 1e-9, beside scipy.signal.dimpulse and a sum:", ...GAIN_COLUMNS);
-for (const n of [10, 30, 100])
-  discreteRow(`dense 2x2, radius 0.999, ${n} states`, discreteSystem(seeded(n), n, 2, 2, 0.999));
+function dense(n: number): [string, StateSpace] {
+  return [`dense 2x2, radius 0.999, ${n} states`, discreteSystem(seeded(n), n, 2, 2, 0.999)];
+}
+
+printHeader(
+  "Discrete peakGain to 1e-9, beside scipy.signal.dimpulse and a sum, and a blocked sum in numpy:",
+  ...["System", "Samples", "peakgain", "scipy", "Ratio", "Blocked numpy", "Ratio"],
+);
+discreteRows("4 to 30 states", [4, 10, 20, 30].map(dense));
+discreteRow(...dense(100));
 
 if (hasModel("json/slicot-building.json")) {
-  const ratios = discreteModels().map(([name, system]) => discreteRow(name, system));
-  printRow("geometric mean of the public models", "", "", "", ratio(geometricMean(ratios)));
+  discreteRows("public models", discreteModels());
   printHeader(
     "Continuous peakGain to 1e-9, beside control.impulse_response and the trapezoid rule to 1e-6:",
-    ...GAIN_COLUMNS,
+    ...["System", "States", "Samples", "peakgain", "Peer", "Ratio"],
   );
-  for (const file of ["json/slicot-building.json", "json/slicot-cdplayer.json", "mat/iss-compressed.mat"]) {
-    continuousRow(file.replace(/^\w+\/|\.\w+$/g, ""), loadModel(file));
-  }
+  const ratios = CONTINUOUS.map((file) => continuousRow(file.replace(/^\w+\/|\.\w+$/g, ""), loadModel(file)));
+  printRow("geometric mean", "", "", "", "", ratio(geometricMean(ratios)));
 } else {
   console.log("\nThe public models are skipped: set PEAKGAIN_MODELS to their folder.");
 }

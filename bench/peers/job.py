@@ -10,10 +10,10 @@ from importlib.metadata import version
 Result = dict[str, float | None]
 
 
-def timed(work: Callable[[], float | None], samples: int = 1, part: int = 1) -> Result:
+def timed(work: Callable[[], float | None], samples: int = 1, part: int = 1, most: int = 25) -> Result:
     """The median of the runs that fit into two seconds, scaled up if they cover only a part of the samples."""
     times: list[float] = []
-    while not times or (sum(times) < 2 and len(times) < 25):
+    while not times or (sum(times) < 2 and len(times) < most):
         start = time.perf_counter()
         value = work()
         times.append(time.perf_counter() - start)
