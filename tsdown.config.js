@@ -1,5 +1,6 @@
 import { defineConfig } from "tsdown";
 import { browserBuilds } from "./scripts/browser-build.js";
+import { packageBuilds } from "./scripts/package-build.js";
 
 const OTHERS = {
   io: "src/io/index.ts",
@@ -9,15 +10,4 @@ const OTHERS = {
   thread: "src/worker/thread.ts",
 };
 
-export default defineConfig([
-  {
-    entry: { index: "src/index.ts", ...OTHERS, cli: "src/cli/main.ts" },
-    format: "esm",
-    platform: "neutral",
-    target: "es2022",
-    dts: true,
-    deps: { neverBundle: [/^node:/] },
-    checks: { pluginTimings: false },
-  },
-  ...browserBuilds(OTHERS),
-]);
+export default defineConfig([...packageBuilds(OTHERS), ...browserBuilds(OTHERS)]);

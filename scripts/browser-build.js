@@ -3,28 +3,9 @@ import { readdirSync, readFileSync } from "node:fs";
 import { join, resolve } from "node:path";
 import { deflateRawSync } from "node:zlib";
 import { deflateAsync } from "@gfx/zopfli";
+import { elsewhere, leadsTo, SHARED } from "./elsewhere.js";
 
 /** @typedef {import("tsdown").Rolldown.Plugin} Plugin */
-
-const SHARED = ["src/errors.ts", "src/solvers/highs-source.ts"];
-
-/** @type {(source: string, importer: string | undefined, file: string) => boolean} */
-const leadsTo = (source, importer, file) =>
-  importer !== undefined && resolve(importer, "..", source.replace(/\.js$/, ".ts")) === resolve(file);
-
-/**
- * Turns the imports of some source files into imports of a script that another build makes.
- * @param {string[]} files
- * @param {string} script
- * @returns {Plugin}
- */
-function elsewhere(files, script) {
-  return {
-    name: `leave-to-${script}`,
-    resolveId: (source, importer) =>
-      files.some((file) => leadsTo(source, importer, file)) ? { id: `./${script}`, external: true } : null,
-  };
-}
 
 /**
  * Embeds the kernels deflated.

@@ -64,8 +64,8 @@ await whenStale(
   {
     name: "bundle",
     folder: "src",
-    settings: ["tsdown.config.js", "scripts/browser-build.js"],
-    outputs: ["dist/index.js", "dist/cli.js", "dist/browser/index.js"],
+    settings: ["tsdown.config.js", "scripts/browser-build.js", "scripts/package-build.js", "scripts/elsewhere.js"],
+    outputs: ["dist/index.js", "dist/node.js", "dist/cli.js", "dist/browser/index.js"],
   },
   () => run("node node_modules/tsdown/dist/run.mjs --log-level warn"),
 );
