@@ -6,24 +6,36 @@ const LIMIT: f64 = 2.0e9;
 const OVERREAD: usize = 64;
 
 let top: usize = (__heap_base + 15) & ~15;
+/** The arena may reach up to here before the memory must grow. */
+let limit: usize = 0;
 
-/** Uninitialised memory, aligned to 16 bytes. The size is a float so that it cannot wrap. */
-export function allocate(bytes: f64): usize {
-  if (f64(top) + bytes > LIMIT) outOfMemory();
-  const start = top;
-  const end = start + ((usize(bytes) + 15) & ~15);
-  const missing = i32((end + OVERREAD) >> 16) + 1 - memory.size();
+function grow(end: f64): void {
+  if (end > LIMIT) outOfMemory();
+  const missing = i32((usize(end) + OVERREAD) >> 16) + 1 - memory.size();
   if (missing > 0) {
     const generous = max(missing, min(memory.size(), 1024));
     if (memory.grow(generous) < 0 && memory.grow(missing) < 0) outOfMemory();
   }
-  top = end;
+  limit = usize(min(LIMIT, 65536 * f64(memory.size()) - f64(OVERREAD)));
+}
+
+/** A multiple of 16 bytes, and less than 2^31. */
+export function take(bytes: usize): usize {
+  const start = top;
+  if (start + bytes > limit) grow(f64(start + bytes));
+  top = start + bytes;
   return start;
+}
+
+/** Uninitialised memory, aligned to 16 bytes. The size is a float so that it cannot wrap. */
+export function allocate(bytes: f64): usize {
+  if (bytes > LIMIT) outOfMemory();
+  return take((usize(i32(bytes)) + 15) & ~15);
 }
 
 /** A zeroed instance of an unmanaged class. */
 export function create<T>(): T {
-  const pointer = allocate(f64(offsetof<T>()));
+  const pointer = take((offsetof<T>() + 15) & ~15);
   memory.fill(pointer, 0, offsetof<T>());
   return changetype<T>(pointer);
 }

@@ -1,6 +1,6 @@
 import { exponentOf, powerOfTwo } from "./float";
-import { absolute, copy, filled, Matrix } from "./matrix";
-import { scaleInto, sumOfAbsolutes } from "./vector";
+import { absolute, copy, filled, Matrix, uninitialized } from "./matrix";
+import { bytes, scaleInto, sumOfAbsolutes } from "./vector";
 
 /** Scales stay within 2^-400 to 2^400, so that the ratio of any two is a double. */
 const RANGE = 400;
@@ -16,7 +16,7 @@ export function balanceInPlace(H: Matrix, scales: Matrix, sweeps: i32): bool {
     for (let i = 0; i < n; i++) {
       const row = sumOfAbsolutes(n, H.row(i));
       let column = 0.0;
-      for (let k = 0; k < n; k++) column += H.get(k, i);
+      for (let at = H.at(0, i), end = H.row(n); at < end; at += bytes(n)) column += load<f64>(at);
       if (!(row > 0 && column > 0) || (row < 3 * column && column < 3 * row)) continue;
       const current = exponentOf(scales.item(i));
       const wanted = (exponentOf(row / column) + 1) >> 1;
@@ -44,10 +44,13 @@ export function balancingScales(A: Matrix): Matrix {
 
 /** A_ij d_j / d_i, which is exact unless it underflows. */
 export function rescaled(A: Matrix, scales: Matrix): Matrix {
-  const result = copy(A);
-  for (let i = 0; i < A.rows; i++) {
+  const result = uninitialized(A.rows, A.cols);
+  const end = bytes(A.cols);
+  for (let i = 0, from = A.data, to = result.data; i < A.rows; i++, from += end, to += end) {
     const inverse = 1 / scales.item(i);
-    for (let j = 0; j < A.cols; j++) result.set(i, j, A.get(i, j) * (scales.item(j) * inverse));
+    for (let at: usize = 0, d = scales.data; at < end; at += 8) {
+      store<f64>(to + at, load<f64>(from + at) * (load<f64>(d + at) * inverse));
+    }
   }
   return result;
 }

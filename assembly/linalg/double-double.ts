@@ -20,6 +20,11 @@ export function upperHalf(x: f64): f64 {
   return spread - (spread - x);
 }
 
+export function upperHalves(x: v128): v128 {
+  const spread = f64x2.mul(f64x2.splat(SPLITTER), x);
+  return f64x2.sub(spread, f64x2.sub(spread, x));
+}
+
 /** The exact error of product = fl(a b) (Dekker), barring underflow. */
 export function productError(a: f64, b: f64, product: f64): f64 {
   const a1 = upperHalf(a);
@@ -77,25 +82,4 @@ export function wideRows(A: Wide, first: i32, count: i32): Wide {
 export function wideAdd(A: Wide, sign: f64, B: Wide): Wide {
   for (let k = 0; k < A.hi.size; k++) A.accumulate(k, sign * B.hi.item(k), sign * B.lo.item(k));
   return A;
-}
-
-/** Restores |lo| <= u |hi| without changing any sum. */
-export function renormalize(A: Wide): void {
-  const hi = A.hi.data;
-  const lo = A.lo.data;
-  const size = A.hi.size;
-  let at: usize = 0;
-  for (const end = usize(size & ~1) << 3; at < end; at += 16) {
-    const high = v128.load(hi + at);
-    const low = v128.load(lo + at);
-    const sum = f64x2.add(high, low);
-    v128.store(hi + at, sum);
-    v128.store(lo + at, inline.always(sumErrors(high, low, sum)));
-  }
-  if (size & 1) {
-    const high = load<f64>(hi + at);
-    const low = load<f64>(lo + at);
-    store<f64>(hi + at, high + low);
-    store<f64>(lo + at, sumError(high, low, high + low));
-  }
 }

@@ -2,8 +2,9 @@ import { mark, release } from "../arena";
 import { balancingScales, reciprocals, rescaled } from "./balance";
 import { exponentOf, powerOfTwo } from "./float";
 import { solve } from "./lu";
-import { addDiagonal, addScaled, filled, Matrix, rowNorm, scaled, zeros } from "./matrix";
+import { addDiagonal, addScaled, filled, Matrix, rowNorm, scaled, uninitialized, zeros } from "./matrix";
 import { addProduct, multiply } from "./product";
+import { bytes } from "./vector";
 
 /** The norm up to which the Pade approximant of this degree has a backward error below u (Higham 2005). */
 function reach(degree: i32): f64 {
@@ -12,24 +13,42 @@ function reach(degree: i32): f64 {
   return degree === 7 ? 9.504178996162932e-1 : 5.371920351148152;
 }
 
-/** The coefficient of x^power in the numerator of the diagonal Pade approximant. */
-function coefficient(degree: i32, power: i32): f64 {
-  if (power > degree) return 0;
-  let result = 1.0;
-  for (let k = 0; k < power; k++) result *= f64(degree - k) / f64((2 * degree - k) * (k + 1));
-  return result;
+/** The coefficients of the numerator of the diagonal Pade approximant to exp(gain x), with zeros up to the power 13. */
+function coefficients(degree: i32, gain: f64): Matrix {
+  const c = filled(1, 14, 1);
+  for (let k = 0; k < 13; k++) c.setItem(k + 1, c.item(k) * ((gain * f64(max(0, degree - k))) / f64(max(1, 2 * degree - k) * (k + 1))));
+  return c;
+}
+
+/** c_k A2 + c_(k+2) A4 + c_(k+4) A6. It may write one number past the end, where every matrix has room. */
+function combination(c: Matrix, k: i32, A2: Matrix, A4: Matrix, A6: Matrix): Matrix {
+  const sum = uninitialized(A2.rows, A2.rows);
+  const c2 = f64x2.splat(c.item(k));
+  const c4 = f64x2.splat(c.item(k + 2));
+  const c6 = f64x2.splat(c.item(k + 4));
+  for (let at: usize = 0, end = bytes(sum.size), x = A2.data, y = A4.data, z = A6.data, to = sum.data; at < end; at += 16) {
+    const low = f64x2.add(f64x2.mul(c2, v128.load(x + at)), f64x2.mul(c4, v128.load(y + at)));
+    v128.store(to + at, f64x2.add(low, f64x2.mul(c6, v128.load(z + at))));
+  }
+  return sum;
 }
 
 /** The terms of the numerator with powers first, first + 2, ..., divided by A^first. */
-function halfNumerator(degree: i32, first: i32, A2: Matrix, A4: Matrix, A6: Matrix): Matrix {
-  const sum = addDiagonal(scaled(A2, coefficient(degree, first + 2)), coefficient(degree, first));
-  addScaled(sum, coefficient(degree, first + 4), A4);
-  addScaled(sum, coefficient(degree, first + 6), A6);
-  if (degree <= 7) return sum;
-  const high = scaled(A2, coefficient(degree, first + 8));
-  addScaled(high, coefficient(degree, first + 10), A4);
-  addScaled(high, coefficient(degree, first + 12), A6);
-  return addProduct(sum, 1, A6, high);
+function halfNumerator(c: Matrix, first: i32, A2: Matrix, A4: Matrix, A6: Matrix): Matrix {
+  const sum = addDiagonal(combination(c, first + 2, A2, A4, A6), c.item(first));
+  return c.item(8) === 0 ? sum : addProduct(sum, 1, A6, combination(c, first + 8, A2, A4, A6));
+}
+
+/**
+ * The squarings that can be spared, since the approximant's error depends on the norms of the powers only (Al-Mohy and
+ * Higham 2009). More than two could lose digits to rounding where the powers are small by cancellation.
+ */
+function spared(A4: Matrix, A6: Matrix): i32 {
+  const fourth = rowNorm(A4);
+  const sixth = rowNorm(A6);
+  let count = 0;
+  for (let bound = reach(13) * reach(13) / 4; count < 2 && fourth <= bound * bound && sixth <= bound * bound * bound; bound /= 4) count++;
+  return count;
 }
 
 /** Squares E + diag(held), where each entry of `held` is 1 until that entry of the diagonal has left 1, and then 0. */
@@ -41,8 +60,12 @@ function square(E: Matrix, held: Matrix): void {
     held.setItem(i, 0);
   }
   const next = multiply(E, E);
-  for (let i = 0; i < E.rows; i++) {
-    for (let j = 0; j < E.rows; j++) E.set(i, j, next.get(i, j) + (held.item(i) + held.item(j)) * E.get(i, j));
+  const end = bytes(E.rows);
+  for (let i = 0, from = next.data, to = E.data; i < E.rows; i++, from += end, to += end) {
+    const own = held.item(i);
+    for (let at: usize = 0, others = held.data; at < end; at += 8) {
+      store<f64>(to + at, load<f64>(from + at) + (own + load<f64>(others + at)) * load<f64>(to + at));
+    }
   }
   release(start);
 }
@@ -60,13 +83,16 @@ export function exponential(M: Matrix): Matrix | null {
   if (!Number.isFinite(norm)) return null;
   let degree = 3;
   while (degree < 13 && norm > reach(degree)) degree = degree === 7 ? 13 : degree + 2;
-  const squarings = norm > reach(13) ? exponentOf(norm / reach(13)) + 1 : 0;
+  let squarings = norm > reach(13) ? exponentOf(norm / reach(13)) + 1 : 0;
   const A = scaled(balanced, powerOfTwo(-squarings));
   const A2 = multiply(A, A);
   const A4 = degree > 3 ? multiply(A2, A2) : zeros(n, n);
   const A6 = degree > 5 ? multiply(A4, A2) : zeros(n, n);
-  const odd = multiply(A, halfNumerator(degree, 1, A2, A4, A6));
-  const even = halfNumerator(degree, 0, A2, A4, A6);
+  const saved = squarings > 0 ? min(squarings, spared(A4, A6)) : 0;
+  squarings -= saved;
+  const c = coefficients(degree, powerOfTwo(saved));
+  const odd = multiply(A, halfNumerator(c, 1, A2, A4, A6));
+  const even = halfNumerator(c, 0, A2, A4, A6);
   const E = solve(addScaled(even, -1, odd), scaled(odd, 2));
   if (!E) return null;
   const held = filled(1, n, 1);

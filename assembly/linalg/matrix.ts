@@ -1,4 +1,4 @@
-import { allocate } from "../arena";
+import { allocate, take } from "../arena";
 import { addAbsolute, axpy, bytes, clearVector, copyVector, euclidean, scaleInto, sumOfAbsolutes } from "./vector";
 
 /** A dense matrix, row after row. src/engine reads and writes this layout. */
@@ -45,7 +45,7 @@ export class Matrix {
 
 /** A matrix over memory that it does not own. */
 export function view(rows: i32, cols: i32, data: usize): Matrix {
-  const result = changetype<Matrix>(allocate(16));
+  const result = changetype<Matrix>(take(16));
   result.rows = rows;
   result.cols = cols;
   result.data = data;
@@ -115,9 +115,16 @@ export function stack(above: Matrix, below: Matrix): Matrix {
 export function transpose(A: Matrix): Matrix {
   const result = uninitialized(A.cols, A.rows);
   const stride = bytes(A.rows);
-  for (let i = 0; i < A.rows; i++) {
+  const next = bytes(A.cols);
+  for (let i = 0; i < A.rows; i += 2) {
+    let from = A.row(i);
     let to = result.at(0, i);
-    for (let from = A.row(i), end = A.row(i + 1); from < end; from += 8, to += stride) store<f64>(to, load<f64>(from));
+    const end = from + next;
+    if (i + 1 < A.rows) {
+      for (; from < end; from += 8, to += stride) v128.store(to, v128.load_lane<f64>(from + next, v128.load64_zero(from), 1));
+    } else {
+      for (; from < end; from += 8, to += stride) store<f64>(to, load<f64>(from));
+    }
   }
   return result;
 }

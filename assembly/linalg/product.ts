@@ -1,4 +1,4 @@
-import { allocate, mark, release } from "../arena";
+import { mark, release, take } from "../arena";
 import { Matrix, transpose, zeros } from "./matrix";
 import { bytes } from "./vector";
 
@@ -6,6 +6,8 @@ import { bytes } from "./vector";
 const DEPTH = 256;
 /** Rows of A in one pass, which stay in the second-level cache. */
 const HEIGHT = 128;
+/** The inner length from which it pays to look for zeros. */
+const SEARCHED = 20;
 
 /** Adds to as many of two neighbouring entries as `room` allows. */
 function addPair(address: usize, value: v128, room: i32): void {
@@ -96,41 +98,63 @@ export function addRowProduct(
   }
 }
 
-/** C += factor A B, with A given by its address and its strides in bytes, so that it may be transposed. */
-function addStridedProduct(C: Matrix, factor: f64, a: usize, aRow: usize, aCol: usize, B: Matrix): void {
+/** Whether the `count` numbers that lie `across` bytes apart are all zero. */
+function areZero(address: usize, across: usize, count: i32): bool {
+  for (let k = 0; k < count; k++, address += across) if (load<f64>(address) !== 0) return false;
+  return true;
+}
+
+/**
+ * Of `count` lines side by side, the places from the first nonzero to after the last, in the low and the high half of
+ * the result. Short lines are not searched.
+ */
+function span(address: usize, along: usize, across: usize, count: i32, length: i32): i32 {
+  let first = 0;
+  let end = length;
+  if (length >= SEARCHED) {
+    while (first < end && areZero(address + first * along, across, count)) first++;
+    while (first < end && areZero(address + (end - 1) * along, across, count)) end--;
+  }
+  return first | (end << 16);
+}
+
+/**
+ * C += factor A B, with A given by its address and its strides in bytes, so that it may be transposed. Zeros at the ends
+ * of the rows of A and the columns of B cost nothing, which serves triangular, banded and block diagonal factors.
+ */
+export function addStridedProduct(C: Matrix, factor: f64, a: usize, aRow: usize, aCol: usize, B: Matrix): void {
   const bRow = bytes(B.cols);
   const cRow = bytes(C.cols);
   const tiledRows = C.rows & ~3;
   const start = mark();
   const packs = tiledRows >= 16 && B.size > 2048;
-  const panel = packs ? allocate(32 * DEPTH) : 0;
+  const panel = take(packs ? 32 * DEPTH : 0);
+  const spans = take(HEIGHT);
   for (let k = 0; k < B.rows; k += DEPTH) {
     const inner = min(DEPTH, B.rows - k);
     const columns = a + usize(k) * aCol;
     for (let top = 0; top < tiledRows; top += HEIGHT) {
       const bottom = min(tiledRows, top + HEIGHT);
+      for (let i = top; i < bottom; i += 4) store<i32>(spans + i - top, span(columns + i * aRow, aCol, aRow, 4, inner));
       for (let j = 0; j < C.cols; j += 4) {
         let b = B.at(k, j);
+        const used = span(b, bRow, 8, min(4, C.cols - j), inner);
         if (packs) {
-          for (let to = panel, end = panel + bytes(4 * inner); to < end; to += 32, b += bRow) {
+          b += (used & 0xffff) * bRow;
+          for (let to = panel + 32 * (used & 0xffff), end = panel + 32 * (used >> 16); to < end; to += 32, b += bRow) {
             v128.store(to, v128.load(b));
             v128.store(to, v128.load(b, 16), 16);
           }
           b = panel;
         }
+        const step = packs ? 32 : bRow;
         for (let i = top; i < bottom; i += 4) {
-          tile(
-            inner,
-            factor,
-            columns + usize(i) * aRow,
-            aRow,
-            aCol,
-            b,
-            packs ? 32 : bRow,
-            C.at(i, j),
-            cRow,
-            C.cols - j,
-          );
+          const rows = load<i32>(spans + i - top);
+          const first = max(rows & 0xffff, used & 0xffff);
+          const length = min(rows >> 16, used >> 16) - first;
+          if (length <= 0) continue;
+          const from = columns + i * aRow + first * aCol;
+          tile(length, factor, from, aRow, aCol, b + first * step, step, C.at(i, j), cRow, C.cols - j);
         }
       }
     }

@@ -105,7 +105,13 @@ export function rotate(n: i32, c: f64, s: f64, x: usize, y: usize): void {
 }
 
 export function swapVectors(n: i32, x: usize, y: usize): void {
-  for (let at: usize = 0, end = bytes(n); at < end; at += 8) {
+  let at: usize = 0;
+  for (const end = bytes(n & ~1); at < end; at += 16) {
+    const kept = v128.load(x + at);
+    v128.store(x + at, v128.load(y + at));
+    v128.store(y + at, kept);
+  }
+  if (n & 1) {
     const kept = load<f64>(x + at);
     store<f64>(x + at, load<f64>(y + at));
     store<f64>(y + at, kept);

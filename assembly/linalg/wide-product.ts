@@ -1,25 +1,40 @@
 // Products of double-double matrices, at two precisions. Both are analysed in docs/guarantees.md.
-import { create, mark, release } from "../arena";
-import { productError, renormalize, sumError, sumErrors, upperHalf, Wide, wideZeros } from "./double-double";
+import { allocate, create, mark, release, take } from "../arena";
+import { sumErrors, upperHalf, upperHalves, Wide, wideZeros } from "./double-double";
 import { exponentOf, powerOfTwo, ROUNDOFF, ROUNDOFF_SQUARED } from "./float";
-import { clear, Matrix, uninitialized, zeros } from "./matrix";
-import { addProduct } from "./product";
 import { bytes, largest } from "./vector";
 
 export enum Precision {
   /** About 70 bits relative to the norms of row and column, for the price of three plain products. */
   Split = 0,
-  /** About 100 bits in every entry, at 21 flops a term. Zeros of the left factor cost nothing. */
+  /** About 100 bits in every entry, at 21 flops a term. */
   Full = 1,
 }
 
-/** A right-hand factor, cut into the parts that the product needs. */
+/** The bytes of one row of a panel. */
+const PANEL_ROW = 64;
+/** The rows of the left factor that share one pass over the right. */
+const GROUP = 16;
+
+/**
+ * A right-hand factor in panels. When split, a row of a panel is the heads and the rests of four columns. In full it is
+ * the high parts, low parts, heads and rests of two.
+ */
 @unmanaged
 export class Factor {
-  value!: Wide;
-  head!: Matrix;
-  rest!: Matrix;
+  cols: i32;
+  panels: usize;
   precision: Precision;
+}
+
+/** A nonzero of the left factor, and the offset of its row within a panel. */
+@unmanaged
+class Term {
+  hi: f64;
+  lo: f64;
+  head: f64;
+  rest: f64;
+  offset: u64;
 }
 
 /** The bits that two heads may have for a sum of `inner` of their products to be exact. */
@@ -39,114 +54,162 @@ function gridShift(peak: f64, bits: i32): f64 {
   return 1.5 * powerOfTwo(min(exponentOf(peak) + 53 - bits, 1023));
 }
 
-/** Cuts row i of X into a head on a grid and a rest. `step` is 0 for one shift and 8 for a shift per column. */
-function splitRow(X: Wide, i: i32, shifts: usize, step: usize, head: Matrix, rest: Matrix): void {
-  const hi = X.hi.row(i);
-  const lo = X.lo.row(i);
-  const heads = head.row(i);
-  const rests = rest.row(i);
-  let at: usize = 0;
-  for (const end = bytes(head.cols & ~1); at < end; at += 16, shifts += 2 * step) {
-    const shift = step ? v128.load(shifts) : v128.load64_splat(shifts);
-    const value = v128.load(hi + at);
-    const rounded = f64x2.sub(f64x2.add(value, shift), shift);
-    v128.store(heads + at, rounded);
-    v128.store(rests + at, f64x2.add(f64x2.sub(value, rounded), v128.load(lo + at)));
-  }
-  if (head.cols & 1) {
-    const rounded = load<f64>(hi + at) + load<f64>(shifts) - load<f64>(shifts);
-    store<f64>(heads + at, rounded);
-    store<f64>(rests + at, load<f64>(hi + at) - rounded + load<f64>(lo + at));
-  }
+/** The entries at this address and the next, with zero for those that have no `room`. */
+function pairAt(address: usize, room: i32): v128 {
+  return room >= 2 ? v128.load(address) : room === 1 ? v128.load64_zero(address) : f64x2.splat(0);
+}
+
+function storePair(address: usize, value: v128, room: i32): void {
+  if (room >= 2) v128.store(address, value);
+  else if (room === 1) store<f64>(address, f64x2.extract_lane(value, 0));
 }
 
 export function prepare(Y: Wide, precision: Precision): Factor {
-  const hi = Y.hi;
+  const rows = Y.hi.rows;
+  const cols = Y.hi.cols;
+  const stride = bytes(cols);
+  const split = precision === Precision.Split;
+  const pairs = split ? ((cols + 3) >> 2) << 1 : (cols + 1) >> 1;
   const factor = create<Factor>();
-  factor.value = Y;
+  factor.cols = cols;
   factor.precision = precision;
-  factor.head = uninitialized(hi.rows, hi.cols);
-  factor.rest = uninitialized(hi.rows, hi.cols);
-  if (precision === Precision.Full) {
-    for (let k = 0; k < hi.size; k++) {
-      const head = upperHalf(hi.item(k));
-      factor.head.setItem(k, head);
-      factor.rest.setItem(k, hi.item(k) - head);
+  factor.panels = allocate(f64(split ? pairs >> 1 : pairs) * f64(rows * PANEL_ROW));
+  for (let pair = 0; pair < pairs; pair++) {
+    const room = cols - 2 * pair;
+    const hi = Y.hi.at(0, 2 * pair);
+    const lo = Y.lo.at(0, 2 * pair);
+    const end = usize(rows) * stride;
+    if (split) {
+      let peak = f64x2.splat(0);
+      for (let at: usize = 0; at < end; at += stride) peak = f64x2.pmax(peak, f64x2.abs(inline.always(pairAt(hi + at, room))));
+      const shift = f64x2(
+        gridShift(f64x2.extract_lane(peak, 0), headBits(rows)),
+        gridShift(f64x2.extract_lane(peak, 1), headBits(rows)),
+      );
+      let to = factor.panels + usize((pair >> 1) * rows * PANEL_ROW + 16 * (pair & 1));
+      for (let at: usize = 0; at < end; at += stride, to += PANEL_ROW) {
+        const value = inline.always(pairAt(hi + at, room));
+        const head = f64x2.sub(f64x2.add(value, shift), shift);
+        v128.store(to, head);
+        v128.store(to, f64x2.add(f64x2.sub(value, head), inline.always(pairAt(lo + at, room))), 32);
+      }
+    } else {
+      let to = factor.panels + usize(pair * rows * PANEL_ROW);
+      for (let at: usize = 0; at < end; at += stride, to += PANEL_ROW) {
+        const value = inline.always(pairAt(hi + at, room));
+        const head = upperHalves(value);
+        v128.store(to, value);
+        v128.store(to, inline.always(pairAt(lo + at, room)), 16);
+        v128.store(to, head, 32);
+        v128.store(to, f64x2.sub(value, head), 48);
+      }
     }
-    return factor;
   }
-  const shifts = zeros(1, hi.cols);
-  for (let i = 0; i < hi.rows; i++) {
-    for (let j = 0; j < hi.cols; j++) if (abs(hi.get(i, j)) > shifts.item(j)) shifts.setItem(j, abs(hi.get(i, j)));
-  }
-  for (let j = 0; j < hi.cols; j++) shifts.setItem(j, gridShift(shifts.item(j), headBits(hi.rows)));
-  for (let i = 0; i < hi.rows; i++) splitRow(Y, i, shifts.data, 8, factor.head, factor.rest);
   return factor;
 }
 
-/** Adds (x + xLow) times row k of Y to the rows at `hi` and `lo`, where lo collects every error term. */
-function addFullMultiple(x: f64, xLow: f64, Y: Factor, k: i32, hi: usize, lo: usize): void {
-  const y = Y.value.hi.row(k);
-  const yLow = Y.value.lo.row(k);
-  const yHead = Y.head.row(k);
-  const yRest = Y.rest.row(k);
-  const whole = f64x2.splat(x);
-  const low = f64x2.splat(xLow);
-  const head = f64x2.splat(upperHalf(x));
-  const rest = f64x2.sub(whole, head);
-  let at: usize = 0;
-  for (const end = bytes(Y.head.cols & ~1); at < end; at += 16) {
-    const value = v128.load(y + at);
-    const y1 = v128.load(yHead + at);
-    const y2 = v128.load(yRest + at);
+/** Writes the nonzeros of row i as terms from this address on, and returns the address after the last. */
+function listTerms(X: Wide, i: i32, split: bool, to: usize): usize {
+  const inner = X.hi.cols;
+  const his = X.hi.row(i);
+  const los = X.lo.row(i);
+  const shift = split ? gridShift(inline.always(largest(inner, his)), headBits(inner)) : 0;
+  for (let at: usize = 0, end = bytes(inner); at < end; at += 8) {
+    const hi = load<f64>(his + at);
+    if (hi === 0) continue;
+    const lo = load<f64>(los + at);
+    const head = split ? hi + shift - shift : upperHalf(hi);
+    const term = changetype<Term>(to);
+    term.hi = hi;
+    term.lo = lo;
+    term.head = head;
+    term.rest = split ? hi - head + lo : hi - head;
+    term.offset = at * (PANEL_ROW / 8);
+    to += offsetof<Term>();
+  }
+  return to;
+}
+
+/** Stores the sum of two parts with |lo| <= u |hi|. */
+function storeSum(hi: usize, lo: usize, first: v128, second: v128, room: i32): void {
+  const sum = f64x2.add(first, second);
+  inline.always(storePair(hi, sum, room));
+  inline.always(storePair(lo, inline.always(sumErrors(first, second, sum)), room));
+}
+
+/** One row times one split panel. The sum of the products of the heads is exact. */
+function splitSums(term: usize, end: usize, panel: usize, hi: usize, lo: usize, room: i32): void {
+  let left = f64x2.splat(0);
+  let right = left;
+  let leftRest = left;
+  let rightRest = left;
+  for (; term !== end; term += offsetof<Term>()) {
+    const y = panel + load<usize>(term, offsetof<Term>("offset"));
+    const whole = v128.load64_splat(term, offsetof<Term>("hi"));
+    const head = v128.load64_splat(term, offsetof<Term>("head"));
+    const rest = v128.load64_splat(term, offsetof<Term>("rest"));
+    const leftHead = v128.load(y);
+    const rightHead = v128.load(y, 16);
+    left = f64x2.add(left, f64x2.mul(head, leftHead));
+    right = f64x2.add(right, f64x2.mul(head, rightHead));
+    leftRest = f64x2.add(leftRest, f64x2.add(f64x2.mul(rest, leftHead), f64x2.mul(whole, v128.load(y, 32))));
+    rightRest = f64x2.add(rightRest, f64x2.add(f64x2.mul(rest, rightHead), f64x2.mul(whole, v128.load(y, 48))));
+  }
+  inline.always(storeSum(hi, lo, left, leftRest, room));
+  inline.always(storeSum(hi + 16, lo + 16, right, rightRest, room - 2));
+}
+
+/** One row times one full panel, with every error term collected in a second sum. */
+function fullSums(term: usize, end: usize, panel: usize, hi: usize, lo: usize, room: i32): void {
+  let sum = f64x2.splat(0);
+  let errors = sum;
+  for (; term !== end; term += offsetof<Term>()) {
+    const y = panel + load<usize>(term, offsetof<Term>("offset"));
+    const whole = v128.load64_splat(term, offsetof<Term>("hi"));
+    const low = v128.load64_splat(term, offsetof<Term>("lo"));
+    const head = v128.load64_splat(term, offsetof<Term>("head"));
+    const rest = v128.load64_splat(term, offsetof<Term>("rest"));
+    const value = v128.load(y);
+    const y1 = v128.load(y, 32);
+    const y2 = v128.load(y, 48);
     const product = f64x2.mul(whole, value);
     let error = f64x2.add(f64x2.sub(f64x2.mul(head, y1), product), f64x2.mul(head, y2));
     error = f64x2.add(f64x2.add(error, f64x2.mul(rest, y1)), f64x2.mul(rest, y2));
-    const cross = f64x2.add(f64x2.mul(whole, v128.load(yLow + at)), f64x2.mul(low, value));
-    const old = v128.load(hi + at);
-    const sum = f64x2.add(old, product);
-    error = f64x2.add(f64x2.add(error, inline.always(sumErrors(old, product, sum))), cross);
-    v128.store(hi + at, sum);
-    v128.store(lo + at, f64x2.add(v128.load(lo + at), error));
+    const cross = f64x2.add(f64x2.mul(whole, v128.load(y, 16)), f64x2.mul(low, value));
+    const old = sum;
+    sum = f64x2.add(old, product);
+    errors = f64x2.add(errors, f64x2.add(f64x2.add(error, inline.always(sumErrors(old, product, sum))), cross));
   }
-  if (Y.head.cols & 1) {
-    const value = load<f64>(y + at);
-    const product = x * value;
-    const old = load<f64>(hi + at);
-    const error = productError(x, value, product) + sumError(old, product, old + product);
-    store<f64>(hi + at, old + product);
-    store<f64>(lo + at, load<f64>(lo + at) + (error + (x * load<f64>(yLow + at) + xLow * value)));
-  }
+  inline.always(storeSum(hi, lo, sum, errors, room));
 }
 
-/** result = X Y. The result must not overlap either factor. */
+/** result = X Y. Zeros of X cost nothing. The result may be X itself, or the matrix that Y was prepared from. */
 export function wideProductInto(result: Wide, X: Wide, Y: Factor): void {
   const rows = X.hi.rows;
   const inner = X.hi.cols;
-  clear(result.hi);
-  clear(result.lo);
-  if (Y.precision === Precision.Full) {
-    for (let i = 0; i < rows; i++) {
-      for (let k = 0; k < inner; k++) {
-        const x = X.hi.get(i, k);
-        if (x !== 0) addFullMultiple(x, X.lo.get(i, k), Y, k, result.hi.row(i), result.lo.row(i));
+  const cols = Y.cols;
+  const split = Y.precision === Precision.Split;
+  const start = mark();
+  const ends = take(4 * GROUP);
+  const terms = take((usize(min(rows, GROUP) * inner) * offsetof<Term>() + 15) & ~15);
+  for (let first = 0; first < rows; first += GROUP) {
+    const count = min(GROUP, rows - first);
+    for (let i = 0, end = terms; i < count; i++) {
+      end = listTerms(X, first + i, split, end);
+      store<usize>(ends + 4 * i, end);
+    }
+    for (let j = 0, panel = Y.panels; j < cols; j += split ? 4 : 2, panel += inner * PANEL_ROW) {
+      let hi = result.hi.at(first, j);
+      let lo = result.lo.at(first, j);
+      for (let i = 0, from = terms; i < count; i++, hi += bytes(cols), lo += bytes(cols)) {
+        const end = load<usize>(ends + 4 * i);
+        if (split) splitSums(from, end, panel, hi, lo, cols - j);
+        else fullSums(from, end, panel, hi, lo, cols - j);
+        from = end;
       }
     }
-  } else {
-    const start = mark();
-    const head = uninitialized(rows, inner);
-    const rest = uninitialized(rows, inner);
-    const shift = uninitialized(1, 1);
-    for (let i = 0; i < rows; i++) {
-      shift.setItem(0, gridShift(largest(inner, X.hi.row(i)), headBits(inner)));
-      splitRow(X, i, shift.data, 0, head, rest);
-    }
-    addProduct(result.hi, 1, head, Y.head);
-    addProduct(result.lo, 1, head, Y.rest);
-    addProduct(result.lo, 1, rest, Y.value.hi);
-    release(start);
   }
-  renormalize(result);
+  release(start);
 }
 
 /** X Y in full precision. */

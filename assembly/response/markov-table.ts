@@ -36,7 +36,6 @@ export function markovTable(
   const Y = wideZeros(p << levels, n);
   wideAssign(wideRows(Y, 0, p), C);
   const P = wideCopy(A);
-  const next = wideZeros(n, n);
   const gamma = zeros(1, p);
   const theta = zeros(1, p);
   const sigma = zeros(1, p);
@@ -62,8 +61,7 @@ export function markovTable(
     const start = mark();
     const factor = prepare(P, precision);
     wideProductInto(wideRows(Y, count * p, count * p), wideRows(Y, 0, count * p), factor);
-    wideProductInto(next, P, factor);
-    wideAssign(P, next);
+    wideProductInto(P, P, factor);
     release(start);
   }
   eta += g * frobenius(P.hi) * NativeMath.exp(-decay * f64(1 << levels));

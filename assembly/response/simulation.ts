@@ -31,7 +31,8 @@ export function respond(hi: System, lo: System | null, input: Matrix, runs: i32,
   const n = hi.A.rows;
   const p = hi.D.rows;
   const q = hi.D.cols;
-  const S = prepare(wideTranspose(wide(systemMatrix(hi), lo ? systemMatrix(lo) : null)), Precision.Full);
+  const S = wideTranspose(wide(systemMatrix(hi), lo ? systemMatrix(lo) : null));
+  const factor = precise ? prepare(S, Precision.Full) : null;
   const before = wideZeros(runs, n + q);
   const after = wideZeros(runs, n + p);
   const output = zeros(samples, runs * p);
@@ -40,8 +41,8 @@ export function respond(hi: System, lo: System | null, input: Matrix, runs: i32,
       if (k < input.rows) copyVector(q, input.at(k, r * q), before.hi.at(r, n));
       else clearVector(q, before.hi.at(r, n));
     }
-    if (precise) wideProductInto(after, before, S);
-    else addProduct(clear(after.hi), 1, before.hi, S.value.hi);
+    if (factor) wideProductInto(after, before, factor);
+    else addProduct(clear(after.hi), 1, before.hi, S.hi);
     for (let r = 0; r < runs; r++) {
       copyVector(n, after.hi.row(r), before.hi.row(r));
       if (precise) copyVector(n, after.lo.row(r), before.lo.row(r));

@@ -62,9 +62,11 @@ function encloseActive(given: States, paths: Matrix, request: Request, records: 
   let switches = zeros(0, 3);
   let narrowest = Infinity;
   for (const basis of horizon === Infinity ? ATTEMPTS : ATTEMPTS_WITH_HORIZON) {
-    const integrals = continuousGain(system, {
-      ...request,
-      ...basis,
+    const integrals = continuousGain(system, request, {
+      horizon,
+      separation: basis.separation,
+      bordered: basis.bordered,
+      pace: basis.pace,
       units: "graded" in basis ? cascadeScales(system) : undefined,
       enough: basis === FIRST ? tolerance / 20 : 0,
       records,

@@ -94,13 +94,13 @@ function nextEffort(effort: number, sums: Sums, allowed: readonly number[], path
 }
 
 function encloseActive(system: States, paths: Matrix, request: Request): Enclosure {
-  const { tolerance, horizon, deadline } = request;
+  const { tolerance, horizon, signed, deadline } = request;
   const direct = feedthrough(system, request);
   const firstEffort = tolerance < 8 * (system.A.rows + 70) * Number.EPSILON ? 2 : tolerance < 1e-11 ? 1 : 0;
   let best: Enclosure | undefined;
   for (const { system: basis, proof, discount } of provedBases(system, request)) {
     for (let effort = firstEffort; effort <= 2; ) {
-      const sums = discreteGain(basis, proof, paths, { ...request, terms: horizon - 1, discount, effort });
+      const sums = discreteGain(basis, proof, paths, request, { terms: horizon - 1, discount, effort, signed });
       if (!sums) {
         effort += effort === 0 ? 1 : 2;
         continue;

@@ -50,8 +50,11 @@ const DEFAULT_FLOPS = 5e10;
 
 export const NORM_CHECKS = { tolerance: fraction, timeLimit: seconds };
 
+/** In continuous and in discrete time. */
+const GAIN_CHECKS = [positive, integer(1)].map((horizon) => ({ ...NORM_CHECKS, absoluteTolerance: nonnegative, horizon }));
+
 export function horizonCheck(model: Model): Check<number> {
-  return model.dt > 0 ? integer(1) : positive;
+  return GAIN_CHECKS[Number(model.dt > 0)].horizon;
 }
 
 export function requestFor({ tolerance = 1e-9, timeLimit, horizon = Infinity }: PeakGainOptions): Request {
@@ -71,18 +74,24 @@ export function overflow(): PeakgainError {
   );
 }
 
-/** Encloses every entry of a model. */
-export function enclose(model: Model, request: Request): Enclosure {
+/** The parts' entries, one after another. */
+function encloseParts(model: Model, request: Request): Enclosure {
   const share = { ...request, maxFlops: request.maxFlops / model.parts.length };
   const parts = model.parts.map(({ form }) => enclosePart(form, model.dt > 0, share));
-  const absolute = parts.flatMap((part) => part.absolute);
-  if (!rowSums(absolute, model.inputs).every((row) => Number.isFinite(upperEnd(row)))) throw overflow();
   return {
-    absolute,
+    absolute: parts.flatMap((part) => part.absolute),
     signed: parts.flatMap((part) => part.signed),
     length: parts.reduce((longest, part) => Math.max(longest, part.length), 0),
     scale: parts.reduce((largest, part) => Math.max(largest, part.scale), 0),
   };
+}
+
+/** Encloses every entry of a model. */
+export function enclose(model: Model, request: Request): Enclosure {
+  const { parts, dt, inputs } = model;
+  const whole = parts.length === 1 ? enclosePart(parts[0].form, dt > 0, request) : encloseParts(model, request);
+  if (!rowSums(whole.absolute, inputs).every((row) => Number.isFinite(upperEnd(row)))) throw overflow();
+  return whole;
 }
 
 export function gainOf(model: Model, request: Request, absoluteTolerance?: number): PeakGain {
@@ -119,10 +128,6 @@ export function peakGain(system: System, options?: PeakGainOptions): PeakGain {
 
 /** `peakGain` of a validated model. */
 export function peakGainOf(model: Model, options?: PeakGainOptions): PeakGain {
-  const settings = parseOptions(options, {
-    ...NORM_CHECKS,
-    absoluteTolerance: nonnegative,
-    horizon: horizonCheck(model),
-  });
+  const settings = parseOptions(options, GAIN_CHECKS[Number(model.dt > 0)]);
   return suggestingHorizon(() => gainOf(model, requestFor(settings), settings.absoluteTolerance));
 }

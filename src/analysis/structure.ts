@@ -1,8 +1,8 @@
 import type { Realization } from "../engine/response.js";
 import { spread } from "../linalg/graph.js";
-import { at, type Matrix, range, zeros } from "../linalg/matrix.js";
+import { at, build, type Matrix, range, zeros } from "../linalg/matrix.js";
 import { ONE, ZERO } from "../linalg/rational.js";
-import { fromExact, restricted, type States } from "../model/model.js";
+import { restricted, type States, withExact } from "../model/model.js";
 
 export interface Structure {
   /** The states on some path from an input to an output. */
@@ -37,6 +37,12 @@ export function structure({ A, B, C }: Realization): Structure {
 
 /** The dynamics of some states, with one input and one output that touch them all: a system to prove stability on. */
 export function dynamicsOf(system: States, states: readonly number[]): States {
-  const { A } = restricted(system, states).exact();
-  return fromExact({ A, B: states.map(() => [ONE]), C: [states.map(() => ONE)], D: [[ZERO]] });
+  const n = states.length;
+  const { A, low, exact } = restricted(system, states);
+  const ones = (rows: number, cols: number): Matrix => build(rows, cols, () => 1);
+  const D = zeros(1, 1);
+  return withExact(
+    { A, B: ones(n, 1), C: ones(1, n), D, low: low && { A: low.A, B: zeros(n, 1), C: zeros(1, n), D } },
+    () => ({ A: exact().A, B: states.map(() => [ONE]), C: [states.map(() => ONE)], D: [[ZERO]] }),
+  );
 }

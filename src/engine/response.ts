@@ -63,7 +63,7 @@ interface Run {
   readonly scale: number;
 }
 
-export interface SumSettings extends Budget {
+export interface SumSettings {
   readonly terms: number;
   readonly discount: number;
   readonly effort: number;
@@ -77,9 +77,9 @@ export function discreteGain(
   system: WideRealization,
   proof: Contraction,
   paths: Matrix,
-  settings: SumSettings,
+  { tolerance, maxFlops, deadline }: Budget,
+  { terms, discount, effort, signed }: SumSettings,
 ): Sums | null {
-  const { tolerance, terms, discount, effort, signed, maxFlops, deadline } = settings;
   const packed = new Float64Array([tolerance, terms, discount, effort, Number(signed), maxFlops, deadline]);
   const sums = callForRecord(
     MEASURE,
@@ -95,7 +95,7 @@ export function discreteGain(
   return Object.assign(sums, { length: facts[0], limited: facts[1] !== 0, scale: facts[2] });
 }
 
-export interface IntegralSettings extends Budget {
+export interface IntegralSettings {
   readonly horizon: number;
   readonly separation: number;
   readonly enough: number;
@@ -119,8 +119,8 @@ const INTEGRAL_FIELDS = [
 ] as const;
 export type Integrals = Record<(typeof INTEGRAL_FIELDS)[number], Matrix> & Run;
 
-export function continuousGain(system: WideRealization, settings: IntegralSettings): Integrals | "unstable" | null {
-  const { tolerance, horizon, separation, enough, pace, bordered, records, maxFlops, deadline } = settings;
+export function continuousGain(system: WideRealization, { tolerance, maxFlops, deadline }: Budget, settings: IntegralSettings): Integrals | "unstable" | null {
+  const { horizon, separation, enough, pace, bordered, records } = settings;
   const packed = new Float64Array([
     tolerance,
     horizon,

@@ -45,12 +45,17 @@ export function isRounded({ low, approximate }: WideRealization): boolean {
   return approximate === true || (low !== undefined && fieldsOf(low).some((X) => largest(X) > 0));
 }
 
+/** The fields are named, since spreading an object and adding to it takes a microsecond. */
+export function withExact({ A, B, C, D, low, approximate }: WideRealization, exact: () => ExactRealization): States {
+  return { A, B, C, D, low, approximate, exact };
+}
+
 export function fromDoubles(system: WideRealization): States {
-  return { ...system, exact: () => exactRealization(system) };
+  return withExact(system, () => exactRealization(system));
 }
 
 export function fromExact(exact: ExactRealization): States {
-  return { ...rounded(exact), exact: () => exact };
+  return withExact(rounded(exact), () => exact);
 }
 
 /** The observer form of b / a, in ascending powers of 1/z. */
@@ -82,8 +87,12 @@ export function restricted(system: States, states: readonly number[], outputs = 
     C: pick(source.C, outputs, states),
     D: pick(source.D, outputs, inputs),
   });
+  const { A, B, C, D } = cut<Matrix>(system, select);
   return {
-    ...cut<Matrix>(system, select),
+    A,
+    B,
+    C,
+    D,
     low: system.low && cut<Matrix>(system.low, select),
     approximate: system.approximate,
     exact: () => cut(system.exact(), (matrix, rows, cols) => rows.map((i) => cols.map((j) => matrix[i][j]))),
