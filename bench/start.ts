@@ -9,8 +9,18 @@ const GAIN = "process.exitCode = peakGain({ b: [1], a: [1, -0.5] }).upper.toFixe
 const PROGRAMS = [
   { name: "an empty CommonJS script", file: "empty.cjs", text: "", status: 0 },
   { name: "an empty module", file: "empty.mjs", text: "", status: 0 },
-  { name: "require, and one peakGain", file: "gain.cjs", text: `const { peakGain } = require("peakgain");${GAIN}`, status: 2 },
-  { name: "import, and one peakGain", file: "gain.mjs", text: `import { peakGain } from "peakgain";${GAIN}`, status: 2 },
+  {
+    name: "require, and one peakGain",
+    file: "gain.cjs",
+    text: `const { peakGain } = require("peakgain");${GAIN}`,
+    status: 2,
+  },
+  {
+    name: "import, and one peakGain",
+    file: "gain.mjs",
+    text: `import { peakGain } from "peakgain";${GAIN}`,
+    status: 2,
+  },
 ];
 
 // Settings such as NODE_EXTRA_CA_CERTS slow every start, which would flatter the ratio.

@@ -20,6 +20,8 @@ export function elsewhere(files, script) {
   return {
     name: `leave-to-${script}`,
     resolveId: (source, importer) =>
-      !importer?.endsWith(".d.ts") && files.some((file) => leadsTo(source, importer, file)) ? { id: `./${script}`, external: true } : null,
+      !importer?.endsWith(".d.ts") && files.some((file) => leadsTo(source, importer, file))
+        ? { id: `./${script}`, external: true }
+        : null,
   };
 }

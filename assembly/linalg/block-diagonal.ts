@@ -1,7 +1,8 @@
 import { create, List, list, mark, release } from "../arena";
 import { now } from "../host";
 import { Complex, complex, complexAxpy, modulus } from "./complex";
-import { block, copy, Matrix, scaled } from "./matrix";
+import { block, identity, Matrix, scaled } from "./matrix";
+import { multiply } from "./product";
 import { schur, schurEigenvalues } from "./schur";
 import { bytes, clearVector } from "./vector";
 
@@ -14,6 +15,11 @@ export class BlockDiagonal {
   W!: Complex;
   /** For each index, the first index of the next block. */
   ends!: List<i32>;
+  /** While the form is built: row k of W, if it is not yet split off, is zero outside these columns. */
+  froms!: List<i32>;
+  tos!: List<i32>;
+  /** The rows of the basis that are split off are zero from this column on. */
+  reach: i32;
 }
 
 /** (v1, v2) = (x v1 + y v2, conj(x) v2 - conj(y) v1) on `count` pairs of entries of X, given by byte offsets. */
@@ -67,8 +73,14 @@ function leadWith(form: BlockDiagonal, k: i32, re: f64, im: f64): void {
   yi /= length;
   mix(T, bytes(k * n + k), bytes(k * n + n + k), n - k, 8, xr, -xi, yr, -yi);
   mix(T, bytes(k), bytes(k + 1), k + 2, bytes(n), xr, xi, yr, yi);
-  mix(form.basis, bytes(k * n), bytes(k * n + n), n, 8, xr, xi, yr, yi);
-  mix(form.W, bytes(k * n), bytes(k * n + n), n, 8, xr, -xi, yr, -yi);
+  const from = min(form.froms.get(k), form.froms.get(k + 1));
+  const to = max(form.tos.get(k), form.tos.get(k + 1));
+  for (let row = k; row <= k + 1; row++) {
+    form.froms.set(row, from);
+    form.tos.set(row, to);
+  }
+  mix(form.basis, bytes(k * n), bytes(k * n + n), max(to, form.reach), 8, xr, xi, yr, yi);
+  mix(form.W, bytes(k * n + from), bytes(k * n + n + from), to - from, 8, xr, -xi, yr, -yi);
   T.set(k + 1, k, 0, 0);
 }
 
@@ -95,12 +107,17 @@ function splitOff(form: BlockDiagonal, first: i32, end: i32, limit: f64): bool {
       complexAxpy(rest - j - 1, X.re.get(i, j), X.im.get(i, j), T, end + j, end + j + 1, X, i, j + 1);
     }
   }
+  for (let k = first; k < end; k++) form.reach = max(form.reach, form.tos.get(k));
   for (let i = 0; i < size; i++) {
     clearVector(rest, T.re.at(first + i, end));
     clearVector(rest, T.im.at(first + i, end));
     for (let j = 0; j < rest; j++) {
-      complexAxpy(n, X.re.get(i, j), X.im.get(i, j), form.basis, first + i, 0, form.basis, end + j, 0);
-      complexAxpy(n, -X.re.get(i, j), -X.im.get(i, j), form.W, end + j, 0, form.W, first + i, 0);
+      const re = X.re.get(i, j);
+      const im = X.im.get(i, j);
+      if (re === 0 && im === 0) continue;
+      const from = form.froms.get(end + j);
+      complexAxpy(form.reach, re, im, form.basis, first + i, 0, form.basis, end + j, 0);
+      complexAxpy(form.tos.get(end + j) - from, -re, -im, form.W, end + j, from, form.W, first + i, from);
     }
   }
   return true;
@@ -133,7 +150,7 @@ function absorbNearest(form: BlockDiagonal, first: i32, end: i32): void {
 
 /**
  * Bavely and Stewart's block diagonalisation, on the complex Schur form: eigenvalues share a block where separating
- * them would take a basis entry above `limit`. About 40 n^3 flops. Null if the Schur form fails, or at the deadline.
+ * them would take a basis entry above `limit`. About 35 n^3 flops. Null if the Schur form fails, or at the deadline.
  */
 export function blockDiagonalize(A: Matrix, limit: f64, deadline: f64): BlockDiagonal | null {
   const n = A.rows;
@@ -142,9 +159,16 @@ export function blockDiagonalize(A: Matrix, limit: f64, deadline: f64): BlockDia
   const values = schurEigenvalues(real.T);
   const form = create<BlockDiagonal>();
   form.T = complex(real.T, null);
-  form.basis = complex(real.Z, null);
-  form.W = complex(copy(real.Z), null);
+  // The steps act on the identity, which they keep nearly triangular, and meet the Schur vectors at the end.
+  form.basis = complex(identity(n), null);
+  form.W = complex(identity(n), null);
   form.ends = list<i32>(n);
+  form.froms = list<i32>(n);
+  form.tos = list<i32>(n);
+  for (let k = 0; k < n; k++) {
+    form.froms.set(k, k);
+    form.tos.set(k, k + 1);
+  }
   for (let k = 0; k + 1 < n; k++) if (real.T.get(k + 1, k) !== 0) leadWith(form, k, values.get(k, 0), values.get(k, 1));
   for (let first = 0, end = 1; first < n; end++) {
     if (n > 64 && now() > deadline) return null;
@@ -153,5 +177,7 @@ export function blockDiagonalize(A: Matrix, limit: f64, deadline: f64): BlockDia
     else absorbNearest(form, first, end);
     release(start);
   }
+  form.basis = complex(multiply(form.basis.re, real.Z), multiply(form.basis.im, real.Z));
+  form.W = complex(multiply(form.W.re, real.Z), multiply(form.W.im, real.Z));
   return form;
 }

@@ -1,7 +1,9 @@
 import { create } from "../arena";
-import { addScaled, Matrix, transpose, uninitialized, zeros } from "./matrix";
+import { Matrix, transpose, uninitialized, zeros } from "./matrix";
 import { addProduct, multiply } from "./product";
-import { axpy } from "./vector";
+import { bytes } from "./vector";
+
+const TINY: f64 = 1e-140;
 
 @unmanaged
 export class Complex {
@@ -21,7 +23,7 @@ export class Complex {
 /** The modulus to 2u, or an upper bound on it where the squares would underflow. */
 export function modulus(re: f64, im: f64): f64 {
   const sum = abs(re) + abs(im);
-  return sum < 1e-140 ? sum : sqrt(re * re + im * im);
+  return sum < TINY ? sum : sqrt(re * re + im * im);
 }
 
 /** Shares the storage of its parts. */
@@ -37,20 +39,26 @@ export function complexTranspose(X: Complex): Complex {
   return complex(transpose(X.re), transpose(X.im));
 }
 
-export function complexAdd(X: Complex, Y: Complex): Complex {
-  addScaled(X.re, 1, Y.re);
-  addScaled(X.im, 1, Y.im);
-  return X;
-}
-
 /** X Y, with an error of at most 3 inner u (|X| |Y|) in each entry. */
 export function complexProduct(X: Complex, Y: Complex): Complex {
   return complex(addProduct(multiply(X.re, Y.re), -1, X.im, Y.im), addProduct(multiply(X.re, Y.im), 1, X.im, Y.re));
 }
 
+/** `modulus` of each entry. It may write one number past the end, where every matrix has room. */
 export function moduli(X: Complex): Matrix {
   const result = uninitialized(X.re.rows, X.re.cols);
-  for (let k = 0; k < result.size; k++) result.setItem(k, modulus(X.re.item(k), X.im.item(k)));
+  const tiny = f64x2.splat(TINY);
+  for (
+    let at: usize = 0, end = bytes(result.size), res = X.re.data, ims = X.im.data, to = result.data;
+    at < end;
+    at += 16
+  ) {
+    const re = v128.load(res + at);
+    const im = v128.load(ims + at);
+    const sum = f64x2.add(f64x2.abs(re), f64x2.abs(im));
+    const root = f64x2.sqrt(f64x2.add(f64x2.mul(re, re), f64x2.mul(im, im)));
+    v128.store(to + at, v128.bitselect(sum, root, f64x2.lt(sum, tiny)));
+  }
   return result;
 }
 
@@ -66,12 +74,24 @@ export function complexAxpy(
   k: i32,
   l: i32,
 ): void {
-  if (re !== 0) {
-    axpy(count, re, X.re.at(i, j), Y.re.at(k, l));
-    axpy(count, re, X.im.at(i, j), Y.im.at(k, l));
+  if (re === 0 && im === 0) return;
+  const a = f64x2.splat(re);
+  const b = f64x2.splat(im);
+  const xRe = X.re.at(i, j);
+  const xIm = X.im.at(i, j);
+  const yRe = Y.re.at(k, l);
+  const yIm = Y.im.at(k, l);
+  let at: usize = 0;
+  for (const end = bytes(count & ~1); at < end; at += 16) {
+    const u = v128.load(xRe + at);
+    const v = v128.load(xIm + at);
+    v128.store(yRe + at, f64x2.add(v128.load(yRe + at), f64x2.sub(f64x2.mul(a, u), f64x2.mul(b, v))));
+    v128.store(yIm + at, f64x2.add(v128.load(yIm + at), f64x2.add(f64x2.mul(a, v), f64x2.mul(b, u))));
   }
-  if (im !== 0) {
-    axpy(count, -im, X.im.at(i, j), Y.re.at(k, l));
-    axpy(count, im, X.re.at(i, j), Y.im.at(k, l));
+  if (count & 1) {
+    const u = load<f64>(xRe + at);
+    const v = load<f64>(xIm + at);
+    store<f64>(yRe + at, load<f64>(yRe + at) + (re * u - im * v));
+    store<f64>(yIm + at, load<f64>(yIm + at) + (re * v + im * u));
   }
 }

@@ -16,7 +16,8 @@ function reach(degree: i32): f64 {
 /** The coefficients of the numerator of the diagonal Pade approximant to exp(gain x), with zeros up to the power 13. */
 function coefficients(degree: i32, gain: f64): Matrix {
   const c = filled(1, 14, 1);
-  for (let k = 0; k < 13; k++) c.setItem(k + 1, c.item(k) * ((gain * f64(max(0, degree - k))) / f64(max(1, 2 * degree - k) * (k + 1))));
+  for (let k = 0; k < 13; k++)
+    c.setItem(k + 1, c.item(k) * ((gain * f64(max(0, degree - k))) / f64(max(1, 2 * degree - k) * (k + 1))));
   return c;
 }
 
@@ -26,7 +27,11 @@ function combination(c: Matrix, k: i32, A2: Matrix, A4: Matrix, A6: Matrix): Mat
   const c2 = f64x2.splat(c.item(k));
   const c4 = f64x2.splat(c.item(k + 2));
   const c6 = f64x2.splat(c.item(k + 4));
-  for (let at: usize = 0, end = bytes(sum.size), x = A2.data, y = A4.data, z = A6.data, to = sum.data; at < end; at += 16) {
+  for (
+    let at: usize = 0, end = bytes(sum.size), x = A2.data, y = A4.data, z = A6.data, to = sum.data;
+    at < end;
+    at += 16
+  ) {
     const low = f64x2.add(f64x2.mul(c2, v128.load(x + at)), f64x2.mul(c4, v128.load(y + at)));
     v128.store(to + at, f64x2.add(low, f64x2.mul(c6, v128.load(z + at))));
   }
@@ -47,7 +52,12 @@ function spared(A4: Matrix, A6: Matrix): i32 {
   const fourth = rowNorm(A4);
   const sixth = rowNorm(A6);
   let count = 0;
-  for (let bound = reach(13) * reach(13) / 4; count < 2 && fourth <= bound * bound && sixth <= bound * bound * bound; bound /= 4) count++;
+  for (
+    let bound = (reach(13) * reach(13)) / 4;
+    count < 2 && fourth <= bound * bound && sixth <= bound * bound * bound;
+    bound /= 4
+  )
+    count++;
   return count;
 }
 

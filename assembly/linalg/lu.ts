@@ -12,7 +12,8 @@ function eliminate(LU: Matrix, X: Matrix, row: i32, count: i32, first: i32, end:
 
 /** The same for one row. */
 function eliminateRow(LU: Matrix, X: Matrix, row: i32, first: i32, end: i32): void {
-  if (first < end) addRowProduct(X.cols, end - first, -1, LU.at(row, first), 8, X.row(first), bytes(X.cols), X.row(row));
+  if (first < end)
+    addRowProduct(X.cols, end - first, -1, LU.at(row, first), 8, X.row(first), bytes(X.cols), X.row(row));
 }
 
 /**

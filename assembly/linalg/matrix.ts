@@ -121,7 +121,8 @@ export function transpose(A: Matrix): Matrix {
     let to = result.at(0, i);
     const end = from + next;
     if (i + 1 < A.rows) {
-      for (; from < end; from += 8, to += stride) v128.store(to, v128.load_lane<f64>(from + next, v128.load64_zero(from), 1));
+      for (; from < end; from += 8, to += stride)
+        v128.store(to, v128.load_lane<f64>(from + next, v128.load64_zero(from), 1));
     } else {
       for (; from < end; from += 8, to += stride) store<f64>(to, load<f64>(from));
     }

@@ -98,22 +98,22 @@ export function addRowProduct(
   }
 }
 
-/** Whether the `count` numbers that lie `across` bytes apart are all zero. */
-function areZero(address: usize, across: usize, count: i32): bool {
-  for (let k = 0; k < count; k++, address += across) if (load<f64>(address) !== 0) return false;
-  return true;
-}
-
 /**
- * Of `count` lines side by side, the places from the first nonzero to after the last, in the low and the high half of
- * the result. Short lines are not searched.
+ * Of `count` lines side by side, up to four, the places from the first nonzero to after the last, in the low and the
+ * high half of the result. Short lines are not searched.
  */
 function span(address: usize, along: usize, across: usize, count: i32, length: i32): i32 {
+  if (length < SEARCHED) return length << 16;
+  const second = count > 1 ? across : 0;
+  const third = count > 2 ? 2 * across : 0;
+  const fourth = count > 3 ? 3 * across : 0;
   let first = 0;
   let end = length;
-  if (length >= SEARCHED) {
-    while (first < end && areZero(address + first * along, across, count)) first++;
-    while (first < end && areZero(address + (end - 1) * along, across, count)) end--;
+  for (let at = address; first < end; first++, at += along) {
+    if ((load<u64>(at) | load<u64>(at + second) | load<u64>(at + third) | load<u64>(at + fourth)) << 1) break;
+  }
+  for (let at = address + (end - 1) * along; first < end; end--, at -= along) {
+    if ((load<u64>(at) | load<u64>(at + second) | load<u64>(at + third) | load<u64>(at + fourth)) << 1) break;
   }
   return first | (end << 16);
 }
@@ -138,7 +138,7 @@ export function addStridedProduct(C: Matrix, factor: f64, a: usize, aRow: usize,
       for (let i = top; i < bottom; i += 4) store<i32>(spans + i - top, span(columns + i * aRow, aCol, aRow, 4, inner));
       for (let j = 0; j < C.cols; j += 4) {
         let b = B.at(k, j);
-        const used = span(b, bRow, 8, min(4, C.cols - j), inner);
+        const used = span(b, bRow, 8, C.cols - j, inner);
         if (packs) {
           b += (used & 0xffff) * bRow;
           for (let to = panel + 32 * (used & 0xffff), end = panel + 32 * (used >> 16); to < end; to += 32, b += bRow) {

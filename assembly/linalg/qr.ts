@@ -63,15 +63,20 @@ function reflectFour(n: i32, v: usize, x: usize, stride: usize): void {
   }
 }
 
+/** `reflect` on the last n entries of each row of A from `first` on. */
+export function reflectEnds(n: i32, v: usize, A: Matrix, first: i32): void {
+  let i = first;
+  for (; i + 4 <= A.rows; i += 4) reflectFour(n, v, A.at(i, A.cols - n), bytes(A.cols));
+  for (; i < A.rows; i++) reflect(n, v, A.at(i, A.cols - n));
+}
+
 /** Replaces A, which has at least as many columns as rows, by [L 0] with L lower triangular and L L' = A A'. */
 export function triangularize(A: Matrix): void {
   for (let k = 0; k < A.rows; k++) {
     const length = A.cols - k;
     const v = A.at(k, k);
     const beta = makeReflector(length, v);
-    let i = k + 1;
-    for (; i + 4 <= A.rows; i += 4) reflectFour(length, v, A.at(i, k), bytes(A.cols));
-    for (; i < A.rows; i++) reflect(length, v, A.at(i, k));
+    reflectEnds(length, v, A, k + 1);
     clearVector(length, v);
     store<f64>(v, beta);
   }

@@ -65,6 +65,15 @@ export function addAbsolute(n: i32, factor: f64, x: usize, y: usize): void {
   if (n & 1) store<f64>(y + at, load<f64>(y + at) + factor * abs(load<f64>(x + at)));
 }
 
+/** y = max(y, |x|). A NaN in x is passed over. */
+export function raiseTo(n: i32, x: usize, y: usize): void {
+  let at: usize = 0;
+  for (const end = bytes(n & ~1); at < end; at += 16) {
+    v128.store(y + at, f64x2.pmax(v128.load(y + at), f64x2.abs(v128.load(x + at))));
+  }
+  if (n & 1 && abs(load<f64>(x + at)) > load<f64>(y + at)) store<f64>(y + at, abs(load<f64>(x + at)));
+}
+
 export function sumOfAbsolutes(n: i32, x: usize): f64 {
   let sum = f64x2.splat(0);
   const end = x + bytes(n & ~1);

@@ -81,7 +81,8 @@ export function prepare(Y: Wide, precision: Precision): Factor {
     const end = usize(rows) * stride;
     if (split) {
       let peak = f64x2.splat(0);
-      for (let at: usize = 0; at < end; at += stride) peak = f64x2.pmax(peak, f64x2.abs(inline.always(pairAt(hi + at, room))));
+      for (let at: usize = 0; at < end; at += stride)
+        peak = f64x2.pmax(peak, f64x2.abs(inline.always(pairAt(hi + at, room))));
       const shift = f64x2(
         gridShift(f64x2.extract_lane(peak, 0), headBits(rows)),
         gridShift(f64x2.extract_lane(peak, 1), headBits(rows)),

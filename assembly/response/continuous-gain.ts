@@ -89,7 +89,7 @@ function borderedScales(system: System): Matrix {
 /** Lets one mode of each conjugate pair stand for both, with twice the output and the costs of both. */
 function foldMirrors(form: ModalForm, w: Matrix): void {
   for (let k = 1; k < w.cols; k++) {
-    if (!form.mirrors.get(k)) continue;
+    if (!form.folding.isMirror(k)) continue;
     for (let j = 0; j < form.b.re.cols; j++) form.b.set(k, j, 0, 0);
     for (let i = 0; i < w.rows; i++) {
       form.c.set(i, k - 1, 2 * form.c.re.get(i, k - 1), 2 * form.c.im.get(i, k - 1));
@@ -126,7 +126,8 @@ function run(march: Panels, settings: IntegralSettings): bool {
     }
     if (march.drop(false)) changed = true;
     if (march.liveCount === 0) break;
-    if (changed) march.retabulate();
+    const h = march.longestPanel();
+    if (changed || h !== march.h) march.retabulate(h);
     flops += march.advance();
   }
   return false;

@@ -22,7 +22,7 @@ import {
   zeros,
 } from "../linalg/matrix";
 import { addTransposedProduct, multiply } from "../linalg/product";
-import { addAbsolute, bytes, dot, largest, scaleInto, sumOfAbsolutes } from "../linalg/vector";
+import { addAbsolute, dot, largest, raiseTo, scaleInto, sumOfAbsolutes } from "../linalg/vector";
 import { System } from "./system";
 
 const MAX_LEVELS = 50;
@@ -66,14 +66,6 @@ class Envelope {
   c!: Matrix;
   /** Whether the envelope already connects the inputs to the outputs. */
   connected: bool;
-
-  include(P: Matrix): void {
-    const H = this.H.data;
-    for (let at: usize = 0, end = bytes(P.size); at < end; at += 8) {
-      const size = abs(load<f64>(P.data + at));
-      store<f64>(H + at, select<f64>(size, load<f64>(H + at), size > load<f64>(H + at)));
-    }
-  }
 
   /** Balances the envelope, closed from outputs to inputs with a loop gain of 1. Null if it is balanced already. */
   rebalance(): Matrix | null {
@@ -135,7 +127,7 @@ export function contraction(system: System, discount: f64, balances: bool, deadl
   for (; ; level++) {
     const P = powers.get(level);
     const start = mark();
-    envelope.include(P);
+    raiseTo(P.size, P.data, envelope.H.data);
     const steps = balances ? envelope.rebalance() : null;
     if (steps) {
       for (let j = 0; j <= level; j++) assign(powers.get(j), rescaled(powers.get(j), steps));

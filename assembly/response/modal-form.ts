@@ -1,15 +1,26 @@
 // A continuous system in a nearly diagonal basis, with proved bounds on how near. docs/guarantees.md derives them.
-import { create, List, list, mark, release } from "../arena";
+import { create, List, mark, release } from "../arena";
 import { now } from "../host";
 import { BlockDiagonal, blockDiagonalize } from "../linalg/block-diagonal";
-import { Complex, complex, complexAdd, complexProduct, complexTranspose, moduli } from "../linalg/complex";
+import { Complex, complexProduct, complexTranspose, moduli } from "../linalg/complex";
 import { Wide, wide } from "../linalg/double-double";
 import { ROUNDOFF, SLACK } from "../linalg/float";
-import { absolute, addDiagonal, addScaled, copy, filled, Matrix, rowNorm, scaled } from "../linalg/matrix";
-import { addProduct, multiply } from "../linalg/product";
-import { sumOfAbsolutes } from "../linalg/vector";
+import {
+  absolute,
+  addDiagonal,
+  addScaled,
+  copy,
+  filled,
+  Matrix,
+  rowNorm,
+  scaled,
+  transpose,
+  zeros,
+} from "../linalg/matrix";
+import { addProduct, multiply, timesTranspose } from "../linalg/product";
+import { axpy, raiseTo, sumOfAbsolutes } from "../linalg/vector";
 import { Precision, productErrorBound, wideProduct } from "../linalg/wide-product";
-import { findMirrors, isAlone, mirroredBasis, mirrorRows } from "./mirrors";
+import { Folding, foldingOf, isAlone } from "./mirrors";
 import { basisResidual, inputResidual } from "./residuals";
 
 /** The exact system is similar to (T + [-E, E], b + [-db, db], c + [-dc, dc]), entry by entry. */
@@ -17,8 +28,8 @@ import { basisResidual, inputResidual } from "./residuals";
 export class ModalForm {
   T!: Complex;
   ends!: List<i32>;
-  /** Marks each mode whose pole, b and c are the exact conjugates of those of the mode before. */
-  mirrors!: List<bool>;
+  /** The pole, b and c of a mirror are the exact conjugates of those of the mode before. */
+  folding!: Folding;
   b!: Complex;
   c!: Complex;
   E!: Matrix;
@@ -43,7 +54,7 @@ function disturbance(T: Complex, X: Complex): f64 {
  * One Newton step on the simple eigenvalues and their vectors, which leaves little but the rounding of V and T.
  * X is W (A V - V T), and is overwritten.
  */
-function refine(form: BlockDiagonal, X: Complex): void {
+function refine(form: BlockDiagonal, X: Complex, basis: Matrix, folding: Folding): void {
   const start = mark();
   const T = form.T;
   for (let k = 0; k < T.re.rows; k++) {
@@ -60,28 +71,38 @@ function refine(form: BlockDiagonal, X: Complex): void {
       X.set(k, l, usable ? re : 0, usable ? im : 0);
     }
   }
-  complexAdd(form.basis, complexProduct(complexTranspose(X), form.basis));
+  addScaled(basis, 1, multiply(folding.fold(folding.weights(X)), basis));
+  folding.mirrorPoles(T);
   release(start);
 }
 
+/** W Y', for W and Y that are folded, with an error of at most 3 n u (|W| |Y'|) in each entry. */
+function foldedProduct(W: Matrix, Y: Matrix, folding: Folding): Complex {
+  return folding.unfoldColumns(folding.unfold(timesTranspose(W, Y)));
+}
+
+/** The moduli of the transpose of a folded matrix. */
+function columnSizes(X: Matrix, folding: Folding): Matrix {
+  return transpose(moduli(folding.unfold(X)));
+}
+
 /** The error of a rounded double-double result whose terms add up to `terms` in magnitude. */
-function roundingOf(value: Complex, terms: Matrix, inner: i32): Matrix {
-  const error = addScaled(filled(terms.rows, terms.cols, UNDERFLOW), 2 * ROUNDOFF, moduli(value));
+function roundingOf(size: Matrix, terms: Matrix, inner: i32): Matrix {
+  const error = addScaled(filled(terms.rows, terms.cols, UNDERFLOW), 2 * ROUNDOFF, size);
   return addScaled(error, 3 * productErrorBound(inner, Precision.Full), terms);
 }
 
 /** A bound on |inv(V) R|, from the computed W R and the Neumann series of `defect` >= |I - W V|. */
-function pullBack(WR: Complex, sizeW: Matrix, defect: Matrix, R: Complex, terms: Matrix): Matrix {
+function pullBack(WR: Complex, sizeW: Matrix, defect: Matrix, sizeR: Matrix, terms: Matrix, inner: i32): Matrix {
   const n = defect.rows;
-  const error = addScaled(roundingOf(R, terms, n), 3 * f64(n) * ROUNDOFF, moduli(R));
+  const error = addScaled(roundingOf(sizeR, terms, inner), 3 * f64(n) * ROUNDOFF, sizeR);
   const Q = addProduct(moduli(WR), 1, sizeW, error);
   const bound = addProduct(copy(Q), 1, defect, Q);
   const f = rowNorm(defect);
-  for (let j = 0; j < Q.cols; j++) {
-    let peak = 0.0;
-    for (let i = 0; i < n; i++) peak = max(peak, Q.get(i, j));
-    for (let i = 0; i < n; i++) bound.add(i, j, 2 * f * f * peak + UNDERFLOW);
-  }
+  const peaks = zeros(1, Q.cols);
+  for (let i = 0; i < n; i++) raiseTo(Q.cols, Q.row(i), peaks.data);
+  const rest = addScaled(filled(1, Q.cols, UNDERFLOW), 2 * f * f, peaks);
+  for (let i = 0; i < n; i++) axpy(Q.cols, 1, rest.data, bound.row(i));
   return scaled(bound, SLACK);
 }
 
@@ -93,22 +114,23 @@ export function modalForm(A: Wide, B: Wide, C: Wide, limit: f64, enough: f64, de
   const n = A.hi.rows;
   const form = blockDiagonalize(A.hi, limit, deadline);
   if (!form) return null;
-  const W = form.W;
-  const mirrors = enough > 0 ? findMirrors(form) : list<bool>(n);
-  let V = mirroredBasis(form, mirrors);
-  let R = basisResidual(A, form, mirrors);
-  let WR = complexProduct(W, R);
+  const folding = foldingOf(form, enough > 0);
+  folding.mirrorPoles(form.T);
+  const W = folding.fold(form.W);
+  const basis = folding.fold(form.basis);
+  let R = basisResidual(A, form.T, basis, folding);
+  let WR = foldedProduct(W, R, folding);
   if (!(disturbance(form.T, WR) < enough)) {
-    refine(form, WR);
-    V = mirroredBasis(form, mirrors);
-    R = basisResidual(A, form, mirrors);
-    WR = complexProduct(W, R);
+    refine(form, WR, basis, folding);
+    R = basisResidual(A, form.T, basis, folding);
+    WR = foldedProduct(W, R, folding);
   }
   if (n > 64 && now() > deadline) return null;
 
-  const sizeV = moduli(V);
-  const sizeW = moduli(W);
-  const nearIdentity = complexProduct(W, V);
+  const inverse = folding.unfold(W);
+  const sizeV = columnSizes(basis, folding);
+  const sizeW = moduli(inverse);
+  const nearIdentity = foldedProduct(W, basis, folding);
   addDiagonal(nearIdentity.re, -1);
   const defect = addProduct(moduli(nearIdentity), 3 * f64(n) * ROUNDOFF, sizeW, sizeV);
   if (!(rowNorm(defect) < 0.49 && rowNorm(sizeV) + rowNorm(sizeW) < 1e40)) return null;
@@ -116,18 +138,25 @@ export function modalForm(A: Wide, B: Wide, C: Wide, limit: f64, enough: f64, de
   const result = create<ModalForm>();
   result.T = form.T;
   result.ends = form.ends;
-  result.mirrors = mirrors;
+  result.folding = folding;
   const terms = addProduct(multiply(absolute(A.hi), sizeV), 1, sizeV, moduli(form.T));
-  result.E = pullBack(WR, sizeW, defect, R, terms);
+  result.E = pullBack(WR, sizeW, defect, columnSizes(R, folding), terms, folding.count);
 
   // W does not know of the Newton step, so b is corrected against V.
-  const b = complexProduct(W, complex(B.hi, null));
-  for (let pass = 0; pass < 2; pass++) complexAdd(b, complexProduct(W, inputResidual(B, V, b)));
-  result.b = mirrorRows(b, mirrors);
-  const rest = inputResidual(B, V, b);
-  result.db = pullBack(complexProduct(W, rest), sizeW, defect, rest, addProduct(absolute(B.hi), 1, sizeV, moduli(b)));
+  const b = multiply(W, B.hi);
+  for (let pass = 0; ; pass++) {
+    result.b = folding.unfold(b);
+    const rest = inputResidual(B, basis, result.b, folding);
+    const change = complexProduct(inverse, rest);
+    if (pass === 2 || (enough > 0 && pass === 1)) {
+      const sizes = addProduct(absolute(B.hi), 1, sizeV, moduli(result.b));
+      result.db = pullBack(change, sizeW, defect, moduli(rest), sizes, folding.count);
+      break;
+    }
+    addScaled(b, 1, folding.fold(change));
+  }
 
-  result.c = complex(wideProduct(C, wide(V.re, null)).hi, wideProduct(C, wide(V.im, null)).hi);
-  result.dc = roundingOf(result.c, multiply(absolute(C.hi), sizeV), n);
+  result.c = complexTranspose(folding.unfold(transpose(wideProduct(C, wide(transpose(basis), null)).hi)));
+  result.dc = roundingOf(moduli(result.c), multiply(absolute(C.hi), sizeV), n);
   return result;
 }

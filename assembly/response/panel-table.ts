@@ -1,13 +1,16 @@
 import { create, mark, release } from "../arena";
-import { Complex, complex } from "../linalg/complex";
+import { Complex, complex, modulus } from "../linalg/complex";
 import { ROUNDOFF } from "../linalg/float";
-import { Matrix, zeros } from "../linalg/matrix";
-import { axpy, clearVector, scaleInto } from "../linalg/vector";
+import { clear, Matrix, uninitialized, view, zeros } from "../linalg/matrix";
+import { addProduct, multiply } from "../linalg/product";
+import { axpy, bytes, scaleInto } from "../linalg/vector";
 import { binomials, DEGREE, STRIDE } from "./bernstein";
 import { ModalForm } from "./modal-form";
 
 /** Terms of the series of the propagator. */
-const TERMS = 26;
+const TERMS = 30;
+/** The most that the length of a panel times the rate of a mode may be. */
+export const LONGEST: f64 = 6.5;
 
 /** What one panel of length h needs to know about each block of modes. */
 @unmanaged
@@ -24,10 +27,65 @@ export class PanelTable {
   /** Row q holds the Bernstein coefficients of x^q. */
   monomials!: Matrix;
 
-  /** Fills in the block of modes that starts at `first`. Its spectral radius times h must be at most 2. */
+  /** Fills in the block of modes that starts at `first`. Its spectral radius times h must be at most LONGEST. */
   update(first: i32, h: f64): void {
     const start = mark();
     const size = this.form.ends.get(first) - first;
+    if (size === 1) this.updateMode(first, h);
+    else this.updateBlock(first, size, h);
+    release(start);
+  }
+
+  /** `updateBlock` for a mode that stands alone, whose outputs are all multiples of one polynomial. */
+  private updateMode(k: i32, h: f64): void {
+    const a = h * this.form.T.re.get(k, k);
+    const b = h * this.form.T.im.get(k, k);
+    const G = modulus(a, b);
+    const J = 1 / (1 - G / f64(DEGREE + 2));
+    const taylor = uninitialized(2, DEGREE + 1);
+    let re = 1.0;
+    let im = 0.0;
+    let bound = 1.0;
+    let rounding = 0.0;
+    for (let q = 0; q <= DEGREE; q++) {
+      taylor.set(0, q, re);
+      taylor.set(1, q, im);
+      const inverse = 1 / f64(q + 1);
+      rounding += f64(6 * q + 2 * DEGREE + 2 * this.w.cols) * inverse * bound;
+      const next = inverse * (re * a - im * b);
+      im = inverse * (re * b + im * a);
+      re = next;
+      bound *= inverse * G;
+    }
+    const seriesError = h * (ROUNDOFF * rounding + (J * bound) / f64(DEGREE + 2));
+    const unit = multiply(taylor, this.monomials);
+
+    let size = 1.0;
+    let stepError = J;
+    re = 1;
+    im = 0;
+    for (let q = f64(TERMS); q > 0; q--) {
+      const next = (a / q) * re - (b / q) * im + 1;
+      im = (a / q) * im + (b / q) * re;
+      re = next;
+      stepError = (G / q) * (stepError + 5 * ROUNDOFF * size);
+      size = modulus(re, im);
+      stepError += ROUNDOFF * size;
+    }
+    this.P.set(k, k, re, im);
+    stepError += 3 * ROUNDOFF * size;
+    for (let i = 0; i < this.w.rows; i++) {
+      const cRe = this.form.c.re.get(i, k);
+      const cIm = this.form.c.im.get(i, k);
+      scaleInto(STRIDE, cRe, unit.row(0), this.K.at(2 * k, i * STRIDE));
+      axpy(STRIDE, -cIm, unit.row(1), this.K.at(2 * k, i * STRIDE));
+      scaleInto(STRIDE, -cIm, unit.row(0), this.K.at(2 * k + 1, i * STRIDE));
+      axpy(STRIDE, -cRe, unit.row(1), this.K.at(2 * k + 1, i * STRIDE));
+      this.errors.set(i, k, modulus(cRe, cIm) * seriesError + this.w.get(i, k) * stepError);
+    }
+  }
+
+  private updateBlock(first: i32, size: i32, h: f64): void {
     const M = complex(zeros(size, size), null);
     const G = zeros(size, size);
     for (let k = 0; k < size; k++) {
@@ -37,45 +95,54 @@ export class PanelTable {
       }
     }
     const J = geometricSum(G);
-    clearVector(2 * size * this.K.cols, this.K.row(2 * first));
-    for (let i = 0; i < this.w.rows; i++) this.expand(i, first, h, M, G, J);
+    const outputs = this.w.rows;
+    const taylor = uninitialized(2 * size * outputs, DEGREE + 1);
+    for (let i = 0; i < outputs; i++) this.expand(i, first, h, M, G, J, taylor);
+    addProduct(clear(view(taylor.rows, STRIDE, this.K.row(2 * first))), 1, taylor, this.monomials);
     this.propagate(first, M, G, J);
-    release(start);
   }
 
-  /** The Taylor polynomial of c exp(M x) for output i, and its truncation and rounding errors. */
-  private expand(i: i32, first: i32, h: f64, M: Complex, G: Matrix, J: Matrix): void {
+  /** The Taylor coefficients of c exp(M x) for output i, in the order of K, and their truncation and rounding errors. */
+  private expand(i: i32, first: i32, h: f64, M: Complex, G: Matrix, J: Matrix, taylor: Matrix): void {
     const size = G.rows;
-    const term = zeros(3, size);
+    const outputs = this.w.rows;
+    const bounds = uninitialized(size, DEGREE + 2);
     const errors = this.errors.at(i, first);
-    for (let k = 0; k < size; k++) {
-      term.set(0, k, this.form.c.re.get(i, first + k));
-      term.set(1, k, this.form.c.im.get(i, first + k));
-      term.set(2, k, this.form.c.modulus(i, first + k));
-    }
-    clearVector(size, errors);
-    for (let q = 0; q <= DEGREE; q++) {
-      const roundings = f64(q * (3 * size + 2) + 2 * DEGREE + 2 * this.w.cols);
-      axpy(size, (h * roundings * ROUNDOFF) / f64(q + 1), term.row(2), errors);
-      const from = q & ~1;
-      for (let l = size - 1; l >= 0; l--) {
-        const row = 2 * (first + l);
-        axpy(DEGREE + 2 - from, term.get(0, l), this.monomials.at(q, from), this.K.at(row, i * STRIDE + from));
-        axpy(DEGREE + 2 - from, -term.get(1, l), this.monomials.at(q, from), this.K.at(row + 1, i * STRIDE + from));
-        let re = 0.0;
-        let im = 0.0;
-        let bound = 0.0;
-        for (let k = 0; k <= l; k++) {
-          re += term.get(0, k) * M.re.get(k, l) - term.get(1, k) * M.im.get(k, l);
-          im += term.get(0, k) * M.im.get(k, l) + term.get(1, k) * M.re.get(k, l);
-          bound += term.get(2, k) * G.get(k, l);
+    for (let l = 0; l < size; l++) {
+      const ownRe = M.re.get(l, l);
+      const ownIm = M.im.get(l, l);
+      const own = G.get(l, l);
+      const res = taylor.row(2 * l * outputs + i);
+      const negatedIms = taylor.row((2 * l + 1) * outputs + i);
+      const sizes = bounds.row(l);
+      let re = this.form.c.re.get(i, first + l);
+      let im = this.form.c.im.get(i, first + l);
+      let bound = modulus(re, im);
+      let error = 0.0;
+      for (let q = 0, roundings = 2 * DEGREE + 2 * this.w.cols; q <= DEGREE; q++, roundings += 3 * size + 3) {
+        store<f64>(res + bytes(q), re);
+        store<f64>(negatedIms + bytes(q), -im);
+        store<f64>(sizes + bytes(q), bound);
+        const inverse = 1 / f64(q + 1);
+        error += f64(roundings) * inverse * bound;
+        let nextRe = re * ownRe - im * ownIm;
+        let nextIm = re * ownIm + im * ownRe;
+        bound *= own;
+        for (let k = 0; k < l; k++) {
+          const otherRe = taylor.get(2 * k * outputs + i, q);
+          const otherIm = -taylor.get((2 * k + 1) * outputs + i, q);
+          nextRe += otherRe * M.re.get(k, l) - otherIm * M.im.get(k, l);
+          nextIm += otherRe * M.im.get(k, l) + otherIm * M.re.get(k, l);
+          bound += bounds.get(k, q) * G.get(k, l);
         }
-        term.set(0, l, re / f64(q + 1));
-        term.set(1, l, im / f64(q + 1));
-        term.set(2, l, bound / f64(q + 1));
+        re = inverse * nextRe;
+        im = inverse * nextIm;
+        bound *= inverse;
       }
+      bounds.set(l, DEGREE + 1, bound);
+      store<f64>(errors + bytes(l), h * ROUNDOFF * error);
     }
-    for (let k = 0; k < size; k++) axpy(size, (h * term.get(2, k)) / f64(DEGREE + 2), J.row(k), errors);
+    for (let k = 0; k < size; k++) axpy(size, (h * bounds.get(k, DEGREE + 1)) / f64(DEGREE + 2), J.row(k), errors);
   }
 
   /** exp(M) by Horner's rule, with a running bound on its error. J is overwritten by that bound. */
@@ -134,9 +201,12 @@ export function panelTable(form: ModalForm, w: Matrix): PanelTable {
   table.P = complex(zeros(w.cols, w.cols), null);
   table.errors = zeros(w.rows, w.cols);
   table.monomials = zeros(DEGREE + 1, STRIDE);
-  const choose = binomials();
-  for (let q = 0; q <= DEGREE; q++) {
-    for (let i = q; i <= DEGREE; i++) table.monomials.set(q, i, choose.get(i, q) / choose.get(DEGREE, q));
+  const whole = binomials(DEGREE);
+  const choose = zeros(1, DEGREE + 1);
+  choose.setItem(0, 1);
+  for (let i = 0; i <= DEGREE; i++) {
+    for (let q = i; q > 0; q--) choose.setItem(q, choose.item(q) + choose.item(q - 1));
+    for (let q = 0; q <= i; q++) table.monomials.set(q, i, choose.item(q) / whole.item(q));
   }
   return table;
 }

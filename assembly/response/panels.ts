@@ -1,14 +1,15 @@
 // The march through time: panels as long as the fastest live mode allows, and modes dropped as they die out.
 import { create, List, list } from "../arena";
-import { Complex, complexTranspose, modulus } from "../linalg/complex";
+import { Complex, complexTranspose, moduli } from "../linalg/complex";
 import { Wide, wideZeros } from "../linalg/double-double";
 import { DATA_ERROR, exponentOf, powerOfTwo, ROUNDOFF } from "../linalg/float";
 import { clear, Matrix, zeros } from "../linalg/matrix";
 import { addProduct } from "../linalg/product";
 import { bytes, copyVector, dot } from "../linalg/vector";
-import { Integrator, integrator, STRIDE } from "./bernstein";
+import { STRIDE } from "./bernstein";
+import { Integrator, integrator } from "./integrator";
 import { ModalForm } from "./modal-form";
-import { PanelTable, panelTable } from "./panel-table";
+import { LONGEST, PanelTable, panelTable } from "./panel-table";
 
 /** Panels between two looks at the modes. */
 const BATCH = 16;
@@ -29,6 +30,10 @@ export class Panels {
   h: f64;
   /** The state of each input, as a row. */
   z!: Complex;
+  /** Its moduli at the start of the batch. */
+  sizes!: Matrix;
+  /** The moduli of c. */
+  outputSizes!: Matrix;
   /** The indices of the modes that have not been dropped. */
   live!: List<i32>;
   liveCount: i32;
@@ -59,7 +64,7 @@ export class Panels {
   /** A bound on all that the modes from `first` to `end` still add to entry (i, j), before the weight. */
   private cost(first: i32, end: i32, i: i32, j: i32): f64 {
     let sum = 0.0;
-    for (let k = first; k < end; k++) sum += this.table.w.get(i, k) * this.z.modulus(j, k);
+    for (let k = first; k < end; k++) sum += this.table.w.get(i, k) * this.sizes.get(j, k);
     return sum;
   }
 
@@ -77,6 +82,9 @@ export class Panels {
   drop(all: bool): bool {
     const weight = this.weight(0);
     const before = this.liveCount;
+    for (let j = 0; j < this.D.cols; j++) {
+      for (let at = 0; at < before; at++) this.sizes.set(j, this.live.get(at), this.z.modulus(j, this.live.get(at)));
+    }
     this.liveCount = 0;
     for (let at = 0; at < before; ) {
       const first = this.live.get(at);
@@ -107,13 +115,46 @@ export class Panels {
     return max(this.slowest, min(norm, 2 * radius));
   }
 
-  /** Chooses the longest panel that the live modes allow, and gathers their tables. */
-  retabulate(): void {
-    let fastest = 0.0;
-    for (let at = 0; at < this.liveCount; at += this.form.ends.get(this.live.get(at)) - this.live.get(at)) {
-      fastest = max(fastest, this.rate(this.live.get(at)));
+  /**
+   * The panel length times rate at which all that the tables can still lose of this lone mode is a small part of the
+   * tolerance. It grows as the mode fades. This only steers: the errors are charged as they arise.
+   */
+  private reach(k: i32): f64 {
+    let weight = 1e-300;
+    for (let i = 0; i < this.D.rows; i++) {
+      for (let j = 0; j < this.D.cols; j++) {
+        const room =
+          0.002 * this.tolerance * (this.lower.hi.get(i, j) + this.D.get(i, j)) + 0.02 * this.error.get(i, j);
+        weight = max(weight, this.cost(k, k + 1, i, j) / room);
+      }
     }
-    const h = powerOfTwo(exponentOf(2 / fastest));
+    weight *= f64(this.liveCount);
+    const radians = abs(this.form.T.im.get(k, k) / this.form.T.re.get(k, k));
+    // At reach G, the series loses about (G / 10)^21 of the mode, and the rounding 6 u exp(G) for each radian.
+    const series = 9.8 * NativeMath.exp(-NativeMath.log(weight) / 21);
+    // With few modes, a second root in a panel costs more than a second panel.
+    const most = this.liveCount > 3 ? LONGEST : min(LONGEST, 3.2 + 3.2 / radians);
+    return min(most, min(series, -NativeMath.log(6 * ROUNDOFF * (radians + 20) * weight)));
+  }
+
+  /** The longest panel that the live modes allow. It has at most four bits, so that its multiples are exact. */
+  longestPanel(): f64 {
+    let h: f64 = Infinity;
+    // A small gain would not pay for new tables.
+    for (let at = 0; at < this.liveCount && h >= 1.3 * this.h; ) {
+      const first = this.live.get(at);
+      const size = this.form.ends.get(first) - first;
+      const rate = this.rate(first);
+      const safe = powerOfTwo(exponentOf(2 / rate));
+      const longer = safe < h && size === 1 && this.shift === 0 ? this.reach(first) / rate : 0;
+      h = min(h, longer > safe ? longer : safe);
+      at += size;
+    }
+    return h >= 1.3 * this.h ? reinterpret<f64>((reinterpret<u64>(h) >> 49) << 49) : this.h;
+  }
+
+  /** Gathers the tables of the live modes, for panels of this length. */
+  retabulate(h: f64): void {
     for (let at = 0; at < this.liveCount; at++) {
       const k = this.live.get(at);
       if (h !== this.h && (k === 0 || this.form.ends.get(k - 1) === k)) this.table.update(k, h);
@@ -175,27 +216,29 @@ export class Panels {
   private integrate(i: i32, j: i32, count: i32): void {
     const inputs = this.D.cols;
     const entry = i * inputs + j;
+    const h = this.h;
     let error = 0.0;
     let noise = 0.0;
     for (let at = 0; at < this.liveCount; at++) {
       const k = this.live.get(at);
       error += this.table.errors.get(i, k) * this.mass.get(j, k);
-      noise += this.form.c.modulus(i, k) * modulus(this.states.get(j, 2 * at), this.states.get(j, 2 * at + 1));
+      noise += this.outputSizes.get(i, k) * this.sizes.get(j, k);
     }
-    noise *= 8 * ROUNDOFF * this.h;
+    noise *= 8 * ROUNDOFF * h;
     const integrator = this.integrator;
+    integrator.reset();
     integrator.input = j;
-    for (let b = 0; b < count; b++) {
-      const ahead = f64(b) * this.h;
-      const p = this.coefficients.at(b * inputs + j, i * STRIDE);
-      const share = this.remaining(ahead) / this.h;
-      integrator.panel(p, this.time.hi.item(0) + ahead, this.h, share, this.tolerance / 64, noise);
-      this.lower.accumulate(entry, integrator.lower, 0);
-      this.upper.accumulate(entry, integrator.upper, 0);
-      this.signed.accumulate(entry, integrator.signed, 0);
-      error += integrator.error + DATA_ERROR * this.upper.hi.item(entry);
+    const whole = this.remaining(0) > f64(BATCH + 1) * h;
+    const stride = bytes(inputs * this.coefficients.cols);
+    for (let b = 0, p = this.coefficients.at(j, i * STRIDE); b < count; b++, p += stride) {
+      const ahead = f64(b) * h;
+      const share = whole ? 2 : this.remaining(ahead) / h;
+      integrator.panel(p, this.time.hi.item(0) + ahead, h, share, this.tolerance / 64, noise);
     }
-    this.error.add(i, j, error);
+    this.lower.accumulate(entry, integrator.lower, 0);
+    this.upper.accumulate(entry, integrator.upper, 0);
+    this.signed.accumulate(entry, integrator.signed, 0);
+    this.error.add(i, j, error + integrator.error + DATA_ERROR * this.upper.hi.item(entry));
   }
 
   /** Runs one batch of panels and returns its cost in flops. */
@@ -224,6 +267,8 @@ export function panels(form: ModalForm, w: Matrix, D: Matrix, error: Matrix, rec
   result.integrator = integrator(records ? D.cols : 0);
   result.time = wideZeros(1, 1);
   result.z = complexTranspose(form.b);
+  result.sizes = zeros(D.cols, n);
+  result.outputSizes = moduli(form.c);
   result.live = list<i32>(n);
   result.liveCount = n;
   for (let k = 0; k < n; k++) {

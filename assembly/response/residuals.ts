@@ -1,54 +1,33 @@
-// How far a modal form is from the system, in double-double.
-import { List, mark, release } from "../arena";
-import { BlockDiagonal } from "../linalg/block-diagonal";
-import { Complex, complex, complexTranspose } from "../linalg/complex";
-import { Wide, wide, wideAdd, wideTranspose, wideZeros } from "../linalg/double-double";
-import { Matrix, transpose, zeros } from "../linalg/matrix";
-import { copyVector } from "../linalg/vector";
-import { Factor, Precision, prepare, wideProduct, wideProductInto } from "../linalg/wide-product";
+// How far a modal form is from the system, in double-double. The basis is folded, with each vector a row.
+import { mark, release } from "../arena";
+import { Complex, complex } from "../linalg/complex";
+import { Wide, wide, wideAssign, wideTranspose, wideZeros } from "../linalg/double-double";
+import { addScaled, assign, block, Matrix, stack, transpose, uninitialized } from "../linalg/matrix";
+import { wideProduct } from "../linalg/wide-product";
+import { Folding } from "./mirrors";
 
-import { mirrorRows, unmirrored } from "./mirrors";
-
-/** sum += sign X Y. */
-function addExactProduct(sum: Wide, sign: f64, X: Matrix, Y: Factor): void {
-  const product = wideZeros(sum.hi.rows, sum.hi.cols);
-  wideProductInto(product, wide(X, null), Y);
-  wideAdd(sum, sign, product);
+/** X - G basis, to two roundings. X is overwritten. */
+function remainder(X: Wide, G: Matrix, basis: Matrix): Matrix {
+  const product = wideProduct(wide(G, null), wide(basis, null));
+  return addScaled(addScaled(X.hi, -1, product.hi), 1, addScaled(X.lo, -1, product.lo));
 }
 
-/** (re + i im) - X Y, formed in double-double and then rounded. The operands re and im are overwritten. */
-function subtractProduct(re: Wide, im: Wide, X: Complex, Y: Complex): Complex {
+/** The transpose of A V - V T, folded. The sparse factors stand on the left of the products, where zeros cost nothing. */
+export function basisResidual(A: Wide, T: Complex, basis: Matrix, folding: Folding): Matrix {
+  const result = uninitialized(basis.rows, basis.cols);
   const start = mark();
-  const real = prepare(wide(Y.re, null), Precision.Full);
-  const imaginary = prepare(wide(Y.im, null), Precision.Full);
-  addExactProduct(re, -1, X.re, real);
-  addExactProduct(re, 1, X.im, imaginary);
-  addExactProduct(im, -1, X.re, imaginary);
-  addExactProduct(im, -1, X.im, real);
+  const image = wideTranspose(wideProduct(A, wide(transpose(basis), null)));
+  assign(result, remainder(image, folding.fold(folding.weights(T)), basis));
   release(start);
-  return complex(re.hi, im.hi);
+  return result;
 }
 
-/** A V - V T. The sparse factors stand on the left of the products, where their zeros cost nothing. */
-export function basisResidual(A: Wide, form: BlockDiagonal, mirrors: List<bool>): Complex {
-  const n = A.hi.rows;
-  const rows = complex(zeros(n, n), null);
-  const start = mark();
-  const re = wideTranspose(wideProduct(A, wide(transpose(unmirrored(form.basis.re, mirrors)), null)));
-  const im = wideTranspose(wideProduct(A, wide(transpose(unmirrored(form.basis.im, mirrors)), null)));
-  const T = complex(unmirrored(transpose(form.T.re), mirrors), unmirrored(transpose(form.T.im), mirrors));
-  const residual = subtractProduct(re, im, T, form.basis);
-  for (let k = 0, from = 0; k < n; k++) {
-    if (mirrors.get(k)) continue;
-    copyVector(n, residual.re.row(from), rows.re.row(k));
-    copyVector(n, residual.im.row(from++), rows.im.row(k));
-  }
-  release(start);
-  return complexTranspose(mirrorRows(rows, mirrors));
-}
-
-/** B - V b, formed on the transposes, whose rows are long. */
-export function inputResidual(B: Wide, V: Complex, b: Complex): Complex {
-  const im = wideZeros(B.hi.cols, B.hi.rows);
-  return complexTranspose(subtractProduct(wideTranspose(B), im, complexTranspose(b), complexTranspose(V)));
+/** B - V b, for a b that is real in the real modes and conjugate within each pair. */
+export function inputResidual(B: Wide, basis: Matrix, b: Complex, folding: Folding): Complex {
+  const G = folding.weights(b);
+  const q = B.hi.cols;
+  const target = wideZeros(2 * q, basis.cols);
+  wideAssign(target, wideTranspose(B));
+  const both = transpose(remainder(target, stack(G.re, G.im), basis));
+  return complex(block(both, 0, 0, both.rows, q), block(both, 0, q, both.rows, q));
 }

@@ -7,7 +7,8 @@ import { clear, frobenius, Matrix, zeros } from "../linalg/matrix";
 import { addRowProduct, addRowTimes } from "../linalg/product";
 import { addAbsolute, bytes, clearVector, copyVector, dot } from "../linalg/vector";
 import { Precision, prepare, wideProduct, wideProductInto } from "../linalg/wide-product";
-import { DEGREE, Integrator, integrator, STRIDE } from "../response/bernstein";
+import { DEGREE, STRIDE } from "../response/bernstein";
+import { Integrator, integrator } from "../response/integrator";
 
 /** The polynomials that each period's row of q numbers is multiplied with. */
 @unmanaged
@@ -67,6 +68,7 @@ export function absoluteIntegrals(polynomials: Matrix, share: f64, tolerance: f6
   for (let j = 0; j < polynomials.rows && share > 0; j++) {
     copyVector(DEGREE + 1, polynomials.row(j), p.data);
     pieces.input = j;
+    pieces.reset();
     pieces.panel(p.data, 0, 1, share, tolerance, 0);
     lower += pieces.lower;
     upper += pieces.upper;
@@ -110,6 +112,7 @@ class Period {
       clearVector(STRIDE, p);
       addRowProduct(DEGREE + 1, q, 1, x, 8, columns.polynomials.row(c * q), bytes(DEGREE + 1), p);
       pieces.input = i32(columns.places.get(c, 2));
+      pieces.reset();
       pieces.panel(p, time + columns.places.get(c, 0), length, 2, tolerance, allowed);
       this.lower += pieces.lower;
       this.upper += pieces.upper;

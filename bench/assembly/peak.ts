@@ -45,5 +45,18 @@ export function multiplyAdds(steps: i32, factor: f64): f64 {
     k = f64x2.add(f64x2.mul(k, m), m);
     l = f64x2.add(f64x2.mul(l, m), m);
   }
-  return laneSum(a) + laneSum(b) + laneSum(c) + laneSum(d) + laneSum(e) + laneSum(f) + laneSum(g) + laneSum(h) + laneSum(i) + laneSum(j) + laneSum(k) + laneSum(l);
+  return (
+    laneSum(a) +
+    laneSum(b) +
+    laneSum(c) +
+    laneSum(d) +
+    laneSum(e) +
+    laneSum(f) +
+    laneSum(g) +
+    laneSum(h) +
+    laneSum(i) +
+    laneSum(j) +
+    laneSum(k) +
+    laneSum(l)
+  );
 }

@@ -20,7 +20,7 @@ const BASES = [
   { separation: 1e3, bordered: false },
   { separation: 1e10, bordered: false },
 ];
-const FIRST = { separation: 1e3, bordered: false, pace: 1 };
+const FIRST = { separation: 1e4, bordered: false, pace: 1 };
 const ATTEMPTS = [FIRST, ...BASES.map((basis) => ({ ...basis, pace: 1 }))];
 const ATTEMPTS_WITH_HORIZON = [FIRST, ...[6, 1, 20].flatMap((pace) => BASES.map((basis) => ({ ...basis, pace })))];
 

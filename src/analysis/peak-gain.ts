@@ -51,7 +51,11 @@ const DEFAULT_FLOPS = 5e10;
 export const NORM_CHECKS = { tolerance: fraction, timeLimit: seconds };
 
 /** In continuous and in discrete time. */
-const GAIN_CHECKS = [positive, integer(1)].map((horizon) => ({ ...NORM_CHECKS, absoluteTolerance: nonnegative, horizon }));
+const GAIN_CHECKS = [positive, integer(1)].map((horizon) => ({
+  ...NORM_CHECKS,
+  absoluteTolerance: nonnegative,
+  horizon,
+}));
 
 export function horizonCheck(model: Model): Check<number> {
   return GAIN_CHECKS[Number(model.dt > 0)].horizon;

@@ -119,7 +119,11 @@ const INTEGRAL_FIELDS = [
 ] as const;
 export type Integrals = Record<(typeof INTEGRAL_FIELDS)[number], Matrix> & Run;
 
-export function continuousGain(system: WideRealization, { tolerance, maxFlops, deadline }: Budget, settings: IntegralSettings): Integrals | "unstable" | null {
+export function continuousGain(
+  system: WideRealization,
+  { tolerance, maxFlops, deadline }: Budget,
+  settings: IntegralSettings,
+): Integrals | "unstable" | null {
   const { horizon, separation, enough, pace, bordered, records } = settings;
   const packed = new Float64Array([
     tolerance,
