@@ -1,6 +1,4 @@
-// Each kernel beside a plain loop over typed arrays, and the growth of time and memory. Run by `npm run bench`.
-import { execFileSync } from "node:child_process";
-import { fileURLToPath } from "node:url";
+// Each kernel beside a plain loop over typed arrays. Run by `npm run bench`.
 import { exponential, lyapunovFactor, multiply, riccati, solve, stabilizingGain } from "../src/engine/linalg.js";
 import { toeplitzProgram } from "../src/engine/lp.js";
 import { convolve } from "../src/engine/response.js";
@@ -9,6 +7,7 @@ import { frobenius, type Matrix, rowVector, transpose, withRows } from "../src/l
 import { parseStateSpace } from "../src/model/parse-state-space.js";
 import * as plain from "../test/support/plain.js";
 import { continuousSystem, discreteSystem, seeded, withRadius } from "../test/support/random.js";
+import { shareOfPeak } from "./peak.js";
 import { duration, printHeader, printMachine, printRow, ratio, requireAgreement, time } from "./timing.js";
 
 const random = seeded(1);
@@ -86,23 +85,8 @@ function responseKernels(): void {
   compare("Toeplitz assembly, 300 taps", program, () => rowVector(plain.plainToeplitz(markov, 1, 300, 600).values));
 }
 
-/** Each length runs in a process of its own, so that the kernels' memory shows its peak. */
-function growth(): void {
-  const script = fileURLToPath(new URL("one-length.ts", import.meta.url));
-  let previous: { seconds: number; bytes: number } | undefined;
-  for (const radius of [0.999, 0.9999, 0.99999, 0.999999]) {
-    const now = JSON.parse(
-      execFileSync(process.execPath, [...process.execArgv, script, `${radius}`], { encoding: "utf8" }),
-    );
-    const changes = previous ? [ratio(now.seconds / previous.seconds), ratio(now.bytes / previous.bytes)] : ["", ""];
-    printRow(`${radius}`, duration(now.seconds), changes[0], `${now.bytes / 1024} KiB`, changes[1]);
-    previous = now;
-  }
-}
-
 printMachine();
 printHeader("Kernels, with the copies into and out of their memory:", "Work", "Kernel", "Plain JavaScript", "Ratio");
 denseKernels();
 responseKernels();
-printHeader("peakGain of 10 states, as the response grows tenfold:", "Radius", "Time", "Change", "Memory", "Change");
-growth();
+shareOfPeak();

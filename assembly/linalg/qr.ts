@@ -70,18 +70,6 @@ export function reflectEnds(n: i32, v: usize, A: Matrix, first: i32): void {
   for (; i < A.rows; i++) reflect(n, v, A.at(i, A.cols - n));
 }
 
-/** Replaces A, which has at least as many columns as rows, by [L 0] with L lower triangular and L L' = A A'. */
-export function triangularize(A: Matrix): void {
-  for (let k = 0; k < A.rows; k++) {
-    const length = A.cols - k;
-    const v = A.at(k, k);
-    const beta = makeReflector(length, v);
-    reflectEnds(length, v, A, k + 1);
-    clearVector(length, v);
-    store<f64>(v, beta);
-  }
-}
-
 @unmanaged
 export class QR {
   /** Orthonormal columns, in order of importance. */
@@ -121,10 +109,8 @@ export function qr(A: Matrix, tolerance: f64, maxRank: i32, deadline: f64): QR {
     order.set(rank, pivot);
     const v = columns.at(rank, rank);
     R.set(rank, pivot, makeReflector(length, v));
-    for (let j = rank + 1; j < A.cols; j++) {
-      reflect(length, v, columns.at(j, rank));
-      R.set(rank, order.get(j), columns.get(j, rank));
-    }
+    reflectEnds(length, v, columns, rank + 1);
+    for (let j = rank + 1; j < A.cols; j++) R.set(rank, order.get(j), columns.get(j, rank));
   }
   const basis = zeros(rank, A.rows);
   for (let i = 0; i < rank; i++) {

@@ -145,9 +145,12 @@ export class Panels {
       const first = this.live.get(at);
       const size = this.form.ends.get(first) - first;
       const rate = this.rate(first);
-      const safe = powerOfTwo(exponentOf(2 / rate));
-      const longer = safe < h && size === 1 && this.shift === 0 ? this.reach(first) / rate : 0;
-      h = min(h, longer > safe ? longer : safe);
+      let allowed = powerOfTwo(exponentOf(2 / rate));
+      if (allowed < h && size === 1 && this.shift === 0) {
+        const longer = this.reach(first) / rate;
+        if (Number.isFinite(longer)) allowed = max(allowed, longer);
+      }
+      h = min(h, allowed);
       at += size;
     }
     return h >= 1.3 * this.h ? reinterpret<f64>((reinterpret<u64>(h) >> 49) << 49) : this.h;

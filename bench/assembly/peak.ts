@@ -16,7 +16,7 @@ export function absoluteSums(n: i32, samples: i32, passes: i32): f64 {
   return sums.hi.item(0);
 }
 
-/** Twelve independent chains in registers, with 24 multiplications and as many additions in each step. */
+/** Twelve independent chains in registers, each with one multiplication and one addition on a pair in each step. */
 export function multiplyAdds(steps: i32, factor: f64): f64 {
   const m = f64x2.splat(factor);
   let a = f64x2.splat(0);
