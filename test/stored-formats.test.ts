@@ -46,6 +46,12 @@ describe.each([
   test("is refused in a newer version", () => expectError(() => read(newer(text)), "invalid-input", TOO_NEW));
 });
 
+test.each(["scheduled", "rows-law"])("convert names the fault in %s.json, and a newer version", (name) => {
+  const refusal = (text) => run(["convert", "-", "--json"], text).stderr;
+  expect(refusal(`// edited\n${textOf(name)}`)).toMatch("not valid JSON");
+  expect(refusal(newer(textOf(name)))).toMatch(TOO_NEW);
+});
+
 test("an ordering rule opens whole, and is refused in a newer version", () => {
   const chain = { backlogRate: 0.1, perishRate: 0.1, demandDeviation: 10, forecastError: 5 };
   const flags = "--backlog-rate 0.1 --perish-rate 0.1 --demand-deviation 10 --forecast-error 5 --json --policy -";

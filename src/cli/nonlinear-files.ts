@@ -1,6 +1,8 @@
 // Scheduled controllers and laws of the state. They are not linear systems, so only JSON and C can hold them.
+
 import { invalid, PeakgainError } from "../errors.js";
 import { lawToC, readLaw, writeLaw } from "../io/law/public.js";
+import { readLooseJson } from "../io/read/detect.js";
 import { readStored } from "../io/read/stored.js";
 import { readScheduled, scheduledToC, writeScheduled } from "../io/scheduled/public.js";
 import { isRecord } from "../options.js";
@@ -13,16 +15,19 @@ export type Nonlinear = ScheduledController | Law;
 
 export const NONLINEAR_FORMATS = ["json", "c"] as const;
 
+/** Loose JSON counts too, so that its reader can name the comment or the comma that it does not take. */
 function kindIn(bytes: Uint8Array): unknown {
-  try {
-    const value = readStored(bytes);
-    const held = isRecord(value) && (value.controller ?? value.law ?? value);
-    return isRecord(held) ? held.kind : undefined;
-  } catch (error) {
-    // What is not JSON may be a system in another format, and its reader has the last word.
-    if (error instanceof PeakgainError) return undefined;
-    throw error;
+  for (const read of [readStored, readLooseJson]) {
+    try {
+      const value = read(bytes);
+      const held = isRecord(value) && (value.controller ?? value.law ?? value);
+      return isRecord(held) ? held.kind : undefined;
+    } catch (error) {
+      // What is not JSON may be a system in another format, and its reader has the last word.
+      if (!(error instanceof PeakgainError)) throw error;
+    }
   }
+  return undefined;
 }
 
 /** The controller in a file from --out or --json, or null if the file holds something else. */

@@ -10,7 +10,7 @@ import { parseNumbers } from "./lists.js";
 import { hasParameters, loadUncertain } from "./load.js";
 import { withProgress } from "./progress.js";
 import { requireWritable, writeOutput } from "./save.js";
-import { directed, interval } from "./text.js";
+import { directed, interval, whyWide } from "./text.js";
 
 interface RobustFlags extends CommonFlags {
   variation?: Extract<Variation, string>;
@@ -35,7 +35,7 @@ function describeGain(gain: RobustGain, variation: Variation): string[] {
     ...(spectralRadius
       ? [`It stays stable with the ranges up to ${directed(1 / spectralRadius, 4, -1)} times as wide.`]
       : []),
-    ...(converged ? [] : ["The bounds are wider than asked. A higher --time-limit may narrow them."]),
+    ...whyWide(converged ? undefined : "A higher --time-limit may narrow them."),
   ];
 }
 

@@ -24,6 +24,11 @@ export function interval(lower: number, upper: number): string {
   return `${directed(lower, digits, -1)} to ${directed(upper, digits, 1)}`;
 }
 
+/** The line for a result's `reason`, if it has one. */
+export function whyWide(reason: string | undefined): string[] {
+  return reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : [];
+}
+
 /** Aligned columns. Those in `right`, by default all but the first, are aligned to the right. */
 export function table(rows: string[][], right?: readonly number[]): string[] {
   const widths = rows[0].map((_, j) => rows.reduce((width, row) => Math.max(width, row[j].length), 0));

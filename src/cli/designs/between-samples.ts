@@ -5,7 +5,7 @@ import { type SampledDataOptions, synthesizeSampledData } from "../../synthesis/
 import { sampled } from "../load.js";
 import { describePhase } from "../loop.js";
 import { saveController } from "../output.js";
-import { interval } from "../text.js";
+import { interval, whyWide } from "../text.js";
 import { checkNorm, type DesignKind, MAX_ORDER, NORM } from "./kind.js";
 
 export const betweenSamplesDesigns: DesignKind[] = [
@@ -45,7 +45,7 @@ export const betweenSamplesDesigns: DesignKind[] = [
       const { lower, upper, controller, phase, reason } = result;
       const lines = [
         `Between the samples too, the optimal ${norm} gain: ${interval(lower, upper)}`,
-        ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
+        ...whyWide(reason),
         `Controller: order ${controller.A.length}, sample time ${sample}, connected as u = K y through a zero-order hold.`,
         `It keeps to the upper bound, which the loop reaches ${describePhase(phase, sample)}.`,
       ];

@@ -6,7 +6,7 @@ import { sampled } from "../load.js";
 import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
-import { interval } from "../text.js";
+import { interval, whyWide } from "../text.js";
 import { INTEGRAL_OPTIONS, integralOf } from "./integral.js";
 import { checkNorm, type DesignKind, MAX_ORDER, NORM } from "./kind.js";
 
@@ -19,7 +19,7 @@ function describeDesign({ lower, upper, controller, reason, gain }: L1Design): s
   return [
     `Optimal ${gain ? "budgeted" : "peak"} gain: ${interval(lower, upper)}`,
     ...(gain ? [`Without the budget, this controller's peak gain is ${interval(gain.lower, gain.upper)}.`] : []),
-    ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
+    ...whyWide(reason),
     `Controller: order ${controller.A.length}, sample time ${controller.dt}, connected as u = K y. It keeps to the upper bound.`,
   ];
 }

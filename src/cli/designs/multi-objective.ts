@@ -8,7 +8,7 @@ import {
 import { sampled } from "../load.js";
 import { saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
-import { directed, interval, table } from "../text.js";
+import { directed, interval, table, whyWide } from "../text.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
 /** The terms and templates that a file gives beside its plant, or null if it has neither. */
@@ -32,7 +32,7 @@ function describe(design: MultiObjectiveDesign, given: MultiObjectiveOptions): s
   });
   return [
     upper > 0 ? `Optimal cost: ${interval(lower, upper)}` : "Everything that was asked for is met, at no cost.",
-    ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
+    ...whyWide(reason),
     ...(rows.length > 0 ? ["", ...table([["Term", "From w", "To z", "Weight", "At most", "Bound"], ...rows]), ""] : []),
     ...templates.map(({ clearance }, t) =>
       clearance > 1e-9

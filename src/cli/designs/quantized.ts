@@ -8,7 +8,7 @@ import { parseOneOrEach } from "../lists.js";
 import { sampled } from "../load.js";
 import { saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
-import { directed, interval, table } from "../text.js";
+import { directed, interval, table, whyWide } from "../text.js";
 import { type DesignKind, MAX_ORDER } from "./kind.js";
 
 const quantizer = new Option(
@@ -28,7 +28,7 @@ function describeQuantized(design: QuantizedDesign): string[] {
     ranges.map(({ min, max }, k) => [`${letter}[${k}]`, directed(min, 7, -1), directed(max, 7, 1)]);
   return [
     `Optimal peak of y at the samples: ${interval(lower, upper)}`,
-    ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
+    ...whyWide(reason),
     `Controller: order ${controller.A.length}, sample time ${controller.dt}, connected as u = K ${reading}. It keeps to these ranges:`,
     ...table([["signal", "min", "max"], ...rows("y", design.outputs), ...rows("u", design.controls)]),
   ];

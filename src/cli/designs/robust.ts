@@ -15,7 +15,7 @@ import { hasParameters } from "../load.js";
 import { NONLINEAR_FORMATS, requireSteps, saveNonlinear } from "../nonlinear-files.js";
 import { outputFormat, saveController } from "../output.js";
 import { samplingNote } from "../plot/picture.js";
-import { directed } from "../text.js";
+import { directed, whyWide } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
 import { checkNorm, NORM } from "./kind.js";
 
@@ -65,7 +65,7 @@ function describeRobust({ controller, upper, lower, reason, margin, infimum }: R
           `No fixed linear controller gets below ${directed(lower, 7, -1)} if each signal of a parameter may be any operator of its size. Real parameters may do less harm.`,
         ]
       : []),
-    ...(reason ? [`The bounds hold, but they are wider than asked. ${reason}`] : []),
+    ...whyWide(reason),
     `Controller: order ${controller.A.length}, ${timing(controller.dt)}, connected as u = K y. It keeps to the bound however the parameters change.`,
     ...(margin ? [`The loop stays stable with every range ${directed(margin, 3, -1)} times as wide.`] : []),
   ];
