@@ -4,7 +4,7 @@ import { PeakgainError } from "../errors.js";
 import { around, type Interval, nonnegativePart, sum, upperEnd } from "../linalg/interval.js";
 import { exponentNear, largest, type Matrix, powerOfTwo, range, rowVector, scaled, shifted } from "../linalg/matrix.js";
 import { exactly, ONE, plus } from "../linalg/rational.js";
-import { requireFinite } from "../model/convert.js";
+import { requireFinite } from "../model/finite.js";
 import { filterStates, type Series } from "../model/model.js";
 import { encloseDiscrete } from "./discrete-gain.js";
 import { type Enclosure, joined, type Request, UNDERFLOW } from "./enclosure.js";

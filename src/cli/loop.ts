@@ -7,6 +7,7 @@ import { invalid, PeakgainError } from "../errors.js";
 import { toStateSpace } from "../model/convert.js";
 import { discretize } from "../model/discretize.js";
 import { parsePlant } from "../model/plant.js";
+import { isSameSampleTime } from "../model/sample-time.js";
 import type { ExplicitStateSpace, Plant, System } from "../model/types.js";
 import type { CommonFlags } from "./common.js";
 import { requireOneStandardInput } from "./files.js";
@@ -34,7 +35,7 @@ export async function loadControllerFor(
   if (dt > 0 && sample !== undefined) throw invalid(`--sample needs a continuous plant, but this one has dt = ${dt}.`);
   const given = await loadController(file, sample ?? (dt || undefined));
   const controller = toStateSpace(given);
-  if (sample === undefined || Math.abs(controller.dt - sample) < 1e-12 * sample) return { controller, given };
+  if (sample === undefined || isSameSampleTime(controller.dt, sample)) return { controller, given };
   if (controller.dt > 0)
     throw invalid(`The controller has dt = ${controller.dt}, which contradicts --sample ${sample}.`);
   return { controller: discretize(controller, sample), given };

@@ -1,9 +1,9 @@
 // What `peakgain norm --all` adds to the peak gain.
+
 import type { Bounds } from "../analysis/bounds.js";
 import { h2Of, passesImpulses } from "../analysis/norms/h2.js";
 import { type HinfNorm, hinfOf } from "../analysis/norms/hinf.js";
-import { GRACE, parseSettings, type Settings } from "../analysis/norms/settings.js";
-import { interruptedAt } from "../engine/instance.js";
+import { inTime, parseSettings, type Settings } from "../analysis/norms/settings.js";
 import type { Model } from "../model/model.js";
 import type { CommonFlags } from "./common.js";
 import { interval } from "./text.js";
@@ -18,7 +18,7 @@ export interface OtherNorms {
 export function otherNorms(model: Model, { tolerance, timeLimit }: CommonFlags): OtherNorms {
   const measured = <T>(norm: (model: Model, settings: Settings) => T): T => {
     const settings = parseSettings({ tolerance, timeLimit });
-    return interruptedAt(settings.deadline + GRACE, () => norm(model, settings));
+    return inTime(settings, () => norm(model, settings));
   };
   return { h2: passesImpulses(model) ? null : measured(h2Of), hinf: measured(hinfOf) };
 }

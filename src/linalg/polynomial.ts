@@ -33,6 +33,10 @@ export function padded(p: Polynomial, length: number): number[] {
   return range(length).map((k) => p[k] ?? 0);
 }
 
+export function maxNorm(p: Polynomial): number {
+  return p.reduce((peak, x) => Math.max(peak, Math.abs(x)), 0);
+}
+
 export function oneNorm(p: Polynomial): number {
   return p.reduce((sum, x) => sum + Math.abs(x), 0);
 }

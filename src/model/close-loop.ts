@@ -7,6 +7,7 @@ import { exportRealization } from "./convert.js";
 import { isRounded, realize } from "./model.js";
 import { parseSystem } from "./parse.js";
 import { type Partitioned, parsePlant } from "./plant.js";
+import { isSameSampleTime } from "./sample-time.js";
 import type { ExplicitStateSpace, Plant, System } from "./types.js";
 
 /** The loop u = K y closed around the plant, with the plant's states first. Null if it is not well posed. */
@@ -36,7 +37,7 @@ export function wideLoop(plant: Plant, controller: System): WideRealization & { 
   }
   const K = realize(model);
   // A static gain means the same at every sample time.
-  if (K.A.rows > 0 && Math.abs(model.dt - open.dt) > 1e-12 * open.dt) {
+  if (K.A.rows > 0 && !isSameSampleTime(model.dt, open.dt)) {
     throw invalid(`controller.dt is ${model.dt}, but the plant's dt is ${open.dt}. They must be the same.`);
   }
   const closed = lowerFractional(open, K);

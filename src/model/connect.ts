@@ -1,4 +1,5 @@
 // Connecting systems. No state is ever removed, so a mode that a connection hides still shows in its poles.
+
 import type { Realization } from "../engine/response.js";
 import { invalid, plural } from "../errors.js";
 import { blocks, build, identity, range, scaled, zeros } from "../linalg/matrix.js";
@@ -8,6 +9,7 @@ import { exportRealization } from "./convert.js";
 import { MAX_STATES, requireWithin } from "./limits.js";
 import { realize } from "./model.js";
 import { parseSystem } from "./parse.js";
+import { isSameSampleTime } from "./sample-time.js";
 import type { ExplicitStateSpace, System } from "./types.js";
 
 /** The options of `feedback`. */
@@ -40,7 +42,7 @@ export function commonSampleTime(operands: readonly Operand[]): number {
   const first = dynamic[0] ?? operands.find(({ dt }) => dt !== undefined);
   if (first?.dt === undefined) throw invalid("At least one argument must be a system: a number has no sample time.");
   const { dt } = first;
-  const other = dynamic.find((operand) => Math.abs((operand.dt ?? dt) - dt) > 1e-12 * dt);
+  const other = dynamic.find((operand) => !isSameSampleTime(operand.dt ?? dt, dt));
   if (!other) return dt;
   const cure = dt === 0 || other.dt === 0 ? " Sample the continuous one with discretize." : "";
   throw invalid(`The sample times differ: ${first.name}.dt is ${dt}, but ${other.name}.dt is ${other.dt}.${cure}`);

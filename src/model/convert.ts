@@ -5,8 +5,6 @@ import { realize } from "./model.js";
 import { parseSystem } from "./parse.js";
 import type { ExplicitStateSpace, System } from "./types.js";
 
-export { requireFinite };
-
 export function exportRealization({ A, B, C, D }: Realization, dt: number): ExplicitStateSpace {
   const rows = (matrix: Matrix): number[][] => toRows(requireFinite(matrix, "The resulting system"));
   return { A: rows(A), B: rows(B), C: rows(C), D: rows(D), dt };

@@ -22,7 +22,7 @@ const DOUBTFUL = 1e-8;
 const MAX_EXACT_TAPS = 500;
 
 /** The response at frequencies in rad/s, or in radians a sample if `discrete`: a row for each, output by output. */
-export function responseAt(given: WideRealization, frequencies: Float64Array, discrete: boolean): Responses {
+function responseAt(given: WideRealization, frequencies: Float64Array, discrete: boolean): Responses {
   const { system, form } = triangulated(given, "A");
   return stateResponse(system, form, rowVector(frequencies), discrete, WANTED);
 }

@@ -1,6 +1,6 @@
 import type { Realization, WideRealization } from "../engine/response.js";
 import { invalid } from "../errors.js";
-import { block, blocks, type Matrix } from "../linalg/matrix.js";
+import { block, blocks, type Matrix, range, select } from "../linalg/matrix.js";
 import { integer } from "../options.js";
 import { exportRealization } from "./convert.js";
 import { isRounded, type Model, realize } from "./model.js";
@@ -11,7 +11,7 @@ import type { ExplicitStateSpace, Plant } from "./types.js";
 export type Partitioned = Readonly<Record<"A" | "B1" | "B2" | "C1" | "C2" | "D11" | "D12" | "D21" | "D22", Matrix>> &
   Pick<WideRealization, "approximate">;
 
-export function parsePartition(
+function parsePartition(
   fields: Record<string, unknown>,
   { outputs, inputs }: Model,
   leastMeasured = 1,
@@ -54,6 +54,18 @@ export function partition(system: WideRealization, ny: number, nu: number): Part
 
 export function unpartitioned({ A, B1, B2, C1, C2, D11, D12, D21, D22 }: Partitioned): Realization {
   return { A, B: blocks([B1, B2]), C: blocks([C1], [C2]), D: blocks([D11, D12], [D21, D22]) };
+}
+
+/** From the given w and all of u to the given z and all of y. */
+export function restrictedPlant(plant: Partitioned, outputs: number[], inputs: number[]): Realization {
+  const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = plant;
+  const [states, ys, us] = [range(A.rows), range(D22.rows), range(D22.cols)];
+  return {
+    A,
+    B: blocks([select(B1, states, inputs), B2]),
+    C: blocks([select(C1, outputs, states)], [C2]),
+    D: blocks([select(D11, outputs, inputs), select(D12, outputs, us)], [select(D21, ys, inputs), D22]),
+  };
 }
 
 export function exportPlant(plant: Partitioned, dt: number): ExplicitStateSpace & Plant {

@@ -17,7 +17,7 @@ import {
 import { inSeries } from "../linalg/realization.js";
 import { markovParameters, transposeSamples } from "../linalg/sequence.js";
 import { integer, parseOptions } from "../options.js";
-import { requireFinite } from "./convert.js";
+import { requireFinite } from "./finite.js";
 import { MAX_RESPONSE, requireWithin } from "./limits.js";
 import { isSeries, type Model, realize, type Series } from "./model.js";
 import { parseSystem } from "./parse.js";

@@ -232,16 +232,3 @@ export async function withSimplex<T>(
     model.dispose();
   }
 }
-
-/** An optimal vertex, by the dual simplex method. Null if HiGHS finds none before the job's deadline. */
-export async function solveLinearProgram(program: LinearProgram, job: Job): Promise<LinearSolution | null> {
-  const { errors } = await highs();
-  try {
-    return await withSimplex(program, job, async (simplex) =>
-      (await simplex.solve()) === "optimal" ? simplex.solution() : null,
-    );
-  } catch (error) {
-    if (error instanceof PeakgainError && error.cause instanceof errors.HighsError) return null;
-    throw error;
-  }
-}

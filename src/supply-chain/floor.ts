@@ -4,6 +4,7 @@
 //   y(arrival) = sum of g(k) order(k) - sum of (y(k - 1) - (1 - beta) y(k)) inventory(k),
 // where g(k) = (1 - alpha) y(k + 1) + alpha g(k + 1). So the left side is at most the largest g times the swing of the
 // orders, plus the largest of the other factors times the limit. The duals of the linear program make that tight.
+import { maxNorm } from "../linalg/polynomial.js";
 import type { ParsedChain } from "./chain.js";
 
 export interface Question {
@@ -23,7 +24,6 @@ export function sizesOf({ chain: { demandDeviation, forecastError }, coupled }: 
 
 const ROUNDING = 8 * Number.EPSILON;
 
-export const peakOf = (series: readonly number[]): number => series.reduce((peak, x) => Math.max(peak, Math.abs(x)), 0);
 const per = (factor: number, size: number): number => (factor === 0 ? 0 : factor / size);
 
 function orderFactors({ backlogRate: alpha }: ParsedChain, y: readonly number[]): number[] {
@@ -34,7 +34,7 @@ function orderFactors({ backlogRate: alpha }: ParsedChain, y: readonly number[])
 
 /** The largest factor of an inventory, in a form that is exactly 0 for constant weights where nothing perishes. */
 function inventoryFactor({ perishRate: beta }: ParsedChain, y: readonly number[]): number {
-  return peakOf(
+  return maxNorm(
     y.map((own, k) => {
       const next = y[k + 1] ?? own;
       return Math.abs(own - next + beta * next) + ROUNDING * (Math.abs(own - next) + beta * Math.abs(next));
@@ -50,12 +50,12 @@ function floorOf(question: Question, weights: Pair<readonly number[]>): number {
   const blind = coupled ? chain.forecastDelay + 1 : 1;
   const tied = coupled ? announced.slice(0, blind).map((g, k) => g - other[k]) : [];
   const onOrders = Math.max(
-    per(peakOf(tied), sizes[0] + sizes[1]),
-    per(peakOf(announced.slice(tied.length)), sizes[0]),
-    per(peakOf(other.slice(blind)), sizes[1]),
+    per(maxNorm(tied), sizes[0] + sizes[1]),
+    per(maxNorm(announced.slice(tied.length)), sizes[0]),
+    per(maxNorm(other.slice(blind)), sizes[1]),
   );
   const onInventory = Math.max(...weights.map((y, i) => per(inventoryFactor(chain, y), sizes[i])));
-  const drift = Math.max(...weights.map((y, i) => per(ROUNDING * y.length * peakOf(y), sizes[i])));
+  const drift = Math.max(...weights.map((y, i) => per(ROUNDING * y.length * maxNorm(y), sizes[i])));
   const terms = [weights[0][chain.forecastDelay], coupled ? 0 : weights[1][0], onInventory && -onInventory * limit];
   const total = terms.reduce((sum, term) => sum + term - ROUNDING * Math.abs(term), 0);
   return total > 0 ? (total / (onOrders + drift)) * (1 - ROUNDING) : 0;

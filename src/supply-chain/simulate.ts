@@ -1,12 +1,12 @@
 import { invalid, plural } from "../errors.js";
 import { rowVector } from "../linalg/matrix.js";
+import { maxNorm } from "../linalg/polynomial.js";
 import { requireFinite } from "../model/finite.js";
 import { MAX_RESPONSE, requireWithin } from "../model/limits.js";
 import { parseVector } from "../model/parse-numbers.js";
 import { simulate } from "../model/response.js";
 import { finite, parseOptions } from "../options.js";
 import { type Chain, parseChain } from "./chain.js";
-import { peakOf } from "./floor.js";
 import { delayed, forecastWeights, type Policy, parsePolicy } from "./policy.js";
 
 /** The options of `simulateChain`. */
@@ -64,7 +64,7 @@ export function simulateChain(
     stock = (1 - parsed.perishRate) * stock + (1 - parsed.backlogRate) * open - sold[k];
     open = parsed.backlogRate * open + placed;
   }
-  const peaks = { order: peakOf(order), inventory: peakOf(inventory) };
-  requireFinite(rowVector(Float64Array.of(peaks.order, peaks.inventory, peakOf(pipeline))), "The simulation");
+  const peaks = { order: maxNorm(order), inventory: maxNorm(inventory) };
+  requireFinite(rowVector(Float64Array.of(peaks.order, peaks.inventory, maxNorm(pipeline))), "The simulation");
   return { order, inventory, pipeline, peaks };
 }

@@ -3,8 +3,8 @@ import type { Realization } from "../engine/response.js";
 import { at, build, type Matrix } from "../linalg/matrix.js";
 
 /** diag(rows) X diag(cols). The factors are 1 beyond those given. */
-export function betweenGains(X: Matrix, rows: readonly number[], cols: readonly number[]): Matrix {
-  return build(X.rows, X.cols, (i, j) => at(X, i, j) * (rows[i] ?? 1) * (cols[j] ?? 1));
+export function betweenGains(X: Matrix, rows: readonly number[] | null, cols: readonly number[] | null): Matrix {
+  return build(X.rows, X.cols, (i, j) => at(X, i, j) * (rows?.[i] ?? 1) * (cols?.[j] ?? 1));
 }
 
 /** The system with its inputs and outputs multiplied by these factors, and by 1 beyond them. */

@@ -1,4 +1,5 @@
 // Takes the user's units out of a design problem. No closed loop changes, and the result does not depend on the units.
+
 import { balancingScales, closeFeedback, svd } from "../engine/linalg.js";
 import type { Realization } from "../engine/response.js";
 import {
@@ -21,6 +22,7 @@ import {
 import { markovParameters } from "../linalg/sequence.js";
 import { type Complex, modulus } from "../linalg/spectrum.js";
 import type { Partitioned } from "../model/plant.js";
+import { betweenGains } from "./diagonal-gains.js";
 
 export interface ScaledPlant extends Partitioned {
   /** The user's u is this times the scaled one, and the scaled y is `measurements` times the user's. */
@@ -44,11 +46,6 @@ const DEPENDENT = 1e-14;
 
 /** Terms that cancel count towards the plant's size with this weight, for the rounding that they leave. */
 const UNCANCELLED = 1e-3;
-
-/** diag(rows) X diag(cols). */
-function weighted(X: Matrix, rows: readonly number[] | null, cols: readonly number[] | null): Matrix {
-  return build(X.rows, X.cols, (i, j) => (rows?.[i] ?? 1) * at(X, i, j) * (cols?.[j] ?? 1));
-}
 
 function squares(X: Matrix): Matrix {
   return build(X.rows, X.cols, (i, j) => at(X, i, j) ** 2);
@@ -139,7 +136,7 @@ function stateUnits(A: Matrix, reach: readonly number[], sight: readonly number[
   if (!units.includes(0)) return units;
   const known = units.map((unit) => unit || 1);
   const balanced = balancingScales(
-    weighted(
+    betweenGains(
       A,
       known.map((unit) => 1 / unit),
       known,
@@ -153,7 +150,7 @@ function separation(X: Matrix): Matrix {
   const { values, V } = svd(blocks([X], [zeros(X.cols, X.cols)]));
   const shares = Array.from(values.data, (value) => value / values.data[0]);
   if (!shares.some((share) => share > DEPENDENT && share < NEARLY_DEPENDENT)) return identity(X.cols);
-  return weighted(
+  return betweenGains(
     V,
     null,
     shares.map((share) => (share > DEPENDENT ? 1 / share : 1)),
@@ -189,23 +186,23 @@ export function scalePlant(plant: Partitioned, poles: readonly Complex[]): Scale
   );
   const inverse = states.map((unit) => 1 / unit);
   const [u, y] = [inputs.slice(D11.cols), outputs.slice(D11.rows)];
-  const [B2, D12] = [weighted(plant.B2, inverse, u), weighted(plant.D12, null, u)];
-  const [C2, D21] = [weighted(plant.C2, y, states), weighted(plant.D21, y, null)];
+  const [B2, D12] = [betweenGains(plant.B2, inverse, u), betweenGains(plant.D12, null, u)];
+  const [C2, D21] = [betweenGains(plant.C2, y, states), betweenGains(plant.D21, y, null)];
   const right = separation(blocks([B2], [scaled(D12, outputs[0])]));
   const left = transpose(separation(transpose(blocks([C2, scaled(D21, inputs[0])]))));
   return {
-    A: weighted(A, inverse, states),
-    B1: weighted(plant.B1, inverse, null),
+    A: betweenGains(A, inverse, states),
+    B1: betweenGains(plant.B1, inverse, null),
     B2: mixed(B2, right),
-    C1: weighted(plant.C1, null, states),
+    C1: betweenGains(plant.C1, null, states),
     C2: mixed(left, C2),
     D11,
     D12: mixed(D12, right),
     D21: mixed(left, D21),
-    D22: mixed(left, mixed(weighted(plant.D22, y, u), right)),
+    D22: mixed(left, mixed(betweenGains(plant.D22, y, u), right)),
     states,
-    controls: weighted(right, u, null),
-    measurements: weighted(left, null, y),
+    controls: betweenGains(right, u, null),
+    measurements: betweenGains(left, null, y),
     size: [openLoopSize(plant, powers), floor].reduce((sum, size) => (size < Infinity ? sum + size : sum), 0),
   };
 }

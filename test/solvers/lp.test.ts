@@ -1,6 +1,6 @@
 import { expect, test } from "vitest";
 import { Job } from "../../src/solvers/job.js";
-import { solveLinearProgram, withSimplex } from "../../src/solvers/lp.js";
+import { withSimplex } from "../../src/solvers/lp.js";
 
 const vector = (...values) => Float64Array.from(values);
 
@@ -43,11 +43,10 @@ test("one program is changed and solved again through every status", () =>
     expect([row, simplex.rows, simplex.objective()]).toEqual([1, 3, -7]);
   }));
 
-test("data that HiGHS refuses is a failure of ours, or no solution", async () => {
+test("data that HiGHS refuses is a failure of ours", async () => {
   const program = triangle();
   program.matrix.values[0] = 1e200;
   await expect(withSimplex(program, new Job({}), (simplex) => simplex.solve())).rejects.toMatchObject({
     code: "solver-failed",
   });
-  expect(await solveLinearProgram(program, new Job({}))).toBeNull();
 });

@@ -12,7 +12,6 @@ import {
 } from "../../src/index.js";
 import { parsePlant } from "../../src/model/plant.js";
 import { Job } from "../../src/solvers/job.js";
-import { solveLinearProgram } from "../../src/solvers/lp.js";
 import { certify, lowerBound } from "../../src/synthesis/l1/certificate.js";
 import { estimateCost, matchingProblem } from "../../src/synthesis/l1/matching.js";
 import { solveRecursive } from "../../src/synthesis/l1/recursive.js";
@@ -24,6 +23,7 @@ import { expectAchieved, randomPlant } from "../support/designs.js";
 import { expectEncloses, expectRejection, expectSameNumbers, expectTight } from "../support/expect.js";
 import { compleib, hasModel, loadModel, ROOT } from "../support/models.js";
 import { discreteSystem, rescaleStates, seeded } from "../support/random.js";
+import { solveLinearProgram } from "../support/simplex.js";
 
 const x29 = optima.find(({ id }) => id === "x29-optimum").plant;
 

@@ -2,6 +2,7 @@ import { invalid, plural } from "../../errors.js";
 import { scaled } from "../../linalg/matrix.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { System } from "../../model/types.js";
 import { type Check, deadlineAfter, integer, numberThat, parseOptions } from "../../options.js";
 import { NORM_CHECKS } from "../peak-gain.js";
@@ -49,7 +50,7 @@ function connectionOf(specification: Specification, controller: unknown, delay: 
   const K = realize(model);
   const { dt } = specification;
   // A static gain means the same at every sample time.
-  if (dt > 0 && K.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt)
+  if (dt > 0 && K.A.rows > 0 && !isSameSampleTime(model.dt, dt))
     throw invalid(`controller.dt is ${model.dt}, but the plant's dt is ${dt}. They must be the same.`);
   if (delay > 0 && dt === 0 && model.dt === 0) throw invalid("delay counts samples, but the controller is continuous.");
   return { K: { ...K, C: scaled(K.C, sign), D: scaled(K.D, sign) }, dt: dt || model.dt, delay };

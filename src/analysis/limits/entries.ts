@@ -1,10 +1,12 @@
 // The parts that the entries of a specification share: lists, labels, ranges and shaping filters.
+
 import type { Realization } from "../../engine/response.js";
 import { describe, invalid, plural } from "../../errors.js";
 import { excess, formatPole, spectrum } from "../../linalg/spectrum.js";
 import { discretize } from "../../model/discretize.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { System } from "../../model/types.js";
 import { type Check, finite } from "../../options.js";
 
@@ -73,7 +75,7 @@ export function filterCheck(dt: number): Check<Realization> {
     if (given.inputs !== 1 || given.outputs !== 1) throw invalid(`${name} must have one input and one output.`);
     const model = given.dt === 0 && dt > 0 ? parseSystem(discretize(value as System, dt)) : given;
     const filter = realize(model);
-    if (filter.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt)
+    if (filter.A.rows > 0 && !isSameSampleTime(model.dt, dt))
       throw invalid(
         `${name}.dt is ${model.dt}, but it must be 0${dt > 0 ? ` or the plant's ${dt}` : ", as the plant's"}.`,
       );

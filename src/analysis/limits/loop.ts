@@ -56,7 +56,7 @@ function analogueLoop(specification: Specification, K: Realization): Wiring & { 
 }
 
 /** The least stable pole of the loop, if it has any. */
-export function slowestPole(specification: Specification, connection: Connection): Complex | undefined {
+function slowestPole(specification: Specification, connection: Connection): Complex | undefined {
   const isDigital = connection.dt > 0;
   const { A } = isDigital
     ? atSamples(digitalLoop(specification, connection))

@@ -3,7 +3,7 @@
 import { holdTransition } from "../../engine/response.js";
 import { roundedExponential } from "../../engine/sampled-data.js";
 import { at, block, build, type Matrix, product, range, reshape, scaled, zeros } from "../../linalg/matrix.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import type { LimitsLoop } from "./loop.js";
 import type { Stepping } from "./stepping.js";
 import type { DisturbanceHistory } from "./types.js";

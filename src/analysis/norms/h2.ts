@@ -1,13 +1,12 @@
 // The H2 norm. docs/norms.md derives the bounds.
 
-import { interruptedAt } from "../../engine/instance.js";
 import { divideSeries } from "../../engine/response.js";
 import { squaredH2Norm } from "../../engine/systems.js";
 import { invalid } from "../../errors.js";
 import { exponentNear, largest, range, rowVector, shifted } from "../../linalg/matrix.js";
 import { exactly, ONE, plus, type Rational, times } from "../../linalg/rational.js";
 import { inUnits } from "../../linalg/state-scaling.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { filterStates, isExact, isSeries, type Model, type Series, type States } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
@@ -16,7 +15,7 @@ import { UNDERFLOW } from "../enclosure.js";
 import type { NormOptions } from "../peak-gain.js";
 import { overflow } from "../peak-gain.js";
 import { type ProvedBasis, provedBases } from "./bases.js";
-import { GRACE, parseSettings, type Settings } from "./settings.js";
+import { inTime, parseSettings, type Settings } from "./settings.js";
 
 /** Bounds on a norm, and the size that it would have if nothing cancelled. */
 type Estimate = Readonly<Record<"lower" | "upper" | "scale", number>>;
@@ -147,5 +146,5 @@ export function h2Norm(system: System, options?: NormOptions): Bounds {
       "The H2 norm is infinite: the system is continuous and its feedthrough D is not zero, so white noise reaches the output unfiltered.",
     );
   }
-  return interruptedAt(settings.deadline + GRACE, () => h2Of(model, settings));
+  return inTime(settings, () => h2Of(model, settings));
 }

@@ -1,4 +1,3 @@
-import { interruptedAt } from "../../engine/instance.js";
 import { isSeries, type Model } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
@@ -8,7 +7,7 @@ import { gainOf, overflow, requestFor } from "../peak-gain.js";
 import { type ProvedBasis, provedBases } from "./bases.js";
 import { dynamicsOfPart, gainCurve } from "./gain-curve.js";
 import { type Peak, searchPeak } from "./peak-search.js";
-import { GRACE, parseSettings, type Settings } from "./settings.js";
+import { inTime, parseSettings, type Settings } from "./settings.js";
 
 /** The result of `hinfNorm`. */
 export interface HinfNorm extends Bounds {
@@ -68,5 +67,5 @@ export function hinfOf(model: Model, settings: Settings): HinfNorm {
 export function hinfNorm(system: System, options?: NormOptions): HinfNorm {
   const model = parseSystem(system);
   const settings = parseSettings(options);
-  return interruptedAt(settings.deadline + GRACE, () => hinfOf(model, settings));
+  return inTime(settings, () => hinfOf(model, settings));
 }

@@ -1,4 +1,3 @@
-import { interruptedAt } from "../../engine/instance.js";
 import type { Realization } from "../../engine/response.js";
 import { invalid, PeakgainError, plural } from "../../errors.js";
 import { balancedReduction, splitUnstable } from "../../linalg/balanced.js";
@@ -24,7 +23,7 @@ import type { Bounds } from "../bounds.js";
 import { gainOf, requestFor } from "../peak-gain.js";
 import { type ProvedBasis, provedBases } from "./bases.js";
 import { hinfOf } from "./hinf.js";
-import { GRACE } from "./settings.js";
+import { inTime } from "./settings.js";
 
 /** The options of `reduce`. */
 export interface ReduceOptions {
@@ -146,7 +145,7 @@ export function reduce(system: System | Plant, options: ReduceOptions): ReducedS
   const split = givenPartition(parseFields(system), model);
   const deadline = deadlineAfter(timeLimit);
   return {
-    ...interruptedAt(deadline + GRACE, () => reduceModel(model, integer(0)(order, "order"), deadline)),
+    ...inTime({ deadline }, () => reduceModel(model, integer(0)(order, "order"), deadline)),
     ...split,
   };
 }

@@ -1,4 +1,5 @@
 // What the H2 and the H-infinity norm have in common as public functions.
+import { interruptedAt } from "../../engine/instance.js";
 import { deadlineAfter, fraction, parseOptions, seconds } from "../../options.js";
 
 export interface Settings {
@@ -12,4 +13,9 @@ export function parseSettings(options: unknown): Settings {
 }
 
 /** Milliseconds past the deadline in which a step that is under way may still finish. */
-export const GRACE = 1000;
+const GRACE = 1000;
+
+/** Runs a norm's computation, and ends it with `inconclusive` if a step outlasts the deadline. */
+export function inTime<T>({ deadline }: Pick<Settings, "deadline">, compute: () => T): T {
+  return interruptedAt(deadline + GRACE, compute);
+}

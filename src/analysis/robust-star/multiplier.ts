@@ -1,5 +1,5 @@
 // The full-block S-procedure over a polytope (Rieber 2007, lemmas B.11 and B.12).
-import { blocks, build, identity, type Matrix } from "../../linalg/matrix.js";
+import { blocks, build, diagonal, identity, type Matrix } from "../../linalg/matrix.js";
 import { requireWithin } from "../../model/limits.js";
 import type { AffineMatrix } from "../../solvers/sdp/expression.js";
 import { MAX_VARIABLES, type SemidefiniteModel } from "../../solvers/sdp/model.js";
@@ -29,7 +29,7 @@ export function fullBlockMultiplier(sdp: SemidefiniteModel, vertices: readonly (
   const P = sdp.symmetric("the multiplier", 2 * size);
   sdp.atMost(P.block(0, 0, size, size), 0);
   for (const d of vertices) {
-    sdp.atLeast(P.congruence(blocks([build(size, size, (i, j) => (i === j ? d[i] : 0))], [identity(size)])), 0);
+    sdp.atLeast(P.congruence(blocks([diagonal(d)], [identity(size)])), 0);
   }
   return P;
 }

@@ -1,10 +1,10 @@
 // The vertices of the set of parameter sequences of one length, with every range made [-1, 1].
-import { describe, invalid } from "../../errors.js";
+
 import { range } from "../../linalg/matrix.js";
 import { requireWithin } from "../../model/limits.js";
-import { parseValues } from "../../model/parameters.js";
 import type { Lft } from "../../model/uncertain.js";
-import { type Check, isRecord, nonnegative } from "../../options.js";
+import type { Check } from "../../options.js";
+import { variationCheck } from "../robust/variation.js";
 
 /** `maxStep` is the most that each parameter changes from one sample to the next. */
 export type ParameterVariation = "constant" | "arbitrary" | { maxStep: number[] };
@@ -20,13 +20,11 @@ function requireFew(count: number): void {
 /** Checks a variation, and gives each parameter's largest step in half-widths of its range. */
 export function stepsCheck(lft: Lft): Check<number[]> {
   return (value, name) => {
-    if (value === "constant" || value === "arbitrary") return lft.parameters.map(() => (value === "constant" ? 0 : 2));
-    if (!isRecord(value) || Object.keys(value).join() !== "maxStep") {
-      throw invalid(`${name} must be "constant", "arbitrary" or { maxStep }, but it is ${describe(value)}.`);
-    }
-    return parseValues(value.maxStep, `${name}.maxStep`, lft).map((step, i) => {
+    const variation = variationCheck(lft, "constant", "arbitrary")(value, name);
+    if (typeof variation === "string") return lft.parameters.map(() => (variation === "constant" ? 0 : 2));
+    return variation.maxStep.map((step, i) => {
       const { min, max } = lft.parameters[i];
-      return nonnegative(step, `${name}.maxStep[${i}]`) >= max - min ? 2 : (2 * step) / (max - min);
+      return step >= max - min ? 2 : (2 * step) / (max - min);
     });
   };
 }

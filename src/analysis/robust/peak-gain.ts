@@ -1,11 +1,10 @@
 import { sequenceResponse } from "../../engine/robust.js";
-import { describe, invalid, PeakgainError } from "../../errors.js";
+import { PeakgainError } from "../../errors.js";
 import { block, toRows } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
-import { parseValues } from "../../model/parameters.js";
 import type { System, Uncertain } from "../../model/types.js";
-import { channelSize, type Lft, parseUncertain } from "../../model/uncertain.js";
-import { type Check, fraction, isRecord, nonnegative, parseOptions } from "../../options.js";
+import { channelSize, parseUncertain } from "../../model/uncertain.js";
+import { fraction, parseOptions } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { type Bounds, hasConverged, normTolerances } from "../bounds.js";
 import { type WorstCase, worstCaseInput } from "../worst-case.js";
@@ -15,6 +14,7 @@ import { searchConstant } from "./constant.js";
 import { inTimeOrder, varyingOf } from "./family.js";
 import type { Goal } from "./goal.js";
 import { entryNorms, loopPeaks, modelOfRealization, spectralRadius } from "./small-gain.js";
+import { variationCheck } from "./variation.js";
 import { searchVarying } from "./varying.js";
 import { formatValues } from "./verdicts.js";
 
@@ -51,17 +51,6 @@ type Found = Omit<RobustGain, "converged" | "rigorous">;
 
 /** Boxes of constant parameters that are tried before the parameters vary. */
 const SCREENING_BOXES = 60;
-
-function variationCheck(lft: Lft): Check<Variation> {
-  return (value, name) => {
-    if (value === "constant" || value === "arbitrary" || value === "dynamic") return value;
-    if (!isRecord(value) || Object.keys(value).join() !== "maxStep") {
-      throw invalid(`${name} must be "constant", "arbitrary", "dynamic" or { maxStep }, but it is ${describe(value)}.`);
-    }
-    const steps = parseValues(value.maxStep, `${name}.maxStep`, lft);
-    return { maxStep: steps.map((step, i) => nonnegative(step, `${name}.maxStep[${i}]`)) };
-  };
-}
 
 function notProved(job: Job, where: string): PeakgainError {
   const cure = job.expired ? "Raise timeLimit, or narrow the ranges." : "It may be on the edge of stability.";
@@ -152,7 +141,11 @@ async function forDynamic(lft: Prepared, goal: Goal, job: Job): Promise<Found> {
  */
 export async function robustPeakGain(system: Uncertain<System>, options?: RobustGainOptions): Promise<RobustGain> {
   const given = parseUncertain(system);
-  const checks = { ...JOB_CHECKS, variation: variationCheck(given), tolerance: fraction };
+  const checks = {
+    ...JOB_CHECKS,
+    variation: variationCheck(given, "constant", "arbitrary", "dynamic"),
+    tolerance: fraction,
+  };
   const { variation = "constant", tolerance = 1e-4, timeLimit = 20, ...rest } = parseOptions(options, checks);
   const job = new Job({ ...rest, timeLimit });
   // Dynamic blocks act on each signal apart, so what cancels for real parameters need not for them.

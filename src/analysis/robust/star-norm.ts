@@ -1,7 +1,5 @@
 // The star norm, from the smallest invariant ellipsoids. docs/uncertainty.md has the formulas.
 
-import { interruptedAt } from "../../engine/instance.js";
-import { svd } from "../../engine/linalg.js";
 import { discountedGramian } from "../../engine/systems.js";
 import { PeakgainError } from "../../errors.js";
 import {
@@ -18,6 +16,7 @@ import {
   shifted,
   transpose,
 } from "../../linalg/matrix.js";
+import { spectralNorm } from "../../linalg/norms.js";
 import { connectedStates } from "../../linalg/realization.js";
 import { modulus, spectrum } from "../../linalg/spectrum.js";
 import { inUnits } from "../../linalg/state-scaling.js";
@@ -26,7 +25,7 @@ import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";
 import { type Bounds, hasConverged, normTolerances } from "../bounds.js";
 import { type ProvedBasis, polesOf, provedBases } from "../norms/bases.js";
-import { GRACE, parseSettings, type Settings } from "../norms/settings.js";
+import { inTime, parseSettings, type Settings } from "../norms/settings.js";
 import type { NormOptions } from "../peak-gain.js";
 import { overflow } from "../peak-gain.js";
 import { dynamicsOf } from "../structure.js";
@@ -45,8 +44,6 @@ type Estimate = Value & { readonly at: number | null; readonly scale: number };
 
 const UNKNOWN: Value = { lower: Infinity, upper: Infinity };
 const ROUNDING = 64 * Number.EPSILON;
-
-const spectralNorm = (X: Matrix): number => svd(X).values.data[0];
 
 function around(value: number, error = 0): Value {
   return { lower: Math.max(0, value * (1 - ROUNDING) - error), upper: value * (1 + ROUNDING) + error };
@@ -164,5 +161,5 @@ export function starNormOf(model: Model, settings: Settings): StarNorm {
 export function starNorm(system: System, options?: NormOptions): StarNorm {
   const model = parseSystem(system);
   const settings = parseSettings(options);
-  return interruptedAt(settings.deadline + GRACE, () => starNormOf(model, settings));
+  return inTime(settings, () => starNormOf(model, settings));
 }

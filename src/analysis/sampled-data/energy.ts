@@ -1,5 +1,5 @@
 // The energy-to-peak gain: the root of the largest variance of z, over the phase, when w is white noise.
-import { svd } from "../../engine/linalg.js";
+
 import { covariancePolynomial } from "../../engine/sampled-data.js";
 import {
   absolute,
@@ -21,6 +21,7 @@ import {
   withRows,
   zeros,
 } from "../../linalg/matrix.js";
+import { spectralNorm } from "../../linalg/norms.js";
 import { exactRealization } from "../../model/exact-realization.js";
 import { GRACE } from "../../solvers/job.js";
 import { contractiveBasis } from "../basis-change.js";
@@ -76,9 +77,7 @@ function deviationError({ plant, system, radius }: Loop, inputs: Expansion, Z: M
 
 /** The largest eigenvalue of a covariance that is given as one row. */
 function largestVariance(Y: Matrix, size: number): number {
-  if (size === 1) return Y.data[0];
-  const peak = largest(Y);
-  return peak > 0 ? peak * svd(scaled(reshape(Y, size, size), 1 / peak)).values.data[0] : 0;
+  return size === 1 ? Y.data[0] : spectralNorm(reshape(Y, size, size));
 }
 
 /** The largest variance of a group of outputs. `held` is a factor of the covariance of (x, u) at the samples. */

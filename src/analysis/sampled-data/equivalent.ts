@@ -4,7 +4,7 @@ import type { Realization } from "../../engine/response.js";
 import { finiteGramian, roundedExponential } from "../../engine/sampled-data.js";
 import { at, block, blocks, build, type Matrix, product, range, transpose, zeros } from "../../linalg/matrix.js";
 import { fromSystemMatrix } from "../../linalg/realization.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import type { HeldPlant } from "./loop.js";
 import { stacked } from "./majorant.js";
 

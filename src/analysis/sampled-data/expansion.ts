@@ -1,10 +1,11 @@
 // The plant's motion within one period as polynomials, with a bound on their error. The period is the unit of time.
+
 import { interruptedAt } from "../../engine/instance.js";
 import { expandExponential, finiteGramian } from "../../engine/sampled-data.js";
 import { PeakgainError } from "../../errors.js";
-import { add, at, build, identity, type Matrix, range, scaled, transpose } from "../../linalg/matrix.js";
+import { add, at, build, diagonal, identity, type Matrix, range, scaled, transpose } from "../../linalg/matrix.js";
 import { spectrum } from "../../linalg/spectrum.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { DEGREE } from "./bernstein.js";
 import type { HeldPlant } from "./loop.js";
 
@@ -36,7 +37,7 @@ function propagated(G: Matrix, panels: readonly Panel[], defects: Matrix, shift:
   const energies = range(n).map((l) =>
     panels.reduce((sum, { start, length }, p) => sum + length * (at(defects, p, l) * Math.exp(-shift * start)) ** 2, 0),
   );
-  const sources = build(n, n, (i, j) => (i === j ? energies[i] : 0));
+  const sources = diagonal(energies);
   const W = finiteGramian(add(transpose(G), identity(n), -shift), sources, 1);
   return range(n).map((l) => (W ? Math.exp(shift) * Math.sqrt(n * Math.abs(at(W, l, l))) : Infinity));
 }

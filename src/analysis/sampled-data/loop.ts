@@ -6,7 +6,7 @@ import { invalid, PeakgainError, plural } from "../../errors.js";
 import { block, blocks, identity, largest, type Matrix, zeros } from "../../linalg/matrix.js";
 import { type Complex, formatPole, leastStableFirst, modulus, spectrum } from "../../linalg/spectrum.js";
 import { lowerFractional } from "../../model/close-loop.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { requireWithin } from "../../model/limits.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";

@@ -1,21 +1,18 @@
-import { interruptedAt } from "../../engine/instance.js";
 import { PeakgainError } from "../../errors.js";
 import { formatPole } from "../../linalg/spectrum.js";
 import { modelOf, type States } from "../../model/model.js";
 import type { Bounds } from "../bounds.js";
 import { leastStablePole } from "../instability.js";
 import { hinfOf } from "../norms/hinf.js";
-import { GRACE, type Settings } from "../norms/settings.js";
+import { inTime, type Settings } from "../norms/settings.js";
 import { gainOf, type PeakGain, requestFor } from "../peak-gain.js";
 
-export function peakOf(system: States, dt: number, { tolerance, deadline }: Settings): PeakGain {
+export function loopPeakGain(system: States, dt: number, { tolerance, deadline }: Settings): PeakGain {
   return gainOf(modelOf(system, dt), { ...requestFor({ tolerance }), deadline });
 }
 
-export function energyGainOf(system: States, dt: number, settings: Settings): Bounds {
-  const { frequency, ...bounds } = interruptedAt(settings.deadline + GRACE, () =>
-    hinfOf(modelOf(system, dt), settings),
-  );
+export function loopEnergyGain(system: States, dt: number, settings: Settings): Bounds {
+  const { frequency, ...bounds } = inTime(settings, () => hinfOf(modelOf(system, dt), settings));
   return bounds;
 }
 
@@ -36,6 +33,6 @@ export function ifStable<T extends object>(
 
 /** Null if the system is proved stable, and otherwise the end of a sentence on why it is not. */
 export function instabilityOf(system: States | null, dt: number, deadline: number): string | null {
-  const found = ifStable(system, dt, (loop) => peakOf(loop, dt, { tolerance: 0.5, deadline }));
+  const found = ifStable(system, dt, (loop) => loopPeakGain(loop, dt, { tolerance: 0.5, deadline }));
   return typeof found === "string" ? found : null;
 }

@@ -5,7 +5,7 @@ import { exactly, minus } from "../../linalg/rational.js";
 import { exactProduct } from "../../linalg/rational-matrix.js";
 import { fromExact, type States } from "../../model/model.js";
 import type { Settings } from "../norms/settings.js";
-import { peakOf } from "./loop-norm.js";
+import { loopPeakGain } from "./loop-norm.js";
 import { fixedPointBound, roundedUp } from "./small-gain.js";
 
 export interface Excitation {
@@ -21,7 +21,7 @@ function freePeaks(centred: States, dt: number, initialState: number[], settings
   const x = initialState.map((value) => [exactly(value)]);
   const moved = exactProduct(A, x, 1);
   const B = dt > 0 ? moved.map(([next], i) => [minus(next, x[i][0])]) : moved;
-  const variation = peakOf(fromExact({ A, B, C, D: exactProduct(C, x, 1) }), dt, settings);
+  const variation = loopPeakGain(fromExact({ A, B, C, D: exactProduct(C, x, 1) }), dt, settings);
   return variation.entries.upper.map(([total]) => total / 2);
 }
 

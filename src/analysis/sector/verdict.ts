@@ -4,7 +4,7 @@ import { exactRows } from "../../linalg/rational-matrix.js";
 import type { States } from "../../model/model.js";
 import type { Bounds } from "../bounds.js";
 import type { Settings } from "../norms/settings.js";
-import { energyGainOf, ifStable, peakOf } from "./loop-norm.js";
+import { ifStable, loopEnergyGain, loopPeakGain } from "./loop-norm.js";
 import { combined, type Disc, picking, type SectorHolds, withSlope } from "./sector.js";
 import { type Excitation, signalBounds } from "./signal-bound.js";
 import { roundedUp, spectralBound } from "./small-gain.js";
@@ -34,7 +34,7 @@ export function nonlinearChannel(system: States, scales: number[]): States {
 type Finding = Pick<SectorVerdict, "signalBound"> & { gain: Bounds; loopGain: number };
 
 function circleTest(centred: States, dt: number, radius: number[], settings: Settings): Finding {
-  const norm = (scales: number[]): Bounds => energyGainOf(nonlinearChannel(centred, scales), dt, settings);
+  const norm = (scales: number[]): Bounds => loopEnergyGain(nonlinearChannel(centred, scales), dt, settings);
   const gain = norm(radius.map(() => 1));
   const widest = roundedUp(Math.max(...radius) * gain.upper, 1);
   if (radius.every((r) => r === radius[0])) return { gain, loopGain: widest };
@@ -42,13 +42,13 @@ function circleTest(centred: States, dt: number, radius: number[], settings: Set
 }
 
 function peakTest(centred: States, dt: number, radius: number[], settings: Settings, excitation?: Excitation): Finding {
-  const { entries, ...gain } = peakOf(nonlinearChannel(centred, range(radius.length).fill(1)), dt, settings);
+  const { entries, ...gain } = loopPeakGain(nonlinearChannel(centred, range(radius.length).fill(1)), dt, settings);
   const loopGain = spectralBound(
     build(radius.length, radius.length, (i, j) => roundedUp(entries.upper[i][j] * radius[j], 1)),
   );
   if (!excitation || !(loopGain < 1)) return { gain, loopGain };
   const isWhole = centred.D.data.length === radius.length ** 2;
-  const all = isWhole ? entries : peakOf(centred, dt, settings).entries;
+  const all = isWhole ? entries : loopPeakGain(centred, dt, settings).entries;
   return { gain, loopGain, signalBound: signalBounds(centred, dt, all.upper, radius, excitation, settings) };
 }
 

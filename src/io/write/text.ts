@@ -11,7 +11,7 @@ export const textCheck: Check<string> = (value, name) => {
 };
 
 /** One line that cannot end a line comment or hide what follows: breaks and invisible characters become spaces. */
-export function singleLine(text: string): string {
+function singleLine(text: string): string {
   return text.replace(/[\p{C}\p{Z}]+/gu, " ").trim();
 }
 

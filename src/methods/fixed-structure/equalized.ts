@@ -1,6 +1,6 @@
 import { invalid, PeakgainError } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
-import { degreeOf, oneNorm, type Polynomial, polynomialProduct, trimmed } from "../../linalg/polynomial.js";
+import { degreeOf, maxNorm, oneNorm, type Polynomial, polynomialProduct, trimmed } from "../../linalg/polynomial.js";
 import { MAX_RESPONSE, requireWithin } from "../../model/limits.js";
 import type { Model } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
@@ -8,7 +8,6 @@ import type { System } from "../../model/types.js";
 import { deadlineAfter, integer, nonnegative, parseOptions, seconds } from "../../options.js";
 import { gapOf, ratioBound } from "../../synthesis/fixed-structure/gap.js";
 import { fractionsOf, requireDiscrete } from "../../synthesis/fixed-structure/polynomials.js";
-import { peakOf } from "../../synthesis/tracking/program.js";
 
 /** The options of `equalizedPerformance`. */
 export interface EqualizedOptions {
@@ -89,7 +88,7 @@ export function equalizedPerformance(system: System, options?: EqualizedOptions)
         den.length + coefficients.length,
       );
     if (bound(0) < Infinity) {
-      return { gap, order: degreeOf(den), level: bound(oneNorm(coefficients)), peak: bound(peakOf(coefficients)) };
+      return { gap, order: degreeOf(den), level: bound(oneNorm(coefficients)), peak: bound(maxNorm(coefficients)) };
     }
     throw new PeakgainError(
       "inconclusive",

@@ -1,4 +1,5 @@
 // A discrete system as N (I + D)^-1 or (I + D)^-1 N, with N and D of finite impulse response and D strictly causal.
+
 import { svd } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
 import { describe, invalid, PeakgainError } from "../../errors.js";
@@ -8,6 +9,7 @@ import {
   block,
   blocks,
   build,
+  diagonal,
   frobenius,
   identity,
   kronecker,
@@ -132,7 +134,7 @@ function rangeOf(X: Matrix, floor: number): { basis: Matrix; inverse: Matrix } {
  */
 function deadbeatTaps({ A, B }: Realization): Matrix[] {
   const I = identity(A.rows);
-  const units = build(B.cols, B.cols, (i, j) => (i === j ? 1 / (frobenius(block(B, 0, j, B.rows, 1)) || 1) : 0));
+  const units = diagonal(range(B.cols).map((j) => 1 / (frobenius(block(B, 0, j, B.rows, 1)) || 1)));
   const projector = (basis: Matrix): Matrix => product(basis, transpose(basis));
   let [F, beyond, steps] = [zeros(B.cols, A.rows), I, 0];
   for (; frobenius(beyond) > 0.5 && steps < A.rows; steps++) {
@@ -161,7 +163,7 @@ function diagonalTaps(system: Realization, method: "common" | "columns"): Matrix
     (j) => common || denominatorOf({ A, B: block(B, 0, j, B.rows, 1), C, D: block(D, 0, j, D.rows, 1) }),
   );
   const length = Math.max(...denominators.map((d) => d.length));
-  return range(length).map((k) => build(B.cols, B.cols, (i, j) => (i === j ? (denominators[j][k] ?? 0) : 0)));
+  return range(length).map((k) => diagonal(range(B.cols).map((j) => denominators[j][k] ?? 0)));
 }
 
 /** Without the modes that the transfer matrix does not have, and with states of one size. */

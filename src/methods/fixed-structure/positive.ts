@@ -3,7 +3,7 @@ import { PeakgainError } from "../../errors.js";
 import { add, block, blocks, build, identity, product, toRows } from "../../linalg/matrix.js";
 import { oneNorm } from "../../linalg/polynomial.js";
 import { formatPole, leastStableFirst, spectrum } from "../../linalg/spectrum.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { System } from "../../model/types.js";

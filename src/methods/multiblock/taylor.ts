@@ -5,7 +5,7 @@ import { invalid } from "../../errors.js";
 import { add, at, build, identity, kronecker, type Matrix, product, range, scaled } from "../../linalg/matrix.js";
 import { mapMatrices } from "../../linalg/realization.js";
 import { type Complex, modulus, spectrum } from "../../linalg/spectrum.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 
 /** The series in (1/z - point) / radius, with rows and columns scaled to a size of about 1. */
 export interface LocalSeries {

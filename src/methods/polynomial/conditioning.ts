@@ -3,7 +3,7 @@ import { invalid } from "../../errors.js";
 import { build, largest, type Matrix, scaled } from "../../linalg/matrix.js";
 import { convolutionMatrix, fromRoots } from "../../linalg/polynomial.js";
 import { modulus } from "../../linalg/spectrum.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { parseList } from "../../model/parse-numbers.js";
 import type { Complex } from "../../model/types.js";
 import { finite, integer, isRecord } from "../../options.js";

@@ -19,7 +19,7 @@ import {
 } from "../../linalg/polynomial-matrix.js";
 import { dual } from "../../linalg/realization.js";
 import { markovParameters } from "../../linalg/sequence.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
 import { oneOf, parseOptions } from "../../options.js";
 import {

@@ -3,7 +3,7 @@ import { modularHorner } from "../../engine/polynomial.js";
 import { identity, type Matrix, reshape, rowVector } from "../../linalg/matrix.js";
 import { padded } from "../../linalg/polynomial.js";
 import { fromSequence, type PolynomialRows, toSequence } from "../../linalg/polynomial-matrix.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { requireWithin } from "../../model/limits.js";
 import { integer } from "../../options.js";
 import { type Denominator, fromLowCoefficients, parseDenominator, remainderOf } from "./fraction.js";

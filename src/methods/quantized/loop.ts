@@ -1,10 +1,12 @@
 // A system, continuous or discrete, under a given digital controller.
+
 import { holdTransition, type Realization } from "../../engine/response.js";
 import { invalid, plural } from "../../errors.js";
 import { block } from "../../linalg/matrix.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import { parseMeasured } from "../../synthesis/quantized/plant.js";
 
 export interface QuantizedLoop {
@@ -38,7 +40,7 @@ export function parseQuantizedLoop(system: unknown, controller: unknown): Quanti
       throw invalid("controller.dt is 0, but it must be the time between two readings of the quantizer.");
     return { G: held(G, model.dt), continuous: G, K, dt: model.dt };
   }
-  if (K.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt) {
+  if (K.A.rows > 0 && !isSameSampleTime(model.dt, dt)) {
     throw invalid(`controller.dt is ${model.dt}, but the system's dt is ${dt}. They must be the same.`);
   }
   return { G, continuous: null, K, dt };

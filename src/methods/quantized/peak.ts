@@ -10,9 +10,10 @@ import { block, type Matrix } from "../../linalg/matrix.js";
 import { formatPole, leastStableFirst, spectrum } from "../../linalg/spectrum.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import { exportRealization } from "../../model/convert.js";
+import { exportPlant } from "../../model/plant.js";
 import type { System } from "../../model/types.js";
 import { parseOptions } from "../../options.js";
-import { errorPlant, joinedPlant } from "../../synthesis/quantized/plant.js";
+import { errorPlant } from "../../synthesis/quantized/plant.js";
 import { type Excursion, type LoopRanges, loopRanges, peakOf, rangeOf } from "../../synthesis/quantized/ranges.js";
 import { type SensorOptions, sensorChecks, sensorOf } from "../../synthesis/quantized/sensor.js";
 import { parseQuantizedLoop, type QuantizedLoop } from "./loop.js";
@@ -56,7 +57,7 @@ function betweenSamples(
   const plant = errorPlant(system, steps);
   return atSamples.map(({ centre, radius }, i) => {
     const row = (X: Matrix): Matrix => block(X, i, 0, 1, X.cols);
-    const single = joinedPlant({ ...plant, C1: row(plant.C1), D11: row(plant.D11), D12: row(plant.D12) }, 0);
+    const single = exportPlant({ ...plant, C1: row(plant.C1), D11: row(plant.D11), D12: row(plant.D12) }, 0);
     const timeLimit = Math.max(1e-3, (deadline - performance.now()) / 1000 / (atSamples.length - i));
     const gain = sampledDataGain(single, exportRealization(K, dt), { tolerance: tolerance / 2, timeLimit });
     const lower = Math.min(gain.upper, Math.max(gain.lower, lowerEnd(radius)));

@@ -1,11 +1,12 @@
 import type { Range } from "../../analysis/ranges/range.js";
 import { quantizeRows } from "../../engine/quantized.js";
 import { reshape, rowVector, toRows } from "../../linalg/matrix.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { isList, parseMatrix, parseVector } from "../../model/parse-numbers.js";
+import { exportPlant } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
 import { parseOptions } from "../../options.js";
-import { errorPlant, joinedPlant, parseMeasured } from "../../synthesis/quantized/plant.js";
+import { errorPlant, parseMeasured } from "../../synthesis/quantized/plant.js";
 import { biasOf, type QuantizerOptions, sensorChecks, sensorOf } from "../../synthesis/quantized/sensor.js";
 
 /**
@@ -44,5 +45,5 @@ export function quantizeSignal(signal: unknown, options: QuantizerOptions): { re
 export function quantizedPlant(system: System, options: Pick<QuantizerOptions, "step">): ExplicitStateSpace & Plant {
   const { G, dt } = parseMeasured(system);
   const { steps } = sensorOf(parseOptions(options, { step: sensorChecks(G.D.rows).step }));
-  return joinedPlant(errorPlant(G, steps), dt);
+  return exportPlant(errorPlant(G, steps), dt);
 }

@@ -16,7 +16,7 @@ import {
   zeros,
 } from "../../linalg/matrix.js";
 import { inSeries } from "../../linalg/realization.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { MAX_RESPONSE, requireWithin } from "../../model/limits.js";
 import { parseVector } from "../../model/parse-numbers.js";
 import type { System } from "../../model/types.js";

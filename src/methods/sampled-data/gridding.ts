@@ -1,4 +1,5 @@
 // The energy-to-peak gain on an even grid of phases. Equation numbers are those of Kim and Hagiwara.
+
 import type { Spatial } from "../../analysis/sampled-data/energy.js";
 import { equivalentSystem, evenPhases, gramian, squareRoot } from "../../analysis/sampled-data/equivalent.js";
 import {
@@ -11,21 +12,10 @@ import {
   requireStable,
 } from "../../analysis/sampled-data/loop.js";
 import { reachFactor, rowNorms, tooIllConditioned } from "../../analysis/sampled-data/majorant.js";
-import { svd } from "../../engine/linalg.js";
 import { roundedExponential } from "../../engine/sampled-data.js";
 import { PeakgainError } from "../../errors.js";
-import {
-  add,
-  at,
-  identity,
-  largest,
-  type Matrix,
-  product,
-  range,
-  scaled,
-  transpose,
-  withRows,
-} from "../../linalg/matrix.js";
+import { add, at, identity, largest, type Matrix, product, range, transpose, withRows } from "../../linalg/matrix.js";
+import { spectralNorm } from "../../linalg/norms.js";
 import { exportRealization } from "../../model/convert.js";
 import { MAX_CHANNELS, requireWithin } from "../../model/limits.js";
 import type { ExplicitStateSpace, Plant, System } from "../../model/types.js";
@@ -62,11 +52,6 @@ interface Gridded {
 
 /** The most flops, roughly, that a grid may take. */
 const MAX_WORK = 2e10;
-
-function spectralNorm(X: Matrix): number {
-  const peak = largest(X);
-  return peak > 0 ? peak * svd(scaled(X, 1 / peak)).values.data[0] : peak;
-}
 
 /** The gain from a Euclidean length to the size of z. */
 function mixedNorm(X: Matrix, spatial: Spatial): number {

@@ -1,7 +1,9 @@
 // The two halves of the thesis' scheduling, for a fixed controller that is designed by any means in between.
+
 import { invalid, plural } from "../../errors.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { Plant, System, Uncertain } from "../../model/types.js";
 import { type ExplicitLft, exportUncertain, type LftPlant } from "../../model/uncertain.js";
 import { oneOf, parseOptions } from "../../options.js";
@@ -83,7 +85,7 @@ export async function realizeScheduled(
     );
   }
   const K = realize(model);
-  if (K.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt) {
+  if (K.A.rows > 0 && !isSameSampleTime(model.dt, dt)) {
     throw invalid(`auxiliary.dt is ${model.dt}, but the plant's dt is ${dt}. They must be the same.`);
   }
   const estimator = isTraditional ? null : await requireEstimator(plant, job);

@@ -1,4 +1,5 @@
 // The E-Q iteration as the thesis runs it: a finite Q of a given length, on given Youla gains.
+
 import { solve } from "../../engine/linalg.js";
 import { invalid, PeakgainError } from "../../errors.js";
 import { at, blockDiagonal, identity, type Matrix, product, range, scaled, toRows } from "../../linalg/matrix.js";
@@ -12,8 +13,8 @@ import type { ExplicitStateSpace, Plant, Uncertain } from "../../model/types.js"
 import { channelSize, perChannel } from "../../model/uncertain.js";
 import { integer, oneOf, parseOptions } from "../../options.js";
 import { GRACE, Job, type JobOptions, STOP_CHECKS } from "../../solvers/job.js";
+import { provedNorms } from "../../synthesis/design.js";
 import { optional } from "../../synthesis/robust/iteration.js";
-import { provedNorms } from "../../synthesis/robust/judge.js";
 import { type CentredPlant, parseCentredPlant } from "../../synthesis/robust/plant.js";
 import { loopRadius, lumped, smallGain, withTrace } from "../../synthesis/robust/small-gain.js";
 import { requireSolvable } from "../../synthesis/robust/synthesize.js";

@@ -1,4 +1,5 @@
 // A Youla parameterization that holds at every value of the parameters.
+
 import type { Realization } from "../../engine/response.js";
 import { invalid, PeakgainError } from "../../errors.js";
 import {
@@ -19,6 +20,7 @@ import { onSignals } from "../../model/lft.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import { partition } from "../../model/plant.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { Plant, System, Uncertain } from "../../model/types.js";
 import { channelSize, type ExplicitLft, exportUncertain, type LftPlant } from "../../model/uncertain.js";
 import { parseOptions } from "../../options.js";
@@ -95,7 +97,7 @@ export async function robustYoula(input: Uncertain<Plant>, options?: RobustYoula
   const parseParameter = (value: unknown, name: string): Realization => {
     const model = parseSystem(value, name);
     const Q = realize(model);
-    if (model.outputs !== ncon || model.inputs !== nmeas || (Q.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt)) {
+    if (model.outputs !== ncon || model.inputs !== nmeas || (Q.A.rows > 0 && !isSameSampleTime(model.dt, dt))) {
       throw invalid(
         `Q must be ${ncon} by ${nmeas} with dt = ${dt}, but it is ${model.outputs} by ${model.inputs} with dt = ${model.dt}.`,
       );

@@ -4,7 +4,7 @@ import type { Bounds } from "../../analysis/bounds.js";
 import { parseSettings, type Settings } from "../../analysis/norms/settings.js";
 import type { NormOptions } from "../../analysis/peak-gain.js";
 import { NORM_CHECKS } from "../../analysis/peak-gain.js";
-import { energyGainOf, ifStable, peakOf } from "../../analysis/sector/loop-norm.js";
+import { ifStable, loopEnergyGain, loopPeakGain } from "../../analysis/sector/loop-norm.js";
 import {
   combined,
   holdsCheck,
@@ -45,7 +45,7 @@ export function smallGain(loop: States | null, dt: number, holds: SectorHolds, s
   const found = ifStable(
     loop,
     dt,
-    (states): Bounds => (holds === "everywhere" ? energyGainOf : peakOf)(states, dt, settings),
+    (states): Bounds => (holds === "everywhere" ? loopEnergyGain : loopPeakGain)(states, dt, settings),
   );
   if (typeof found === "string")
     return { certified: false, gain: null, system, reason: `The transformed loop ${found}` };

@@ -3,7 +3,7 @@ import { invalid, PeakgainError } from "../../errors.js";
 import { at, build, frobenius, type Matrix, product, range, toRows } from "../../linalg/matrix.js";
 import { decayLength, observabilityFactor } from "../../linalg/realization.js";
 import { markovParameters, sandwich } from "../../linalg/sequence.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { MAX_RESPONSE, requireWithin } from "../../model/limits.js";
 import { integer, parseOptions } from "../../options.js";
 import { parseFactors, type YoulaFactors } from "./factors.js";

@@ -2,7 +2,8 @@
 import { describe, invalid, PeakgainError } from "../../errors.js";
 import { add, blocks, identity, type Matrix, product, scaled, toRows, zeros } from "../../linalg/matrix.js";
 import { excess, formatPole, leastStableFirst, spectrum } from "../../linalg/spectrum.js";
-import { exportRealization, requireFinite } from "../../model/convert.js";
+import { exportRealization } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { parseMatrix } from "../../model/parse-numbers.js";
 import { type Partitioned, parsePlant, unpartitioned } from "../../model/plant.js";
 import type { ExplicitStateSpace, Plant } from "../../model/types.js";

@@ -1,6 +1,6 @@
 // The H2-optimal gains of a discrete plant, found in balanced units and returned in the user's.
 
-import { build, identity, product } from "../../linalg/matrix.js";
+import { diagonal, identity, product } from "../../linalg/matrix.js";
 import { spectrum } from "../../linalg/spectrum.js";
 import type { Partitioned } from "../../model/plant.js";
 import { scalePlant } from "../../synthesis/plant-scaling.js";
@@ -14,9 +14,7 @@ export function discreteGains(plant: Partitioned): Gains {
   const units = scalePlant(plant, poles);
   const { F, L, Wu, Wy, inner } = youlaFactors(units, stabilizingGains(units, poles));
   const { controls, measurements, states } = units;
-  const [toScaled, toUser] = [-1, 1].map((power) =>
-    build(states.length, states.length, (i, j) => (i === j ? states[i] ** power : 0)),
-  );
+  const [toScaled, toUser] = [-1, 1].map((power) => diagonal(Array.from(states, (unit) => unit ** power)));
   // Where no control reaches z or no measurement shows w, Q keeps its full size, since a system needs inputs and outputs.
   return {
     F: product(controls, F, toScaled),

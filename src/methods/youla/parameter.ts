@@ -1,4 +1,5 @@
 // From a parameter Q to its controller and its closed loop.
+
 import type { Realization } from "../../engine/response.js";
 import { invalid, plural } from "../../errors.js";
 import { add, blocks, type Matrix, zeros } from "../../linalg/matrix.js";
@@ -7,6 +8,7 @@ import { exportRealization } from "../../model/convert.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import { isList, parseMatrix, parseVector } from "../../model/parse-numbers.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { ExplicitStateSpace, System } from "../../model/types.js";
 import { youlaController as observerBased, type Youla } from "../../synthesis/youla.js";
 import { parseFactors, requireStable, type YoulaFactors } from "./factors.js";
@@ -45,7 +47,7 @@ function parseParameter(Q: unknown, { U, V, dt }: Youla & { readonly dt: number 
     throw invalid(`Q must be ${rows} by ${cols} to fit U and V, but it is ${model.outputs} by ${model.inputs}.`);
   }
   const system = realize(model);
-  if (system.A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt) {
+  if (system.A.rows > 0 && !isSameSampleTime(model.dt, dt)) {
     throw invalid(`Q.dt is ${model.dt}, but the plant's dt is ${dt}. They must be the same.`);
   }
   requireStable(system.A, dt, "Q");

@@ -1,4 +1,5 @@
 // Method II of Rieber 2007, section 5.2.1: an LFT of a given size, by Gauss-Newton steps on all its entries.
+
 import { solve, svd } from "../../engine/linalg.js";
 import {
   add,
@@ -6,6 +7,7 @@ import {
   block,
   blocks,
   build,
+  diagonal,
   identity,
   kronecker,
   largest,
@@ -40,7 +42,7 @@ function start(samples: Samples, repeats: readonly number[]): Matrix {
 /** The value at one point is left G right, and its change is left dG right. */
 function sensitivities(G: Matrix, gains: readonly number[]): Record<"value" | "left" | "right", Matrix> | null {
   const r = gains.length;
-  const Delta = build(r, r, (i, j) => (i === j ? gains[i] : 0));
+  const Delta = diagonal(gains);
   const closed = solve(add(identity(r), product(Delta, block(G, 0, 0, r, r)), -1), Delta);
   if (!closed) return null;
   const [p, q] = [G.rows - r, G.cols - r];
@@ -88,13 +90,7 @@ export async function rationalFit(samples: Samples, repeats: readonly number[], 
       const [before, least] = [total(errors, power), 1e-15 * largest(normal)];
       for (let tries = 0; tries < 8; tries++, damping *= 10) {
         const ridge = (k: number): number => damping * at(normal, k, k) + least;
-        const change = solve(
-          add(
-            normal,
-            build(normal.rows, normal.rows, (i, j) => (i === j ? ridge(i) : 0)),
-          ),
-          gradient,
-        );
+        const change = solve(add(normal, diagonal(range(normal.rows).map(ridge))), gradient);
         const next = change && add(G, change);
         const found = next && errorsOf(next);
         if (!next || !found || !(total(found, power) < before)) continue;

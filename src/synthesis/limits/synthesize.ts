@@ -6,6 +6,7 @@ import type { Limits, LimitsReport } from "../../analysis/limits/types.js";
 import { invalid, PeakgainError } from "../../errors.js";
 import { range } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { System } from "../../model/types.js";
 import { type Check, fraction, integer, parseOptions, positive } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
@@ -61,7 +62,7 @@ function integratedCheck({ measurements, controls, signals }: Specification): Ch
 }
 
 function sampleTimeFor({ dt: own }: Specification, dt: number | undefined): number {
-  if (own > 0 && dt !== undefined && Math.abs(dt - own) > 1e-12 * own)
+  if (own > 0 && dt !== undefined && !isSameSampleTime(dt, own))
     throw invalid(`The plant is discrete with dt = ${own}, so the controller cannot run every ${dt} s.`);
   if (own === 0 && dt === undefined)
     throw invalid(

@@ -1,9 +1,10 @@
 // The matrix inequalities of robust quadratic performance, in the dual form that is linear in Y = inv(X) and F Y.
+
 import type { Realization } from "../../engine/response.js";
 import {
   block,
   blocks,
-  build,
+  diagonal,
   identity,
   largest,
   type Matrix,
@@ -123,7 +124,7 @@ export function cornerMultiplier(
   sdp.atLeast(R, 0);
   for (const corner of values) {
     const gains = perChannel(parameters, corner);
-    const Delta = build(r, r, (i, j) => (i === j ? gains[i] : 0));
+    const Delta = diagonal(gains);
     sdp.atMost(multiplier.congruence(blocks([scaled(identity(r), -1)], [Delta])), 0);
   }
   return multiplier;

@@ -21,12 +21,13 @@ import { modulus, spectrum } from "../../linalg/spectrum.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
 import type { Partitioned } from "../../model/plant.js";
+import { exportPlant } from "../../model/plant.js";
 import type { Job } from "../../solvers/job.js";
 import { secondsLeft } from "../attempts.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { leastResponse } from "./interpolant.js";
 import { integratesEveryOutput, type OneSidedOptimum, oneSidedOptimum } from "./one-sided.js";
-import { errorPlant, joinedPlant } from "./plant.js";
+import { errorPlant } from "./plant.js";
 import { type LoopRanges, loopRanges, peakOf } from "./ranges.js";
 import { MAX_SCALAR_ORDER, scalarLoop } from "./scalar-loop.js";
 import { biasOf } from "./sensor.js";
@@ -75,7 +76,7 @@ function proved({ G, sensor, settings, job }: Task, K: Realization): Omit<Candid
 /** The l1 design for `plant`. The peak of y is at least its gain plus `shift`, and at most `factor` times that. */
 async function l1Candidate(task: Task, plant: Partitioned, shift: number, factor: number): Promise<Candidate> {
   const { tolerance, absoluteTolerance, maxOrder, signal } = task.settings;
-  const { controller, lower, reason } = await synthesizeL1(joinedPlant(plant, task.dt), {
+  const { controller, lower, reason } = await synthesizeL1(exportPlant(plant, task.dt), {
     tolerance: 0.99 * tolerance,
     absoluteTolerance,
     signal,

@@ -1,13 +1,12 @@
 // The loop with a quantized measurement as a generalized plant (Heemels et al., section 5).
+
 import type { Realization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
-import { blocks, build, identity, zeros } from "../../linalg/matrix.js";
+import { blocks, diagonal, identity, range, zeros } from "../../linalg/matrix.js";
 import { minimalRealization } from "../../linalg/minimal.js";
-import { exportRealization } from "../../model/convert.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
-import { type Partitioned, unpartitioned } from "../../model/plant.js";
-import type { ExplicitStateSpace, Plant } from "../../model/types.js";
+import type { Partitioned } from "../../model/plant.js";
 
 /** The system from u to y. */
 export interface Measured {
@@ -34,7 +33,7 @@ export function parseDiscreteMeasured(system: unknown): Measured {
 /** From (w, u) to (y, y - e), where the error e is w times half of each step. */
 export function errorPlant({ A, B, C, D }: Realization, steps: readonly number[]): Partitioned {
   const p = D.rows;
-  const D21 = build(p, p, (i, j) => (i === j ? -steps[i] / 2 : 0));
+  const D21 = diagonal(range(p).map((i) => -steps[i] / 2));
   return { A, B1: zeros(A.rows, p), B2: B, C1: C, C2: C, D11: zeros(p, p), D12: D, D21, D22: D };
 }
 
@@ -47,8 +46,4 @@ export function withControls(plant: Partitioned): Partitioned {
     D11: blocks([D11], [zeros(D12.cols, D11.cols)]),
     D12: blocks([D12], [identity(D12.cols)]),
   };
-}
-
-export function joinedPlant(plant: Partitioned, dt: number): ExplicitStateSpace & Plant {
-  return { ...exportRealization(unpartitioned(plant), dt), nmeas: plant.D22.rows, ncon: plant.D22.cols };
 }

@@ -8,7 +8,7 @@ import { invalid } from "../../errors.js";
 import { type Interval, lowerEnd, NOTHING, opposite, sum, upperEnd } from "../../linalg/interval.js";
 import { blocks } from "../../linalg/matrix.js";
 import { lowerFractional } from "../../model/close-loop.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { fromDoubles, modelOf } from "../../model/model.js";
 import { errorPlant, withControls } from "./plant.js";
 import { biasOf } from "./sensor.js";

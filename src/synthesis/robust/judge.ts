@@ -1,12 +1,11 @@
 // The controllers that have been verified against the blocks, and the search for one of low order among them.
-import { gainOf, requestFor } from "../../analysis/peak-gain.js";
-import type { Realization, WideRealization } from "../../engine/response.js";
-import { PeakgainError } from "../../errors.js";
-import { largest, type Matrix } from "../../linalg/matrix.js";
+
+import type { Realization } from "../../engine/response.js";
+import type { Matrix } from "../../linalg/matrix.js";
 import { lowerFractional } from "../../model/close-loop.js";
-import { fromDoubles, modelOf } from "../../model/model.js";
 import type { Partitioned } from "../../model/plant.js";
 import { GRACE, type Job } from "../../solvers/job.js";
+import { provedNorms } from "../design.js";
 import { inUserUnits, type ScaledPlant } from "../plant-scaling.js";
 import type { Judge, Judged } from "../reduction/search.js";
 import { allowingForFeedthrough } from "../youla.js";
@@ -18,17 +17,6 @@ export interface RobustLoop {
   /** Proved bounds on the lumped norms, and the worst gain that follows from them. */
   readonly norms: Matrix;
   readonly gain: number;
-}
-
-/** Upper bounds on the 1-norm of each entry. Null unless every mode is proved to decay. */
-export function provedNorms(loop: WideRealization | null, deadline: number): number[][] | null {
-  if (!loop || ![loop.A, loop.B, loop.C, loop.D].every((X) => Number.isFinite(largest(X)))) return null;
-  try {
-    return gainOf(modelOf(fromDoubles(loop), 1), { ...requestFor({}), deadline }).entries.upper;
-  } catch (error) {
-    if (error instanceof PeakgainError && ["unstable", "inconclusive", "too-large"].includes(error.code)) return null;
-    throw error;
-  }
 }
 
 /** Keeps the best controller of each order. Its costs are in units of `unit`. */

@@ -18,7 +18,8 @@ import {
   withRows,
   zeros,
 } from "../../linalg/matrix.js";
-import { exportRealization, requireFinite } from "../../model/convert.js";
+import { exportRealization } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import type { Plant } from "../../model/types.js";
 
 /** The plant, and its motion within a period, which no controller changes. */

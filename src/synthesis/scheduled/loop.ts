@@ -1,4 +1,5 @@
 // A scheduled controller in closed loop, and in sampled form.
+
 import { invalid, plural } from "../../errors.js";
 import { blocks, identity, range, toRows, transpose, zeros } from "../../linalg/matrix.js";
 import { sideBySide, staticGain } from "../../linalg/realization.js";
@@ -10,6 +11,7 @@ import { merged, onSignals } from "../../model/lft.js";
 import { MAX_RESPONSE, requireWithin } from "../../model/limits.js";
 import { parseList } from "../../model/parse-numbers.js";
 import { partition } from "../../model/plant.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { Plant, Uncertain } from "../../model/types.js";
 import {
   channelSize,
@@ -84,7 +86,7 @@ function parsePair(input: unknown, controller: unknown): [CentredPlant, Schedule
       `The controller has ${plural(cols, "input")} and ${plural(rows, "output")}, but the plant has ${plural(plant.nmeas, "measurement")} and ${plural(plant.ncon, "control")}.`,
     );
   }
-  if (Math.abs(K.dt - plant.dt) > 1e-12 * plant.dt) {
+  if (!isSameSampleTime(K.dt, plant.dt)) {
     throw invalid(`controller.dt is ${K.dt}, but the plant's dt is ${plant.dt}. They must be the same.`);
   }
   const [own, given] = [K, plant].map(({ ranges }) => ranges.map(({ min, max }) => `${min} to ${max}`).join(", "));

@@ -1,15 +1,17 @@
 // A plant whose whole state is measured, and linear loops around it.
+
 import { present } from "../../engine/call.js";
 import type { Realization, WideRealization } from "../../engine/response.js";
 import { invalid, plural } from "../../errors.js";
 import { inUnits } from "../../geometry/polytope.js";
 import { add, blocks, identity, largest, type Matrix, product, range, scaled, zeros } from "../../linalg/matrix.js";
 import { lowerFractional } from "../../model/close-loop.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { requireWithin } from "../../model/limits.js";
 import { realize } from "../../model/model.js";
 import { kindOf, parseFields, parseSystem } from "../../model/parse.js";
 import { partition } from "../../model/plant.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import { type Check, integer } from "../../options.js";
 
 /** x+ = A x + B1 d + B2 u (or its derivative) and z = C x + D11 d + D12 u. */
@@ -63,7 +65,7 @@ export function controllerCheck(plant: TimedPlant): Check<Realization> {
       );
     }
     const K = realize(model);
-    if (K.A.rows > 0 && Math.abs(model.dt - plant.dt) > 1e-12 * plant.dt) {
+    if (K.A.rows > 0 && !isSameSampleTime(model.dt, plant.dt)) {
       throw invalid(`${name}.dt is ${model.dt}, but the plant's dt is ${plant.dt}. They must be the same.`);
     }
     return K;

@@ -1,8 +1,9 @@
 import { invalid, plural } from "../../errors.js";
 import { add, blocks, type Matrix, product, range, reshape, rowVector, toRows, zeros } from "../../linalg/matrix.js";
-import { requireFinite } from "../../model/convert.js";
+import { requireFinite } from "../../model/finite.js";
 import { MAX_RESPONSE, requireWithin } from "../../model/limits.js";
 import { isList, parseMatrix, parseVector } from "../../model/parse-numbers.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { Plant } from "../../model/types.js";
 import { parseOptions } from "../../options.js";
 import { prepared } from "./evaluate.js";
@@ -36,7 +37,7 @@ function requireMatch({ A, B2, dt }: TimedPlant, law: ParsedLaw): void {
       `The law has ${plural(law.states, "state")} and ${plural(law.ncon, "control")}, but the plant has ${A.rows} and ${B2.cols}.`,
     );
   }
-  if (Math.abs(law.dt - dt) > 1e-12 * dt)
+  if (!isSameSampleTime(law.dt, dt))
     throw invalid(`law.dt is ${law.dt}, but the plant's dt is ${dt}. They must be the same.`);
 }
 

@@ -2,6 +2,7 @@
 // characteristic polynomial is k = w2 a f + b g and the error is w1 (a f + b v) / k.
 import {
   divideAscending,
+  maxNorm,
   oneNorm,
   type Polynomial,
   polynomialSum as sum,
@@ -72,8 +73,6 @@ export interface TrackingLoop {
   readonly upper: number;
 }
 
-export const peakOf = (p: Polynomial): number => p.reduce((peak, x) => Math.max(peak, Math.abs(x)), 0);
-
 /** The same formulas on numbers. */
 export function trackingLoop(problem: Tracking, { f, g, v }: Unknowns<number>): TrackingLoop {
   const { plant, command, numError, denError } = problem;
@@ -83,14 +82,14 @@ export function trackingLoop(problem: Tracking, { f, g, v }: Unknowns<number>): 
   const sign = Math.sign(k[0]);
   const error = { b: numerator.map((x) => x / k[0] + 0), a: k.map((x) => x / k[0] + 0) };
   const gap = gapOf(k.map((x) => sign * x)) - numError * oneNorm(g) - denError * oneNorm(times(w2, f));
-  const cost = peakOf(numerator) + numError * peakOf(times(w1, v)) + denError * peakOf(times(w1, f));
+  const cost = maxNorm(numerator) + numError * maxNorm(times(w1, v)) + denError * maxNorm(times(w1, f));
 
   const size = (oneNorm(a) + denError) * oneNorm(w2) * oneNorm(f) + (oneNorm(b) + numError) * oneNorm(g);
-  const cancelled = oneNorm(w1) * (oneNorm(a) * peakOf(f) + oneNorm(b) * peakOf(v));
+  const cancelled = oneNorm(w1) * (oneNorm(a) * maxNorm(f) + oneNorm(b) * maxNorm(v));
   const terms = k.length + numerator.length;
   const upper = ratioBound(cost + terms * Number.EPSILON * cancelled, gap, size, terms);
   // After its numerator has ended, each sample of a superstable response is smaller than one before it.
-  const peak = peakOf(divideAscending(error.b, error.a, error.b.length).quotient);
+  const peak = maxNorm(divideAscending(error.b, error.a, error.b.length).quotient);
   const rounding = (terms * Number.EPSILON * (cancelled + size * peak)) / gap;
   return { error, peak, rounding, margin: gap / Math.abs(k[0]), upper };
 }

@@ -1,22 +1,10 @@
 // A plant with the controller's states drawn into it, so that any controller is the static gain [Ak Bk; Ck Dk].
 import type { OpenLoop } from "../../engine/gradients.js";
 import type { Realization } from "../../engine/response.js";
-import { blockDiagonal, blocks, identity, range, select, zeros } from "../../linalg/matrix.js";
+import { blockDiagonal, blocks, identity, zeros } from "../../linalg/matrix.js";
 import { connectedStates, onStates } from "../../linalg/realization.js";
 import { inUnits, naturalUnits, stateUnits } from "../../linalg/state-scaling.js";
-import { type Partitioned, partition } from "../../model/plant.js";
-
-/** From the given w and all of u to the given z and all of y. */
-export function restrictedPlant(plant: Partitioned, outputs: number[], inputs: number[]): Realization {
-  const { A, B1, B2, C1, C2, D11, D12, D21, D22 } = plant;
-  const [states, ys, us] = [range(A.rows), range(D22.rows), range(D22.cols)];
-  return {
-    A,
-    B: blocks([select(B1, states, inputs), B2]),
-    C: blocks([select(C1, outputs, states)], [C2]),
-    D: blocks([select(D11, outputs, inputs), select(D12, outputs, us)], [select(D21, ys, inputs), D22]),
-  };
-}
+import { partition } from "../../model/plant.js";
 
 /** The last `ny` outputs of `system` are measured, and its last `nu` inputs are controls. */
 export function openLoop(system: Realization, ny: number, nu: number, order: number, discrete: boolean): OpenLoop {

@@ -1,8 +1,10 @@
 // The user's own function from parameters to a controller. Its derivative is taken by differences of the matrices.
+
 import { invalid, PeakgainError, plural } from "../../errors.js";
 import { add, blocks, type Matrix, reshape, scaled } from "../../linalg/matrix.js";
 import { realize } from "../../model/model.js";
 import { parseSystem } from "../../model/parse.js";
+import { isSameSampleTime } from "../../model/sample-time.js";
 import type { System } from "../../model/types.js";
 import type { Crossovers } from "./guesses.js";
 import { type Family, logUniform, RUNAWAY, randomSign } from "./structure.js";
@@ -37,7 +39,7 @@ export function ownFamily(
       );
     }
     const { A, B, C, D } = realize(model);
-    if (A.rows > 0 && Math.abs(model.dt - dt) > 1e-12 * dt) {
+    if (A.rows > 0 && !isSameSampleTime(model.dt, dt)) {
       throw invalid(`structure returns a controller whose dt is ${model.dt}, but the plant's dt is ${dt}.`);
     }
     return blocks([A, B], [C, D]);

@@ -2,13 +2,12 @@ import { type Sector, sectorCheck, withSlope } from "../../analysis/sector/secto
 import { invalid, PeakgainError } from "../../errors.js";
 import { diagonal, range } from "../../linalg/matrix.js";
 import { exportRealization } from "../../model/convert.js";
-import { parsePlant } from "../../model/plant.js";
+import { parsePlant, restrictedPlant } from "../../model/plant.js";
 import type { Plant } from "../../model/types.js";
 import { flag, fraction, integer, parseOptions, positive } from "../../options.js";
 import { JOB_CHECKS, Job, type JobOptions } from "../../solvers/job.js";
 import { synthesizeL1 } from "../l1/synthesize.js";
 import { parseTerms, type Term } from "../terms.js";
-import { restrictedPlant } from "./loops.js";
 import { type ControllerStructure, rangesCheck, startCheck } from "./parse.js";
 import { shiftedPlant, type Task } from "./setting.js";
 import { solveTask, type TunedDesign } from "./solve.js";

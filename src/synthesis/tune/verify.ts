@@ -1,12 +1,13 @@
 // The proof of a tuned loop, from the controller and the plant as they are given to the user.
+
 import type { Bounds } from "../../analysis/bounds.js";
 import { instabilityOf } from "../../analysis/sector/loop-norm.js";
 import { roundedUp } from "../../analysis/sector/small-gain.js";
 import type { Realization } from "../../engine/response.js";
-import { PeakgainError } from "../../errors.js";
 import { fromSystemMatrix } from "../../linalg/realization.js";
 import { lowerFractional } from "../../model/close-loop.js";
 import { fromDoubles } from "../../model/model.js";
+import { unlessUnproved } from "../design.js";
 import { measureTerm } from "../terms.js";
 import type { Task } from "./setting.js";
 import type { Family } from "./structure.js";
@@ -27,7 +28,7 @@ export function prove({ plant, terms, shift }: Task, family: Family, x: number[]
   const plain = closed && fromDoubles(closed);
   const centred = plain && (shift ? shift(plain) : plain);
   if (!controller || !plain || !centred) return null;
-  try {
+  return unlessUnproved(() => {
     const settings = { tolerance: NORM_TOLERANCE, deadline };
     const norms = terms.map((term) => measureTerm(term, term.centred ? centred : plain, plant.dt, settings));
     // Each norm proves the stability of every state of its loop.
@@ -46,8 +47,5 @@ export function prove({ plant, terms, shift }: Task, family: Family, x: number[]
     return Number.isFinite(upper) && norms.every((norm) => Number.isFinite(norm.upper))
       ? { controller, norms, upper }
       : null;
-  } catch (error) {
-    if (error instanceof PeakgainError && ["unstable", "inconclusive", "too-large"].includes(error.code)) return null;
-    throw error;
-  }
+  });
 }
