@@ -28,14 +28,17 @@ const centredPlant = (seed, shape) => {
   return { ...plant, parameters: plant.parameters.map(({ repeat }) => ({ min: -1, max: 1, repeat })) };
 };
 
-/** The worst gain against blocks, by summing the geometric series of the loop's norms. */
-function gainBySeries({ parameters, ...plant }, controller) {
-  const r = parameters.reduce((sum, { repeat }) => sum + repeat, 0);
-  const norms = peakGain(closeLoop(plant, controller)).entries.lower;
+/** The worst gain against r blocks, by summing the geometric series of the loop's norms. */
+function gainOfNorms(norms, r, terms) {
   let peaks = norms.map(() => 0);
-  for (let k = 0; k < 1000; k++)
+  for (let k = 0; k < terms; k++)
     peaks = norms.map((row) => row.reduce((sum, x, j) => sum + x * (j < r ? peaks[j] : 1), 0));
   return Math.max(...peaks.slice(r));
+}
+
+function gainBySeries({ parameters, ...plant }, controller) {
+  const r = parameters.reduce((sum, { repeat }) => sum + repeat, 0);
+  return gainOfNorms(peakGain(closeLoop(plant, controller)).entries.lower, r, 1000);
 }
 
 describe("the peak gain", () => {
@@ -54,6 +57,43 @@ describe("the peak gain", () => {
     expect(controller.A).toEqual([]);
     expect([lower <= 4, upper >= 4, converged]).toEqual([true, true, true]);
     expect(margin).toBeCloseTo(4 / 3, 3);
+  });
+
+  test("with three blocks, the bounds enclose an optimum found by brute force", async () => {
+    // The loop is H0 + H1 / z + u Q v. Taps of Q after the second only add to every norm, so two numbers decide.
+    const random = seeded(5);
+    const entries = (count, size) => Array.from({ length: count }, () => size * (2 * random.uniform() - 1));
+    const [u, v, b, c] = [0, 1, 2, 3].map(() => entries(4, 0.5));
+    const H0 = u.map((_, i) => entries(4, 0.15).map((x, j) => x + 2 * u[i] * v[j]));
+    const cost = (q0, q1) => {
+      const norm = (x, i, j) => Math.abs(x + u[i] * q0 * v[j]) + Math.abs(c[i] * b[j] + u[i] * q1 * v[j]);
+      const norms = H0.map((row, i) => row.map((x, j) => norm(x, i, j)));
+      return gainOfNorms(norms, 3, 200);
+    };
+    let best = { q0: 0, q1: 0, value: Infinity };
+    for (let step = 0.25; step > 1e-5; step /= 4) {
+      const { q0, q1 } = best;
+      for (let i = -16; i <= 16; i++) {
+        for (let j = -16; j <= 16; j++) {
+          const value = cost(q0 + i * step, q1 + j * step);
+          if (value < best.value) best = { q0: q0 + i * step, q1: q1 + j * step, value };
+        }
+      }
+    }
+    const plant = {
+      A: [[0]],
+      B: [[...b, 0]],
+      C: [...c, 0].map((x) => [x]),
+      D: [...H0.map((row, i) => [...row, u[i]]), [...v, 0]],
+      dt: 1,
+      nmeas: 1,
+      ncon: 1,
+      parameters: [0, 1, 2].map(() => ({ min: -1, max: 1 })),
+    };
+    const { lower, upper, converged } = await synthesizeRobust(plant, { ...unhurried, tolerance: 0.1 });
+    expect(converged).toBe(true);
+    expect(lower).toBeLessThanOrEqual(best.value);
+    expect(upper).toBeGreaterThan(best.value * (1 - 1e-4));
   });
 
   test.each([
