@@ -78,23 +78,19 @@ export class QR {
   R!: Matrix;
 }
 
-/**
- * A = Q R by Householder reflections with column pivoting, in about 6 rows cols rank flops. It stops at `maxRank`,
- * at the deadline, or when no remaining column is longer than `tolerance` times the longest of A.
- */
-export function qr(A: Matrix, tolerance: f64, maxRank: i32, deadline: f64): QR {
-  const columns = transpose(A);
-  const order = list<i32>(A.cols);
-  for (let j = 0; j < A.cols; j++) order.set(j, j);
-  const limit = min(maxRank, min(A.rows, A.cols));
-  const R = zeros(limit, A.cols);
+/** The R of `qr` alone, for a matrix given by its columns, which become the reflectors. */
+export function triangularFactor(columns: Matrix, tolerance: f64, maxRank: i32, deadline: f64): Matrix {
+  const order = list<i32>(columns.rows);
+  for (let j = 0; j < columns.rows; j++) order.set(j, j);
+  const limit = min(maxRank, min(columns.cols, columns.rows));
+  const R = zeros(limit, columns.rows);
   let threshold = 0.0;
   let rank = 0;
   for (; rank < limit; rank++) {
-    const length = A.rows - rank;
+    const length = columns.cols - rank;
     let best = rank;
     let longest = 0.0;
-    for (let j = rank; j < A.cols; j++) {
+    for (let j = rank; j < columns.rows; j++) {
       const size = euclidean(length, columns.at(j, rank));
       if (size > longest) {
         longest = size;
@@ -102,16 +98,27 @@ export function qr(A: Matrix, tolerance: f64, maxRank: i32, deadline: f64): QR {
       }
     }
     if (rank === 0) threshold = tolerance * longest;
-    if (!(longest > threshold) || (A.size > 100000 && now() > deadline)) break;
-    swapVectors(A.rows, columns.row(rank), columns.row(best));
+    if (!(longest > threshold) || (columns.size > 100000 && now() > deadline)) break;
+    swapVectors(columns.cols, columns.row(rank), columns.row(best));
     const pivot = order.get(best);
     order.set(best, order.get(rank));
     order.set(rank, pivot);
     const v = columns.at(rank, rank);
     R.set(rank, pivot, makeReflector(length, v));
     reflectEnds(length, v, columns, rank + 1);
-    for (let j = rank + 1; j < A.cols; j++) R.set(rank, order.get(j), columns.get(j, rank));
+    for (let j = rank + 1; j < columns.rows; j++) R.set(rank, order.get(j), columns.get(j, rank));
   }
+  return rowRange(R, 0, rank);
+}
+
+/**
+ * A = Q R by Householder reflections with column pivoting, in about 6 rows cols rank flops. It stops at `maxRank`,
+ * at the deadline, or when no remaining column is longer than `tolerance` times the longest of A.
+ */
+export function qr(A: Matrix, tolerance: f64, maxRank: i32, deadline: f64): QR {
+  const columns = transpose(A);
+  const R = triangularFactor(columns, tolerance, maxRank, deadline);
+  const rank = R.rows;
   const basis = zeros(rank, A.rows);
   for (let i = 0; i < rank; i++) {
     basis.set(i, i, 1);
@@ -119,6 +126,6 @@ export function qr(A: Matrix, tolerance: f64, maxRank: i32, deadline: f64): QR {
   }
   const result = create<QR>();
   result.Q = transpose(basis);
-  result.R = rowRange(R, 0, rank);
+  result.R = R;
   return result;
 }

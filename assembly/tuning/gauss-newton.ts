@@ -1,8 +1,8 @@
 // The peak gain of a closed loop as a smooth function of its controller's parameters.
 import { create, mark, release } from "../arena";
 import { assign, clear, copy, frobenius, Matrix, rowRange, view, zeros } from "../linalg/matrix";
-import { addProduct, addTransposedProduct, multiply } from "../linalg/product";
-import { axpy, copyVector, laneSum, scaleInto } from "../linalg/vector";
+import { addProduct, multiply, tile } from "../linalg/product";
+import { axpy, bytes, copyVector, laneSum, scaleInto } from "../linalg/vector";
 import { System } from "../response/system";
 
 /** Rows of the Jacobian that are held at a time. */
@@ -45,6 +45,15 @@ export function smoothedSums(response: Matrix, thresholds: Matrix, outputs: i32,
   return sums;
 }
 
+/** Adds X'X to the upper triangle of C, and spoils the rest of it and the three rows past its end. */
+function addUpperGram(C: Matrix, X: Matrix): void {
+  const stride = bytes(X.cols);
+  for (let j = 0; j < X.cols; j += 4) {
+    for (let i = 0; i <= j; i += 4)
+      tile(X.rows, 1, X.at(0, i), 8, stride, X.at(0, j), stride, C.at(i, j), stride, X.cols - j);
+  }
+}
+
 @unmanaged
 export class QuadraticModel {
   /** One row for each output: the gradient of its smoothed sum. */
@@ -58,7 +67,7 @@ export class QuadraticModel {
  * `response` may have one more row, the sum of its tail, and `totals` is the Jacobian of its whole sum.
  *
  * The curvature weighs output i by `shares`_i. It is that of iteratively reweighted least squares for a `caution` of 1,
- * and Newton's, without second derivatives of the loop, for 0. About 2 p^2 flops for each number of the response.
+ * and Newton's, without second derivatives of the loop, for 0. About p^2 flops for each number of the response.
  */
 export function quadraticModel(
   injected: System,
@@ -76,7 +85,7 @@ export function quadraticModel(
   const parameters = totals.cols;
   const model = create<QuadraticModel>();
   model.gradients = zeros(outputs, parameters);
-  model.curvature = zeros(parameters, parameters);
+  model.curvature = rowRange(zeros(parameters + 3, parameters), 0, parameters);
   // One run of the dual of L for each output, input and signal.
   let state = zeros(outputs * signals.cols, n);
   let next = zeros(state.rows, n);
@@ -113,10 +122,11 @@ export function quadraticModel(
       scaleInto(parameters, sqrt(weight), held.row(used), held.row(used));
     }
     if (used === held.rows || k === response.rows - 1) {
-      addTransposedProduct(model.curvature, 1, rowRange(held, 0, used), rowRange(held, 0, used));
+      addUpperGram(model.curvature, rowRange(held, 0, used));
       used = 0;
     }
     release(start);
   }
+  for (let i = 0; i < parameters; i++) for (let j = 0; j < i; j++) model.curvature.set(i, j, model.curvature.get(j, i));
   return model;
 }
