@@ -13,6 +13,7 @@ export { exponential } from "./linalg/exponential";
 export { riccati, stabilizingGain } from "./linalg/riccati";
 export { inputNormal } from "./lp/input-normal";
 export { interiorPoint } from "./lp/interior-point";
+export { projectTaps } from "./lp/realization";
 export { toeplitzProgram } from "./lp/toeplitz";
 export { divideByFourier } from "./polynomial/fourier-division";
 export { modularHorner } from "./polynomial/modular";

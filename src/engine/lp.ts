@@ -61,3 +61,13 @@ export function interiorPoint(T: InputNormal, H: Matrix, resume: Point | null, s
   const point = present(callForRecord(DESIGN, "interiorPoint", POINT_FIELDS, system, H, start, packed));
   return Object.assign(point, { ended: point.facts.data[2] !== 0 });
 }
+
+export function projectTaps(
+  q: Matrix,
+  inputs: number,
+  negligible: number,
+  most: number,
+  deadline: number,
+): Record<"A" | "B" | "C" | "R", Matrix> {
+  return present(callForRecord(DESIGN, "projectTaps", ["A", "B", "C", "R"], q, inputs, negligible, most, deadline));
+}

@@ -1,19 +1,9 @@
 // From the taps of Q to realizations with far fewer states than a shift register.
-import { qr, svd } from "../../engine/linalg.js";
+import { svd } from "../../engine/linalg.js";
+import { projectTaps } from "../../engine/lp.js";
 import type { Realization } from "../../engine/response.js";
-import {
-  add,
-  block,
-  frobenius,
-  type Matrix,
-  product,
-  range,
-  reshape,
-  scaled,
-  transpose,
-  withRows,
-  zeros,
-} from "../../linalg/matrix.js";
+import { add, block, type Matrix, product, reshape, scaled, transpose, withRows } from "../../linalg/matrix.js";
+import { staticGain } from "../../linalg/realization.js";
 import { significantLength } from "../../linalg/sequence.js";
 
 /** Q is `unit` times the taps, plus `offset` in its first one. */
@@ -22,44 +12,39 @@ export interface TapScale {
   readonly offset: Matrix;
 }
 
-/** Orders that the search for a basis may reach, in turn. Proving the gain of a loop costs the cube of its order. */
-const CAPS = [32, 100, 400];
-/** Up to this order, it pays to rotate the basis into the best one. */
-const MAX_ROTATED = 100;
+/** The orders that a realization may reach. Proving the gain of a loop costs the cube of its order. */
+const MAX_ORDER = { usual: 100, exhaustive: 400 };
+/** The most numbers in the bases of the Hankel matrix, which is 240 MB. */
+const MAX_VALUES = 3e7;
+/** One basis serves the thresholds down to this share of the first. */
+const REACH = 0.25;
 
-/** At most `count` of the shifts below `length`: all the early ones, and later ones ever further apart. */
-function someShifts(length: number, count: number): number[] {
-  if (length <= count) return range(length);
-  const dense = Math.ceil(count / 2);
-  const later = range(count - dense).map((k) => Math.floor(dense * (length / dense) ** (k / (count - dense))));
-  return [...new Set([...range(dense), ...later])];
+interface Basis {
+  /** The Hankel singular values, in decreasing order. */
+  readonly sizes: Float64Array;
+  /** Whether it ended for want of room. */
+  readonly isFull: boolean;
+  /** The realization on the first states. */
+  readonly realize: (order: number) => Realization;
 }
 
-/** The chosen block rows of the Hankel matrix of q, each weighted by the number of shifts that it stands for. */
-function hankelRows(q: Matrix, ny: number, taps: number, shifts: readonly number[]): Matrix {
-  const nu = q.cols / ny;
-  const rows = zeros(shifts.length * nu, (taps - 1) * ny);
-  shifts.forEach((shift, s) => {
-    const weight = Math.sqrt((shifts[s + 1] ?? taps - 1) - shift);
-    for (let a = 0; a < nu; a++) {
-      let to = (s * nu + a) * rows.cols;
-      for (let tap = shift + 1; tap < taps; tap++) {
-        for (let b = 0; b < ny; b++) rows.data[to++] = weight * q.data[tap * q.cols + a * ny + b];
-      }
-    }
-  });
-  return rows;
-}
-
-/** The shift register of q, projected onto the orthonormal columns of `basis`. It is a contraction, and so stable. */
-function projected({ unit, offset }: TapScale, q: Matrix, taps: number, basis: Matrix): Realization {
+function basisOf({ unit, offset }: TapScale, q: Matrix, threshold: number, maxOrder: number, deadline: number): Basis {
   const { rows: nu, cols: ny } = offset;
-  const older = Math.max(0, basis.rows - ny);
+  const D = add(offset, reshape(withRows(q, 1), nu, ny), unit);
+  const taps = significantLength(q, 0.1 * threshold);
+  if (taps < 2) return { sizes: new Float64Array(), isFull: false, realize: () => staticGain(D) };
+  // The last vectors of the basis have not settled yet.
+  const most = Math.ceil(Math.min(1.2 * maxOrder, (taps - 1) * ny, MAX_VALUES / (taps * (nu + ny))));
+  const { A, B, C, R } = projectTaps(withRows(q, taps), ny, threshold, most, deadline);
+  const { U, values } = svd(R);
   return {
-    A: product(transpose(block(basis, basis.rows - older, 0, older, basis.cols)), withRows(basis, older)),
-    B: transpose(withRows(basis, ny)),
-    C: scaled(product(withRows(hankelRows(q, ny, taps, range(Math.min(2, taps - 1))), nu), basis), unit),
-    D: add(offset, reshape(withRows(q, 1), nu, ny), unit),
+    sizes: values.data,
+    isFull: A.rows >= most && most < (taps - 1) * ny,
+    realize(order) {
+      const kept = block(U, 0, 0, U.rows, order);
+      const back = transpose(kept);
+      return { A: product(back, A, kept), B: product(back, B), C: scaled(product(C, kept), unit), D };
+    },
   };
 }
 
@@ -74,22 +59,19 @@ export function* realizations(
   exhaustive: boolean,
   deadline: number,
 ): Generator<Realization, void> {
-  const { rows: nu, cols: ny } = problem.offset;
-  const negligible = 0.1 * thresholds[thresholds.length - 1];
-  const taps = significantLength(q, negligible);
+  const maxOrder = exhaustive ? MAX_ORDER.exhaustive : MAX_ORDER.usual;
   let reached = -1;
-  for (const cap of exhaustive ? CAPS : CAPS.filter((order) => order <= MAX_ROTATED)) {
-    const hankel = hankelRows(q, ny, taps, someShifts(taps - 1, Math.ceil((2 * cap) / nu) + 1));
-    const { Q, R } = qr(transpose(hankel), negligible / (frobenius(hankel) || 1), cap, deadline);
-    const rotation = R.rows <= MAX_ROTATED ? svd(R) : null;
-    const sizes = rotation ? [...rotation.values.data] : range(R.rows).map((k) => frobenius(block(R, k, 0, 1, R.cols)));
-    const basis = rotation ? product(Q, rotation.U) : Q;
-    const isLast = R.rows < cap || cap === CAPS[CAPS.length - 1];
-    for (const order of thresholds.map((threshold) => sizes.filter((size) => size > threshold).length)) {
-      if (order <= reached || (order === cap && !isLast)) continue;
-      reached = order;
-      yield projected(problem, q, taps, block(basis, 0, 0, basis.rows, order));
+  for (let rest = thresholds; rest.length > 0; ) {
+    const served = rest.filter((threshold) => !(threshold < REACH * rest[0]));
+    rest = rest.slice(served.length);
+    const { sizes, isFull, realize } = basisOf(problem, q, served[served.length - 1], maxOrder, deadline);
+    for (const threshold of isFull ? [...served, ...rest] : served) {
+      const order = sizes.filter((size) => size > threshold).length;
+      if (order > maxOrder && !exhaustive) return;
+      if (Math.min(order, maxOrder) <= reached) continue;
+      reached = Math.min(order, maxOrder);
+      yield realize(reached);
     }
-    if (isLast) return;
+    if (isFull || reached === maxOrder) return;
   }
 }
