@@ -14,7 +14,7 @@ test("a part of an effort counts in the whole, and ends with it", () => {
 });
 
 test("a design whose effort is spent has bounds that hold, and does not blame the time", async () => {
-  const { plant, upper } = optima[2];
+  const { plant, upper } = optima[3];
   const design = await designL1(parseDiscretePlant(plant), [], { effort: new Effort(1e-9) });
   expect(design).toMatchObject({ converged: false, reason: expect.stringMatching(/closes too slowly/) });
   expectEncloses(design, upper);

@@ -388,6 +388,28 @@ describe("the two forms of the program", () => {
     }
   });
 
+  test.each([
+    ["many states", 14, 3, 1, 40],
+    ["many channels", 3, 7, 3, 8],
+  ])(
+    "the recursive form brackets the optimum of the Toeplitz form with %s",
+    async (_, states, channels, controls, taps) => {
+      const problem = problemOf({
+        ...discreteSystem(seeded(27), states, channels, channels, 0.4),
+        nmeas: controls,
+        ncon: controls,
+      });
+      const [simplex, interior] = [
+        await new ToeplitzPair(problem, new Job({})).solve(taps, 1e-9),
+        await solveRecursive(problem, 200, 1e-9, new Job({})),
+      ].map(({ q, G }) => [lowerBound(certify(problem, G)), estimateCost(problem, q)]);
+      expectSameNumbers(interior[0], interior[1], 1e-7);
+      expect(interior[0]).toBeLessThanOrEqual(simplex[1]);
+      expect(interior[1]).toBeGreaterThanOrEqual(simplex[0]);
+      expectSameNumbers(interior[1], simplex[1], 1e-2);
+    },
+  );
+
   test("the certificate is a lower bound whatever the multipliers", () => {
     const random = seeded(23);
     const problem = problemOf(optima[2].plant);

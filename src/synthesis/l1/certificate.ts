@@ -22,11 +22,27 @@ export interface Certificate {
 /** Stands for the rounding in H, U and V, relative to the size of the terms of the inner product. */
 const ROUNDING = 1e-13;
 
-/** The certificate from any guess G at the multipliers, for inner factors. */
-export function certify({ youla, U, V, tail, budget }: Matching, guess: Matrix): Certificate {
-  const { H } = youla;
+/** The part of a guess at the multipliers that is orthogonal to every U Q V, for inner factors. */
+export function orthogonalPart({ U, V, tail }: Matching, guess: Matrix): Matrix {
   const samples = guess.rows + tail;
-  const G = add(withRows(guess, samples), sandwich(U, adjointSandwich(U, guess, V), V, samples), -1);
+  return add(withRows(guess, samples), sandwich(U, adjointSandwich(U, guess, V), V, samples), -1);
+}
+
+/** The bound that such a part would give if nothing were rounded. It guides the search and proves nothing. */
+export function promisedBound({ U, H, unit, budget }: Matching, G: Matrix): number {
+  const value = G.rows < H.rows ? dot(G, H) : dot(H, G);
+  return value === 0 ? 0 : (unit * Math.abs(value)) / budgetedDualNorm(G, U.D.rows, budget);
+}
+
+/** The certificate from any guess G at the multipliers, for inner factors. */
+export function certify(problem: Matching, guess: Matrix): Certificate {
+  return certificateOf(problem, orthogonalPart(problem, guess));
+}
+
+/** It holds for any G, but is only of use for one that is all but orthogonal. */
+export function certificateOf({ youla, tail, budget }: Matching, G: Matrix): Certificate {
+  const { H } = youla;
+  const samples = G.rows;
   // What the projection leaves is measured on the full factors, and charged at the largest ||Q|| of a better design.
   const leak = 2 * frobenius(adjointSandwich(youla.U, G, youla.V, affordsPrecision(H, samples)));
   const Z = observabilityFactor(H);

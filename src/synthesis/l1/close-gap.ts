@@ -53,6 +53,13 @@ export async function closeGap(
     raise(found);
     report();
   }
+  // A certificate costs as much as a small round, so the most promising one waits until its bound is needed.
+  let pending: Round | null = null;
+  const settle = (): void => {
+    raise(pending?.certificate ?? null);
+    pending = null;
+  };
+  const promised = (): number => Math.max(lower, pending?.promise ?? 0);
   let best: Round | null = null;
   let tried: Round | null = null;
   let nearMisses = 0;
@@ -74,10 +81,14 @@ export async function closeGap(
   }
   for await (const round of allRounds()) {
     job.effort.spend(1e-9 * round.work);
-    for (const found of circle?.from(round.G) ?? [round.certificate]) raise(found);
+    for (const found of circle?.from(round.G) ?? []) raise(found);
+    if (round.promise > promised()) pending = round;
     if (!best || round.estimate < best.estimate) best = round;
+    const isLate = round.q.rows > STEADY_AFTER * Math.max(problem.H.rows, 32);
+    const mayClose = Math.min(best.estimate, incumbent.upper) <= goalAbove(promised(), tolerances);
+    if (mayClose || isLate || round.work > LONG_ROUND || job.isWatched) settle();
     // A gap that outlasts the response is mostly a steady gain that sets the optimum, which finite sequences miss.
-    if (mayBeSteady && round.q.rows > STEADY_AFTER * Math.max(problem.H.rows, 32) && best.estimate > goal()) {
+    if (mayBeSteady && isLate && best.estimate > goal()) {
       const before = lower;
       mayBeSteady = false;
       for await (const found of steadyCertificates(youla, { ...problem, radius: 1 }, tolerance, job.part(0.3))) {
@@ -89,20 +100,20 @@ export async function closeGap(
     const closes = best.estimate - lower <= 0.8 * (goal() - lower);
     // Without inner factors the gap may close like 1 / taps, and only as far as a controller can be realized.
     const isDue = closes || (best !== tried && (!youla.inner || round.work > LONG_ROUND));
-    const promised = incumbent.upper - best.estimate;
-    if (isDue && incumbent.upper > goal() && promised > 0) {
-      await offer(best, closes && nearMisses++ > 0);
+    const hoped = incumbent.upper - best.estimate;
+    if (isDue && incumbent.upper > goal() && hoped > 0) {
       // More taps would leave a realization hardly more room than it has now, so more states come first.
       const isTight = best.estimate - lower <= 0.2 * (goal() - lower);
-      if (isTight && nearMisses === 1 && incumbent.upper > goal()) await offer(best, true);
+      await offer(best, closes && (nearMisses++ > 0 || isTight));
       tried = best;
-      const isKept = incumbent.upper - best.estimate < 0.5 * promised + 0.05 * (best.estimate - lower);
+      const isKept = incumbent.upper - best.estimate < 0.5 * hoped + 0.05 * (best.estimate - lower);
       broken = youla.inner || isKept ? 0 : broken + 1;
     }
     report();
     if (incumbent.upper <= goal() || nearMisses > 2 || broken > 1) break;
-    if (hasStagnated(round.q.rows, best.estimate - lower)) break;
+    if (hasStagnated(round.q.rows, best.estimate - promised())) break;
   }
+  settle();
   if (best && nearMisses < 2 && broken < 2 && incumbent.upper > Math.max(goal(), best.estimate))
     await offer(best, true);
   const closedLoop = incumbent.best()?.closedLoop;

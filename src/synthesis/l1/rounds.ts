@@ -2,7 +2,7 @@
 import type { Matrix } from "../../linalg/matrix.js";
 import type { Job } from "../../solvers/job.js";
 import { solveOneBlock } from "../one-block/solve.js";
-import { type Certificate, certify, lowerBound } from "./certificate.js";
+import { type Certificate, certificateOf, orthogonalPart, promisedBound } from "./certificate.js";
 import { estimateCost, type Matching, type Solution } from "./matching.js";
 import { solveRecursive } from "./recursive.js";
 import { ToeplitzPair } from "./toeplitz.js";
@@ -13,13 +13,18 @@ export interface Round {
   readonly G: Matrix;
   /** The cost of q, not yet verified. */
   readonly estimate: number;
-  /** Only inner factors give one. */
+  /** About the bound of `certificate`, or 0. */
+  readonly promise: number;
+  /** Only inner factors give one. It is worked out when first read. */
   readonly certificate: Certificate | null;
   /** Rough nanoseconds for its program, from the sizes alone. */
   readonly work: number;
 }
 
 const FIRST_TAPS = 16;
+/** A round of less work takes hardly longer than judging its result. */
+const SMALL_ROUND = 1e6;
+/** The most taps, unless the response itself is longer. */
 const MAX_TAPS = 65_536;
 /** The most doubles that the recursive form may keep, which is 320 MB. */
 const MAX_DOUBLES = 4e7;
@@ -41,12 +46,29 @@ function isOneBlock({ youla, T, budget }: Matching): boolean {
 }
 
 function judged(problem: Matching, { q, G }: Pick<Solution, "q" | "G">, work: number): Round {
-  const certificate = problem.youla.inner ? certify(problem, G) : null;
-  return { q, G, estimate: estimateCost(problem, q), certificate, work };
+  const orthogonal = problem.youla.inner ? orthogonalPart(problem, G) : null;
+  let certificate: Certificate | null = null;
+  return {
+    q,
+    G,
+    work,
+    estimate: estimateCost(problem, q),
+    promise: orthogonal ? promisedBound(problem, orthogonal) : 0,
+    get certificate() {
+      certificate ??= orthogonal && certificateOf(problem, orthogonal);
+      return certificate;
+    },
+  };
 }
 
-function gapOf({ estimate, certificate }: Round): number {
-  return certificate ? 1 - lowerBound(certificate) / estimate : 1;
+function gapOf({ estimate, promise }: Round): number {
+  return promise > 0 ? Math.max(1e-13, 1 - promise / estimate) : 1;
+}
+
+/** Most optima take about two thirds of the response's length, so a small problem may as well start there. */
+function firstTaps(problem: Matching): number {
+  const likely = Math.max(FIRST_TAPS, Math.ceil(0.7 * problem.H.rows));
+  return problem.youla.inner && !problem.budget && costs(problem, likely).recursive < SMALL_ROUND ? likely : FIRST_TAPS;
 }
 
 /** The gap mostly shrinks geometrically, so the last two rounds tell how many taps the next one needs. */
@@ -55,12 +77,13 @@ export async function* rounds(problem: Matching, tolerance: number, job: Job): A
   const exact = isOneBlock(problem) && !job.expired && (await solveOneBlock(U, V, H, job));
   if (exact) yield judged(problem, exact, 0);
   const pair = new ToeplitzPair(problem, job);
-  const limit = Math.min(MAX_TAPS, Math.floor(MAX_DOUBLES / (T.D.cols * (T.D.cols + T.A.rows + 4) + 40 * T.D.rows)));
+  const room = Math.floor(MAX_DOUBLES / (T.D.cols * (T.D.cols + T.A.rows + 4) + 40 * T.D.rows));
+  const limit = Math.min(room, problem.youla.inner ? Math.max(MAX_TAPS, H.rows) : MAX_TAPS);
   let previous = { taps: 0, gap: 1 };
   // The recursive form first needs both Gramians of T.
   let setUp = 100 * T.A.rows ** 3;
   let accuracy = 0.03 * tolerance;
-  for (let taps = Math.min(FIRST_TAPS, limit); taps > previous.taps && !job.expired; ) {
+  for (let taps = Math.min(firstTaps(problem), limit); taps > previous.taps && !job.expired; ) {
     const { toeplitz, recursive } = costs(problem, taps);
     if (budget && taps * T.D.rows * T.D.cols * problem.tail > MAX_COEFFICIENTS && previous.taps > 0) return;
     // The Toeplitz form wins where many states have a short response, as with delays. Only it can hold a budget.

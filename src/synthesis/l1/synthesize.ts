@@ -161,7 +161,8 @@ async function designFor(plant: Partitioned & { readonly dt: number }, settings:
   const search = job.part(maxOrder < Infinity ? 0.5 : 0.8, settings.effort);
   const floor = await closeGap(problem, incumbent, tolerances, search);
   const reason = reasonFor(youla, search);
-  const task = { plant: units, budget, floor, goal: goalAbove(floor, tolerances) };
+  const telling = maxOrder < Infinity ? 0 : problem.H.rows;
+  const task = { plant: units, budget, floor, goal: goalAbove(floor, tolerances), telling };
   const goal = await reduceOrder(task, incumbent, maxOrder, job);
 
   const best = incumbent.best(maxOrder, goal);

@@ -112,11 +112,11 @@ function bestShares(sums: Float64Array, M: Matrix, start: number[]): number[] {
   return shares;
 }
 
-/** About the flops of one step. */
-export function stepWork({ closed, controller, response }: Point): number {
-  const [nu, ny, n] = [controller.D.rows, controller.D.cols, closed.A.rows];
-  const parameters = (nu + ny) * (nu + controller.A.rows);
-  return 2 * response.data.length * (parameters ** 2 + 2 * (nu + ny) * n * n) + 2e3 * response.rows + 2e6;
+/** About the flops of one step for a controller of this order. */
+export function stepWork({ plant: { A, D11, D22 }, samples }: Objective, order: number): number {
+  const [nu, ny, n] = [D22.cols, D22.rows, A.rows + order];
+  const parameters = (nu + ny) * (nu + order);
+  return samples * D11.data.length * (parameters ** 2 + 2 * (nu + ny) * n * n) + 2e3 * samples + 2e6;
 }
 
 /** Yields a point after each step, for as long as steps help. `floor` is a cost that no controller beats. */

@@ -1,12 +1,13 @@
 // The search for a controller of lower order: the lowest that keeps to a goal, or the best within a limit.
 import type { Realization } from "../../engine/response.js";
-import type { Budget } from "../../linalg/budget.js";
+import { type Budget, budgetedNorm } from "../../linalg/budget.js";
 import { zeros } from "../../linalg/matrix.js";
 import { decayLength, staticGain } from "../../linalg/realization.js";
+import { markovParameters } from "../../linalg/sequence.js";
 import type { Partitioned } from "../../model/plant.js";
 import type { Job } from "../../solvers/job.js";
 import { descend, type Objective, type Point, pointOf, stepWork } from "./descent.js";
-import { stableLoop } from "./loop.js";
+import { type Loop, stableLoop } from "./loop.js";
 import { stabilizing, withSpareState } from "./starts.js";
 import { type Balanced, balancedInLoop, shortened } from "./truncation.js";
 
@@ -29,6 +30,11 @@ export interface Task {
   /** No controller costs less than `floor`, and one that costs `goal` is good enough. */
   readonly floor: number;
   readonly goal: number;
+  /**
+   * The samples that hold most of the cost, if that is the loop's own gain and a controller above the goal is of no use.
+   * A truncation is then not verified if those alone cost too much.
+   */
+  readonly telling?: number;
 }
 
 /** Flops for the descents: a fraction of a second to shed states unasked, and some seconds to meet a limit. */
@@ -48,6 +54,8 @@ class Search {
   readonly #job: Job;
   readonly #reference: Judged;
   readonly #balanced = new Map<Realization, Balanced | null>();
+  /** For each order that truncation has tried, about its least cost. */
+  readonly #truncated = new Map<number, number>();
   #samples = 0;
   #work = WORK.unasked;
 
@@ -71,7 +79,12 @@ class Search {
     let failed = -1;
     for (let order = Math.min(above(0.5), orderOf(this.#lowest) - 1), stride = 1; order > failed; stride *= 2) {
       let passes = false;
-      for (const form of shortened(balanced.controller, order)) passes ||= this.#offer(form) <= goal;
+      for (const form of shortened(balanced.controller, order)) {
+        const cost = this.#screened(form);
+        this.#truncated.set(order, Math.min(cost, this.#truncated.get(order) ?? Infinity));
+        passes = cost <= goal;
+        if (passes) break;
+      }
       if (!passes) failed = order;
       const passed = Math.min(orderOf(this.#lowest), balanced.effects.length + 1);
       const middle = (failed + passed) >> 1;
@@ -84,11 +97,14 @@ class Search {
   /** Sheds more states, for as long as a descent makes up for them. */
   async shed(): Promise<void> {
     const { floor, goal } = this.#task;
+    const below = this.#truncated.get(orderOf(this.#lowest) - 1) ?? Infinity;
+    if (below < Infinity && below - floor > 10 * MOST_GAINED * (goal - floor)) return;
     for (let stride = Math.ceil(orderOf(this.#lowest) / 4); stride > 0 && this.#work > 0 && !this.#job.expired; ) {
       const { form } = this.#lowest;
       stride = Math.min(stride, form.A.rows);
-      const [start] = stride > 0 ? this.#ranked(this.#truncations([form], form.A.rows - stride)) : [];
-      const isHopeful = start && start.cost - floor < MOST_GAINED * (goal - floor) && 5 * stepWork(start) < this.#work;
+      const order = form.A.rows - stride;
+      const [start] = stride > 0 && this.#affords(order) ? this.#ranked(this.#truncations([form], order)) : [];
+      const isHopeful = start && start.cost - floor < MOST_GAINED * (goal - floor);
       if (!isHopeful || !((await this.#improve(start, 30, true)) <= goal)) stride >>= 1;
     }
   }
@@ -97,9 +113,9 @@ class Search {
   async polish(): Promise<void> {
     const { form } = this.#reference;
     for (let order = 1; order < 2 * form.A.rows && !this.#job.expired; order *= 2) {
-      const [start] = this.#ranked(order < form.A.rows ? this.#truncations([form], order) : [form]);
       this.#work = WORK.asked / 12;
-      if (start && 5 * stepWork(start) > this.#work) return;
+      if (!this.#affords(Math.min(order, form.A.rows))) return;
+      const [start] = this.#ranked(order < form.A.rows ? this.#truncations([form], order) : [form]);
       if (start && (await this.#improve(start, 60, false)) <= this.#task.goal) return;
     }
   }
@@ -141,6 +157,26 @@ class Search {
     return (stableLoop(this.#task.plant, form) && this.#judge.offer(form))?.cost ?? Infinity;
   }
 
+  /** The verified cost, or what the first samples cost if that is already too much. */
+  #screened(form: Realization): number {
+    const { plant, floor, goal } = this.#task;
+    const loop = stableLoop(plant, form);
+    const least = loop ? this.#earlyCost(loop) : Infinity;
+    return least > goal + 0.05 * (goal - floor) ? least : (this.#judge.offer(form)?.cost ?? Infinity);
+  }
+
+  /** The cost of as many samples as take a small part of the time of a proof. */
+  #earlyCost({ closed }: Loop): number {
+    const { budget, telling = 0 } = this.#task;
+    const n = closed.A.rows + 1;
+    const samples = Math.min(telling, Math.ceil((4 * n + 2e5 / n ** 2) / closed.D.cols));
+    return samples > 0 ? budgetedNorm(markovParameters(closed, samples, false), closed.D.rows, budget) : 0;
+  }
+
+  #affords(order: number): boolean {
+    return 5 * stepWork(this.#objective, order) < this.#work;
+  }
+
   #balance(form: Realization): Balanced | null {
     if (!this.#balanced.has(form)) {
       const loop = form.A.rows > 0 ? stableLoop(this.#task.plant, form) : null;
@@ -179,7 +215,7 @@ class Search {
       const excesses = [best.cost - floor];
       for (const point of descend(this.#objective, best, floor)) {
         if (point.cost < best.cost) best = point;
-        this.#work -= stepWork(point);
+        this.#work -= stepWork(this.#objective, point.controller.A.rows);
         const excess = excesses[excesses.push(best.cost - floor) - 1];
         const rate = excess / (excesses.at(-3) ?? Infinity);
         const isHopeless = impatient && excess * rate ** 4 > goal - floor;

@@ -48,7 +48,7 @@ export async function stabilizing(plant: Partitioned, start: Realization, job: J
     let steps = 0;
     for (const next of descend(objective, point, 0)) {
       controller = damped(next.controller, 1 / r);
-      work -= stepWork(next);
+      work -= stepWork(objective, start.A.rows);
       await job.breathe();
       if (++steps === 5) break;
     }

@@ -1,5 +1,5 @@
 // Balanced truncation of a controller, weighted by its effect on the closed loop (Ceton, Wortelboer and Bosgra 1993).
-import { solve, svd } from "../../engine/linalg.js";
+import { qr, solve, svd } from "../../engine/linalg.js";
 import type { Realization } from "../../engine/response.js";
 import { add, block, blocks, identity, product, transpose } from "../../linalg/matrix.js";
 import { dual, observabilityFactor, truncated } from "../../linalg/realization.js";
@@ -23,7 +23,10 @@ export function balancedInLoop({ controller, closed }: Loop): Balanced | null {
     return Z && block(Z, 0, Z.cols - order, Z.rows, order);
   });
   if (!observed || !reached) return null;
-  const hankel = svd(product(observed, transpose(reached)));
+  // The rotations of the SVD settle in far fewer sweeps on a pivoted triangular factor (Drmac and Veselic 2008).
+  const { Q, R } = qr(product(observed, transpose(reached)), 0.01 * NOISE, order, Infinity);
+  const { U, values, V } = svd(transpose(R));
+  const hankel = { U: product(Q, V), values, V: U };
   const { data } = hankel.values;
   const effects = data.slice(0, order).filter((value) => value > NOISE * data[0]);
   return { controller: truncated(controller, { observed, reached }, hankel, effects.length), effects };
