@@ -1,16 +1,18 @@
-import { type Command, Option } from "commander";
+import type { Command } from "commander";
 import { listed } from "../analysis/limits/assumptions.js";
 import { checkLimits } from "../analysis/limits/check.js";
-import type { Limits, LimitsReport } from "../analysis/limits/types.js";
+import type { LimitsReport } from "../analysis/limits/types.js";
 import { invalid } from "../errors.js";
 import { writeInputCsv } from "../io/write/csv.js";
 import { parseSystem } from "../model/parse.js";
 import { type Answer, answering } from "./answer.js";
-import { type CommonFlags, parseNumber, subcommand } from "./common.js";
+import { type CommonFlags, subcommand } from "./common.js";
 import { requireOneStandardInput } from "./files.js";
+import { DELAY, inTermsOfFile, loadLimits } from "./limits-file.js";
 import { assumed, checkVerdict, signalTable, statusOf, tightest } from "./limits-table.js";
-import { loadJson, loadUnsampled } from "./load.js";
-import { loadControllerFor, withInstants } from "./loop.js";
+import { loadUnsampled } from "./load.js";
+import { loadControllerFor } from "./loop.js";
+import { withInstants } from "./sampled-loop.js";
 import { requireWritable, writeOutput } from "./save.js";
 
 interface CheckFlags extends CommonFlags {
@@ -19,31 +21,6 @@ interface CheckFlags extends CommonFlags {
   negativeFeedback?: boolean;
   worstInput?: string;
   signal?: string;
-}
-
-export const DELAY: Option = new Option(
-  "--delay <samples>",
-  "whole samples from a measurement until the controller's answer acts",
-).argParser(parseNumber);
-
-/** The limits in a file. With --minimal the states are no longer those that the file speaks of. */
-export async function loadLimits(file: string, { minimal }: CommonFlags): Promise<Limits> {
-  const limits = (await loadJson(file)) as Limits | null;
-  if (minimal && limits?.initialStates !== undefined)
-    throw invalid("initialStates does not go with --minimal, which changes the plant's states.");
-  return limits as Limits;
-}
-
-/** With --minimal, the numbers of the states that may drift are not those of the file, and are left out. */
-export function inTermsOfFile<Report extends Pick<LimitsReport, "assumptions">>(
-  report: Report,
-  { minimal }: CommonFlags,
-): Report {
-  if (!minimal) return report;
-  return {
-    ...report,
-    assumptions: report.assumptions.map((text) => text.replace(/^Some states \(.*?\)/, "Some states")),
-  };
 }
 
 /** Returns what to tell the user. */

@@ -2,7 +2,8 @@ import { writeFileSync } from "node:fs";
 import { join } from "node:path";
 import { expect, test } from "vitest";
 
-import { betweenSamples, loadLoop } from "../../src/cli/loop.js";
+import { loadLoop } from "../../src/cli/loop.js";
+import { betweenSamples } from "../../src/cli/sampled-loop.js";
 import { discretize, sampledDataGain } from "../../src/index.js";
 import cases from "../fixtures/sampled-data.json";
 import { commandIn, printedBounds } from "../support/command.js";

@@ -3,8 +3,8 @@ import { invalid } from "../../errors.js";
 import type { Plant } from "../../model/types.js";
 import { type SampledDataOptions, synthesizeSampledData } from "../../synthesis/sampled-data/synthesize.js";
 import { sampled } from "../load.js";
-import { describePhase } from "../loop.js";
 import { saveController } from "../output.js";
+import { describePhase } from "../sampled-loop.js";
 import { interval, whyWide } from "../text.js";
 import { checkNorm, type DesignKind, MAX_ORDER, NORM } from "./kind.js";
 

@@ -10,10 +10,10 @@ import {
 } from "../../synthesis/superstable/synthesize.js";
 import { parseNumber } from "../common.js";
 import { sampled } from "../load.js";
-import { betweenSamples } from "../loop.js";
 import { saveController } from "../output.js";
 import type { Drawing } from "../plot/flag.js";
 import { samplingNote } from "../plot/picture.js";
+import { betweenSamples } from "../sampled-loop.js";
 import { directed, interval, table } from "../text.js";
 import type { DesignKind, SynthFlags } from "./kind.js";
 

@@ -10,7 +10,7 @@ import {
   type LimitsDesignOptions,
   synthesizeWithinLimits,
 } from "../../synthesis/limits/synthesize.js";
-import { DELAY, inTermsOfFile, loadLimits } from "../check.js";
+import { DELAY, inTermsOfFile, loadLimits } from "../limits-file.js";
 import { assumed, designVerdict, guarantee, signalTable, statusOf } from "../limits-table.js";
 import { givenWeights, inFloat, saveController, saveSystem } from "../output.js";
 import { note } from "../plot/picture.js";

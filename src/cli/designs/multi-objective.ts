@@ -17,7 +17,7 @@ export function specificationIn(system: System): MultiObjectiveOptions | null {
   return (terms ?? templates) === undefined ? null : { terms, templates };
 }
 
-function describe(design: MultiObjectiveDesign, given: MultiObjectiveOptions): string[] {
+function describeDesign(design: MultiObjectiveDesign, given: MultiObjectiveOptions): string[] {
   const { lower, upper, controller, reason, terms, templates } = design;
   const rows = terms.map(({ norm, inputs, outputs, value }, t) => {
     const { bound, weight = bound === undefined ? 1 : 0 } = given.terms?.[t] ?? {};
@@ -51,7 +51,7 @@ export const multiObjectiveDesign: Omit<DesignKind, "chosenBy"> = {
     const given = specificationIn(system) ?? {};
     const { tolerance, maxOrder } = flags as MultiObjectiveOptions;
     const result = await synthesizeMultiObjective(plant, { ...job, ...given, tolerance, maxOrder });
-    const lines = describe(result, given);
+    const lines = describeDesign(result, given);
     if (flags.sample !== undefined) lines.push("The norms are those of the sampled plant, at the samples.");
     return {
       result,

@@ -7,7 +7,7 @@ import type { Realization } from "../../engine/response.js";
 import { at, block, blocks, build, identity, product, setBlock, transpose, zeros } from "../../linalg/matrix.js";
 import { requireWithin } from "../../model/limits.js";
 import type { ExplicitStateSpace, Plant } from "../../model/types.js";
-import { withInstants } from "../loop.js";
+import { withInstants } from "../sampled-loop.js";
 import { CLOSE_ENOUGH, type History, historyPanels } from "./history.js";
 import { note, type Panel } from "./picture.js";
 import { requireAffordable, stepFor, stretch, switchingHistory } from "./switching.js";
