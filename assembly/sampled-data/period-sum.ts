@@ -1,4 +1,5 @@
-// The integral of the absolute response of a sampled-data loop, period after period. docs/sampled-data.md has the bounds.
+// The integral of the absolute response of a sampled-data loop, period after period.
+// docs/derivations/sampled-data.md has the bounds.
 import { create } from "../arena";
 import { now } from "../host";
 import { Wide, wide, wideRows, wideZeros } from "../linalg/double-double";

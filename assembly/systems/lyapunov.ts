@@ -1,4 +1,5 @@
-// Lyapunov equations in the Schur form. L(X) is A X + X A', or A X A' - X in discrete time. docs/norms.md derives the bounds.
+// Lyapunov equations in the Schur form. L(X) is A X + X A', or A X A' - X in discrete time.
+// docs/reference/norms.md derives the bounds.
 import { mark, release } from "../arena";
 import { checkpoint, now } from "../host";
 import { cholesky } from "../linalg/cholesky";

@@ -20,7 +20,7 @@ export function anchorOf(item: DeclarationReflection): string {
 function prose(comment: Comment | undefined, links: Links): string {
   const parts = (comment?.summary ?? []).map(({ kind, text }) => {
     if (kind !== "code") {
-      return text.replace(/[*<\\]|(?<=\])\(/g, "\\$&").replace(/docs\/([\w-]+)\.md/g, "[$1.md](../$1.md)");
+      return text.replace(/[*<\\]|(?<=\])\(/g, "\\$&").replace(/docs\/([\w/-]+)\.md/g, "[$1.md](../$1.md)");
     }
     // A name without a capital, such as `delay`, is as often that of a field.
     const address = /[A-Z]/.test(text) && links(text.slice(1, -1));

@@ -78,7 +78,7 @@ function pageOf(entry: Entry, entries: Entry[]): string {
       ? [
           "Besides what is below, this one has every function and type of `peakgain`, `peakgain/io` and " +
             "`peakgain/supply-chain`. Each function runs on another thread, returns a promise, and takes a `signal` " +
-            "among its options if it has any. See [workers](../workers.md).",
+            "among its options if it has any. See [browsers and workers](../browsers.md).",
         ]
       : []),
     [

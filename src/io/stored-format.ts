@@ -1,4 +1,4 @@
-// The two fields that mark a JSON file as ours. docs/files.md describes the format.
+// The two fields that mark a JSON file as ours. docs/reference/file-formats.md describes the format.
 import { describe, invalid } from "../errors.js";
 import { isRecord } from "../options.js";
 

@@ -18,6 +18,7 @@ export async function runDocumented(code, scope) {
   const body = code
     .replace(/^import (\{[^}]*\}) from "(peakgain[^"]*)";$/gm, 'const $1 = ENTRIES["$2"];')
     .replace(/^import (\{[^}]*\}) from "(node:[^"]*)";$/gm, 'const $1 = process.getBuiltinModule("$2");')
+    .replace(/^console\.log(\(.+\); \/\/ => )/gm, "$1")
     .replace(/^(\s*)(.+); \/\/ => (.+)$/gm, "$1expect($2).toEqual($3);");
   const names = { ...scope, expect };
   expect(body).toContain("expect(");

@@ -1,4 +1,4 @@
-// What a grid of phases and cells can hide of a continuous plant. docs/limits.md derives the terms.
+// What a grid of phases and cells can hide of a continuous plant. docs/derivations/limits.md derives the terms.
 import { at, block, type Matrix, product, reshape, zeros } from "../../linalg/matrix.js";
 import { expandOutputs } from "../sampled-data/expansion.js";
 import { isZero } from "../sampled-data/loop.js";

@@ -1,4 +1,4 @@
-// The H2 norm. docs/norms.md derives the bounds.
+// The H2 norm. docs/reference/norms.md derives the bounds.
 
 import { divideSeries } from "../../engine/response.js";
 import { squaredH2Norm } from "../../engine/systems.js";
@@ -133,7 +133,7 @@ export function h2Of(model: Model, settings: Settings): Bounds {
  * continuous time D must be zero, or the norm is infinite and this throws.
  *
  * The Gramian is found by Bartels and Stewart's method and refined in double-double. Its residual bounds the error, so
- * the bounds are proved, stability and rounding included (docs/norms.md).
+ * the bounds are proved, stability and rounding included (docs/reference/norms.md).
  *
  * @example
  * h2Norm({ num: [2], den: [1, 2], dt: 0 }).upper.toFixed(6); // => "1.000000"

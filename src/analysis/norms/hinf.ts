@@ -58,7 +58,7 @@ export function hinfOf(model: Model, settings: Settings): HinfNorm {
  *
  * `lower` is the gain at `frequency`, less its error. `upper` comes from Bernstein's inequality for rational functions
  * (Borwein and Erdélyi), which bounds the gain between samples, and where the curve is flat from the level sets of Boyd
- * and Balakrishnan. Rounding is estimated and not bounded, so `rigorous` is false (docs/norms.md).
+ * and Balakrishnan. Rounding is estimated and not bounded, so `rigorous` is false (docs/reference/norms.md).
  *
  * @example
  * const { upper, frequency } = hinfNorm({ num: [1, 0], den: [1, 0.5, 4], dt: 0 });

@@ -1,4 +1,4 @@
-// The star norm, from the smallest invariant ellipsoids. docs/uncertainty.md has the formulas.
+// The star norm, from the smallest invariant ellipsoids. docs/reference/norms.md has the formulas.
 
 import { discountedGramian } from "../../engine/systems.js";
 import { PeakgainError } from "../../errors.js";

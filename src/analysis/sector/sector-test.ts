@@ -84,7 +84,7 @@ export function testLoop(states: States, dt: number, options: SectorOptions): Se
  *
  * For a sector that holds `"everywhere"` this is the circle test. For one that holds `"asymptotically"` it is the
  * small-gain test on peak gains (Apkarian and Noll), with the spectral radius of the entries' gains times the radii. That
- * proves bounded signals, and leaves several equilibria, limit cycles and chaos possible (docs/sectors.md).
+ * proves bounded signals, and leaves several equilibria, limit cycles and chaos possible (docs/designs/sectors.md).
  *
  * @example
  * const lag = { num: [1], den: [1, 1], dt: 0 };

@@ -1,4 +1,4 @@
-// How large the signals of a certified loop can get. docs/sectors.md derives the bounds.
+// How large the signals of a certified loop can get. docs/designs/sectors.md derives the bounds.
 import { PeakgainError } from "../../errors.js";
 import { build, range } from "../../linalg/matrix.js";
 import { exactly, minus } from "../../linalg/rational.js";

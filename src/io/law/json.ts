@@ -1,4 +1,4 @@
-// The stored form of a law. docs/state-feedback.md describes it.
+// The stored form of a law. docs/designs/state-feedback.md describes it.
 import { toRows } from "../../linalg/matrix.js";
 import { isRecord } from "../../options.js";
 import { type Law, type ParsedLaw, parseLaw } from "../../synthesis/state-feedback/law.js";

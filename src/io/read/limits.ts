@@ -1,4 +1,4 @@
-// What one file may cost. docs/files.md states these limits.
+// What one file may cost. docs/reference/file-formats.md states these limits.
 import { PeakgainError } from "../../errors.js";
 
 const MEBIBYTE = 2 ** 20;

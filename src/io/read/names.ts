@@ -1,4 +1,4 @@
-// The names under which a file may hold each quantity. docs/files.md lists them.
+// The names under which a file may hold each quantity. docs/reference/file-formats.md lists them.
 import { invalid, type PeakgainError } from "../../errors.js";
 import { type Struct, shown } from "./value.js";
 

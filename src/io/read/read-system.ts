@@ -76,7 +76,7 @@ export function readPreferring(wantsPlant: boolean, source: unknown, options?: R
  * The format is told from the content: a MAT file of level 5, NumPy's .npz or .npy, JSON, MATLAB, Octave or Python
  * text, which is parsed and never run, or a table of FIR taps or second-order sections. Numbers are taken exactly as
  * stored. Whatever the file leaves open, such as which of two systems is meant or whether it is continuous, is an error
- * that names the option that settles it. docs/files.md lists the names understood and the limits.
+ * that names the option that settles it. docs/reference/file-formats.md lists the names understood and the limits.
  *
  * @example
  * readSystem("A = -2; B = 1; C = [3]; % a lag", { dt: 0 }); // => { A: [[-2]], B: [[1]], C: [[3]], D: [[0]], dt: 0 }

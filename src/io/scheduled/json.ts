@@ -1,4 +1,4 @@
-// The stored form of a scheduled controller. docs/scheduling.md describes it.
+// The stored form of a scheduled controller. docs/designs/scheduling.md describes it.
 import { describe, invalid } from "../../errors.js";
 import { isRecord } from "../../options.js";
 import { exportScheduled, parseSolvable, type ScheduledController } from "../../synthesis/scheduled/controller.js";

@@ -12,7 +12,7 @@ import { textCheck } from "./text.js";
 export interface COptions {
   /** What every name starts with, before an underscore; "peakgain" by default. */
   prefix?: string;
-  /** "double" by default. With "float" the coefficients are rounded, so check a loop again (docs/export.md). */
+  /** "double" by default. "float" rounds the coefficients, so check a loop again (docs/reference/export.md). */
   precision?: "float" | "double";
   /** Options of `fixedPointFormats`. The code is then in integers, in the formats that they give. */
   fixedPoint?: FixedPointOptions;

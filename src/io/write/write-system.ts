@@ -21,7 +21,7 @@ const PLANT = "The last nmeas outputs are the measurements y, the last ncon inpu
  * The content of a file that holds a system or a plant: bytes for a MAT file, and text otherwise.
  *
  * The system keeps its form (matrices, polynomials, sections or roots), and every number reads back as the same
- * double. `nmeas` and `ncon` are kept. docs/export.md lists the variables.
+ * double. `nmeas` and `ncon` are kept. docs/reference/export.md lists the variables.
  *
  * @example
  * JSON.parse(writeSystem({ b: [0.1, 0.2] })).b; // => [0.1, 0.2]

@@ -57,8 +57,8 @@ function piecewiseLinear(system: Realization, horizon: number, subintervals: num
  * system may be unstable. With M subintervals, the error bound of the staircase falls like 1 / M, and that of the
  * piecewise-linear approximation like 1 / M^2.
  *
- * Theorems 5 and 10 of Kim and Hagiwara's paper on the compression operator (docs/lifting.md), with D added. Rounding
- * is estimated, not proved, so `rigorous` is false. The tolerance is 1e-9 by default.
+ * Theorems 5 and 10 of Kim and Hagiwara's paper on the compression operator (docs/methods/lifting.md), with D added.
+ * Rounding is estimated, not proved, so `rigorous` is false. The tolerance is 1e-9 by default.
  *
  * @example
  * const growing = { num: [1], den: [1, -1], dt: 0 };

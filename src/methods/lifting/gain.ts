@@ -74,7 +74,7 @@ function splitOffTail(
  * by a polynomial, whose absolute value is integrated exactly. The error bound falls like 1 / N^(order + 1).
  *
  * Theorem 3 of Kim, Choi and Hagiwara, "Computing the L-infinity-Induced Norm of LTI Systems". Rounding is estimated,
- * not proved, so `rigorous` is false. The tolerance is 1e-9 by default. See docs/lifting.md.
+ * not proved, so `rigorous` is false. The tolerance is 1e-9 by default. See docs/methods/lifting.md.
  *
  * @example
  * const lag = { num: [1], den: [1, 0.6, 1], dt: 0 };

@@ -117,7 +117,7 @@ const SOLVERS: { [Method in MultiblockMethod]: Solver<MultiblockResults[Method]>
  * "one-block" is exact for square problems. "fmv" gives a controller or throws `infeasible`, and "fme" a lower bound.
  * "delay-augmentation" and "scaled-q" give both, and "reordering" raises the delay until they meet. Each `upper` is the
  * proved gain of the returned controller on the given plant, and each `lower` holds for every stabilising linear
- * controller. They are within about 1e-8 of the linear programs' optima. docs/multiblock.md describes the methods.
+ * controller. They are within about 1e-8 of the linear programs' optima. docs/methods/multiblock.md describes each.
  *
  * @example
  * const plant = { A: [[2]], B: [[1, 1]], C: [[1], [1]], dt: 1, nmeas: 1, ncon: 1 };

@@ -1,4 +1,4 @@
-// Lower bounds that do not rely on any solver. docs/multi-objective.md derives them.
+// Lower bounds that do not rely on any solver. docs/designs/multi-objective.md derives them.
 import type { WideRealization } from "../../engine/response.js";
 import {
   add,

@@ -1,5 +1,5 @@
 // The proofs behind `upper`. They use no solver, only the law's own numbers and the user's plant.
-// docs/state-feedback.md gives the arguments.
+// docs/designs/state-feedback.md gives the arguments.
 import { largestProducts } from "../../engine/geometry.js";
 import { absoluteRowSums, extents, inUnits } from "../../geometry/polytope.js";
 import {

@@ -1,4 +1,4 @@
-// The law as plain data, and its validation. docs/state-feedback.md describes the fields.
+// The law as plain data, and its validation. docs/designs/state-feedback.md describes the fields.
 import { describe, invalid, plural } from "../../errors.js";
 import { completeFan, type Fan } from "../../geometry/fan.js";
 import { type Matrix, range } from "../../linalg/matrix.js";
