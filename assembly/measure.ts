@@ -18,6 +18,7 @@ export { convolve } from "./response/convolution";
 export { discreteGain } from "./response/discrete-gain";
 export { fastConvolve } from "./response/fast-convolution";
 export { provesGrowth } from "./response/growth";
+export { positiveGain } from "./response/positive-gain";
 export { divideSeries } from "./response/series";
 export { heldResponse, holdTransition, respond } from "./response/simulation";
 export { discountedGramian } from "./robust/discounted-gramian";

@@ -7,6 +7,7 @@ import { join } from "node:path";
 import { fileURLToPath } from "node:url";
 
 const EMBEDDED = join("src", "engine", "wasm.generated.ts");
+const COMPILER = "node node_modules/assemblyscript/bin/asc.js --transform ./scripts/keep-calls.js";
 
 /** @param {string} command */
 async function run(command) {
@@ -52,9 +53,9 @@ async function whenStale({ name, folder, settings, outputs }, make) {
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 if (!isInstalled()) await run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run");
 
-await whenStale({ name: "kernels", folder: "assembly", settings: ["asconfig.json"], outputs: [EMBEDDED] }, async () => {
+await whenStale({ name: "kernels", folder: "assembly", settings: ["asconfig.json", "scripts/keep-calls.js"], outputs: [EMBEDDED] }, async () => {
   const lines = ["measure", "design"].map(async (name) => {
-    await run(`node node_modules/assemblyscript/bin/asc.js assembly/${name}.ts --outFile build/${name}.wasm`);
+    await run(`${COMPILER} assembly/${name}.ts --outFile build/${name}.wasm`);
     return `export const ${name.toUpperCase()}_WASM: string = "${readFileSync(`build/${name}.wasm`, "base64")}";\n`;
   });
   writeFileSync(EMBEDDED, (await Promise.all(lines)).join(""));

@@ -87,7 +87,7 @@ export function largest(n: i32, x: usize): f64 {
   const end = x + bytes(n & ~1);
   for (let at = x; at < end; at += 16) peak = f64x2.pmax(peak, f64x2.abs(v128.load(at)));
   if (n & 1) peak = f64x2.pmax(peak, f64x2.abs(v128.load64_splat(end)));
-  return max(f64x2.extract_lane(peak, 0), f64x2.extract_lane(peak, 1));
+  return f64x2.extract_lane(f64x2.pmax(peak, f64x2.shuffle(peak, peak, 1, 0)), 0);
 }
 
 export function euclidean(n: i32, x: usize): f64 {

@@ -109,26 +109,30 @@ export function prepare(Y: Wide, precision: Precision): Factor {
   return factor;
 }
 
-/** Writes the nonzeros of row i as terms from this address on, and returns the address after the last. */
-function listTerms(X: Wide, i: i32, split: bool, to: usize): usize {
+/**
+ * Writes the nonzeros of `count` rows of X as terms, and at `ends` the address after the last term of each row. Their
+ * heads have `bits` bits on the row's grid; with none, they are the upper halves.
+ */
+function listTerms(X: Wide, first: i32, count: i32, bits: i32, to: usize, ends: usize): void {
   const inner = X.hi.cols;
-  const his = X.hi.row(i);
-  const los = X.lo.row(i);
-  const shift = split ? gridShift(inline.always(largest(inner, his)), headBits(inner)) : 0;
-  for (let at: usize = 0, end = bytes(inner); at < end; at += 8) {
-    const hi = load<f64>(his + at);
-    if (hi === 0) continue;
-    const lo = load<f64>(los + at);
-    const head = split ? hi + shift - shift : upperHalf(hi);
-    const term = changetype<Term>(to);
-    term.hi = hi;
-    term.lo = lo;
-    term.head = head;
-    term.rest = split ? hi - head + lo : hi - head;
-    term.offset = at * (PANEL_ROW / 8);
-    to += offsetof<Term>();
+  const length = bytes(inner);
+  for (let his = X.hi.row(first), los = X.lo.row(first); count > 0; count--, his += length, los += length, ends += 4) {
+    const shift = bits ? gridShift(inline.always(largest(inner, his)), bits) : 0;
+    for (let at: usize = 0; at < length; at += 8) {
+      const hi = load<f64>(his + at);
+      if (hi === 0) continue;
+      const lo = load<f64>(los + at);
+      const head = bits ? hi + shift - shift : upperHalf(hi);
+      const term = changetype<Term>(to);
+      term.hi = hi;
+      term.lo = lo;
+      term.head = head;
+      term.rest = bits ? hi - head + lo : hi - head;
+      term.offset = at * (PANEL_ROW / 8);
+      to += offsetof<Term>();
+    }
+    store<usize>(ends, to);
   }
-  return to;
 }
 
 /** Stores the sum of two parts with |lo| <= u |hi|. */
@@ -195,10 +199,7 @@ export function wideProductInto(result: Wide, X: Wide, Y: Factor): void {
   const terms = take((usize(min(rows, GROUP) * inner) * offsetof<Term>() + 15) & ~15);
   for (let first = 0; first < rows; first += GROUP) {
     const count = min(GROUP, rows - first);
-    for (let i = 0, end = terms; i < count; i++) {
-      end = listTerms(X, first + i, split, end);
-      store<usize>(ends + 4 * i, end);
-    }
+    listTerms(X, first, count, split ? headBits(inner) : 0, terms, ends);
     for (let j = 0, panel = Y.panels; j < cols; j += split ? 4 : 2, panel += inner * PANEL_ROW) {
       let hi = result.hi.at(first, j);
       let lo = result.lo.at(first, j);

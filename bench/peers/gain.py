@@ -23,17 +23,21 @@ def discrete(system: dict, samples: int, part: int) -> Result:
 def blocked_sum(model: Matrices, samples: int, levels: int) -> float:
     """A table of C A^b for b < 2^levels, made by doubling, times the states at every 2^levels-th sample."""
     A, B, C, D = model
+    p, n = C.shape
     table, power = C, A
     for _ in range(levels):
-        table, power = np.vstack([table, table @ power]), power @ power
+        table, power = np.concatenate([table, table @ power]), power @ power
+    # With the rows of each output together, its share of a product is one stretch of memory.
+    table = table.reshape(-1, p, n).transpose(1, 0, 2).reshape(-1, n)
     blocks = -(-(samples - 1) // 2**levels)
     # The states are doubled too, for as long as one product's result stays in the cache.
     states, width = B, 1
-    while width < blocks and 2 * len(table) * states.shape[1] <= 2**15:
-        states, power, width = np.hstack([states, power @ states]), power @ power, 2 * width
+    while width < blocks and 2 * len(table) * states.shape[1] <= 2**14:
+        states, power, width = np.concatenate([states, power @ states], axis=1), power @ power, 2 * width
     total = np.abs(D).sum(axis=1)
     for _ in range(-(-blocks // width)):
-        total += np.abs(table @ states).reshape(-1, len(C), states.shape[1]).sum(axis=(0, 2))
+        response = table @ states
+        total += np.abs(response, out=response).reshape(p, -1).sum(axis=1)
         states = power @ states
     return float(total.max())
 
@@ -63,6 +67,7 @@ def continuous(system: dict, horizon: float, norm: float, most: int) -> Result:
     import control
 
     model = matrices(system)
+    strict = control.ss(*model[:3], 0)
     # The rule's errors change sign from grid to grid, so one counts only if the next four, each 20% finer, suffice too.
     passed: list[int] = []
     steps = 1000
@@ -74,7 +79,7 @@ def continuous(system: dict, horizon: float, norm: float, most: int) -> Result:
     times = np.linspace(0, horizon * part / steps, part + 1)
 
     def work() -> float:
-        response = control.impulse_response(control.ss(*model), times, squeeze=False).outputs
+        response = control.impulse_response(strict, times, squeeze=False).outputs
         return float((np.trapezoid(np.abs(response), times, axis=2) + np.abs(model[3])).sum(axis=1).max())
 
     return timed(work, steps, part)

@@ -9,8 +9,8 @@ import { type ExactRealization, rounded } from "../model/exact-realization.js";
 type Integers = bigint[][];
 
 const MAX_LEVELS = 56;
-/** The quick Gramian is tried first at the lowest precision, past the size at which the other takes milliseconds. */
-const QUICK = { bits: 256, states: 12 };
+/** The quick Gramian is tried first at the lowest precision, past the size at which the other is as quick. */
+const QUICK = { bits: 256, states: 3 };
 /** The weight of the states beside the outputs, which keeps that Gramian's factor invertible in doubles. */
 const QUICK_TRACE = 1e-5;
 

@@ -19,6 +19,7 @@ import { encloseContinuous } from "./continuous-gain.js";
 import { encloseDiscrete } from "./discrete-gain.js";
 import { type Enclosure, type Request, rowSums } from "./enclosure.js";
 import { suggestingHorizon } from "./instability.js";
+import { enclosePositive } from "./positive-gain.js";
 import { encloseSeries } from "./series-gain.js";
 
 /** The options of a function that measures a given system. */
@@ -71,6 +72,11 @@ function enclosePart(form: States | Series, discrete: boolean, request: Request)
   return discrete ? encloseDiscrete(form, request) : encloseContinuous(form, request);
 }
 
+/** The same for a caller that does not need the length of the response. */
+function encloseSums(form: States | Series, discrete: boolean, request: Request): Enclosure {
+  return (!isSeries(form) && enclosePositive(form, discrete, request)) || enclosePart(form, discrete, request);
+}
+
 export function overflow(): PeakgainError {
   return new PeakgainError(
     "too-large",
@@ -79,9 +85,9 @@ export function overflow(): PeakgainError {
 }
 
 /** The parts' entries, one after another. */
-function encloseParts(model: Model, request: Request): Enclosure {
+function encloseParts(model: Model, request: Request, method: typeof enclosePart): Enclosure {
   const share = { ...request, maxFlops: request.maxFlops / model.parts.length };
-  const parts = model.parts.map(({ form }) => enclosePart(form, model.dt > 0, share));
+  const parts = model.parts.map(({ form }) => method(form, model.dt > 0, share));
   return {
     absolute: parts.flatMap((part) => part.absolute),
     signed: parts.flatMap((part) => part.signed),
@@ -91,15 +97,15 @@ function encloseParts(model: Model, request: Request): Enclosure {
 }
 
 /** Encloses every entry of a model. */
-export function enclose(model: Model, request: Request): Enclosure {
+export function enclose(model: Model, request: Request, method: typeof enclosePart = enclosePart): Enclosure {
   const { parts, dt, inputs } = model;
-  const whole = parts.length === 1 ? enclosePart(parts[0].form, dt > 0, request) : encloseParts(model, request);
+  const whole = parts.length === 1 ? method(parts[0].form, dt > 0, request) : encloseParts(model, request, method);
   if (!rowSums(whole.absolute, inputs).every((row) => Number.isFinite(upperEnd(row)))) throw overflow();
   return whole;
 }
 
 export function gainOf(model: Model, request: Request, absoluteTolerance?: number): PeakGain {
-  const { absolute, scale } = enclose(model, request);
+  const { absolute, scale } = enclose(model, request, encloseSums);
   const rows = rowSums(absolute, model.inputs);
   const lower = Math.max(...rows.map(lowerEnd));
   const upper = Math.max(...rows.map(upperEnd));

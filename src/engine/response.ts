@@ -150,6 +150,12 @@ export function continuousGain(
   return Object.assign(integrals, { limited: facts[1] !== 0, length: facts[2], scale: facts[3] });
 }
 
+const STEADY_FIELDS = ["value", "low", "error"] as const;
+
+export function positiveGain(system: WideRealization, s: number): Record<(typeof STEADY_FIELDS)[number], Matrix> | null {
+  return callForRecord(MEASURE, "positiveGain", STEADY_FIELDS, ...partsOf(system), s);
+}
+
 const SERIES_FIELDS = ["terms", "remainder", "remainderLow", "sums", "sumsLow", "errors"] as const;
 
 export function divideSeries(b: Matrix, a: Matrix, length: number): Record<(typeof SERIES_FIELDS)[number], Matrix> {
