@@ -2,7 +2,20 @@
 // hundreds of callers, which adds a tenth to the kernels' size and nothing to their speed.
 import binaryen from "assemblyscript/binaryen";
 
-const KEPT = ["zeros", "filled", "identity", "copy", "scaled", "addScaled", "absolute", "block", "setBlock", "stack", "frobenius", "rowNorm"];
+const KEPT = [
+  "zeros",
+  "filled",
+  "identity",
+  "copy",
+  "scaled",
+  "addScaled",
+  "absolute",
+  "block",
+  "setBlock",
+  "stack",
+  "frobenius",
+  "rowNorm",
+];
 
 export default class KeepCalls {
   /** @param {{ runPasses: (passes: string[]) => void }} module */

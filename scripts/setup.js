@@ -53,13 +53,16 @@ async function whenStale({ name, folder, settings, outputs }, make) {
 process.chdir(fileURLToPath(new URL("..", import.meta.url)));
 if (!isInstalled()) await run("npm ci --include=dev --ignore-scripts --no-audit --no-fund --no-dry-run");
 
-await whenStale({ name: "kernels", folder: "assembly", settings: ["asconfig.json", "scripts/keep-calls.js"], outputs: [EMBEDDED] }, async () => {
-  const lines = ["measure", "design"].map(async (name) => {
-    await run(`${COMPILER} assembly/${name}.ts --outFile build/${name}.wasm`);
-    return `export const ${name.toUpperCase()}_WASM: string = "${readFileSync(`build/${name}.wasm`, "base64")}";\n`;
-  });
-  writeFileSync(EMBEDDED, (await Promise.all(lines)).join(""));
-});
+await whenStale(
+  { name: "kernels", folder: "assembly", settings: ["asconfig.json", "scripts/keep-calls.js"], outputs: [EMBEDDED] },
+  async () => {
+    const lines = ["measure", "design"].map(async (name) => {
+      await run(`${COMPILER} assembly/${name}.ts --outFile build/${name}.wasm`);
+      return `export const ${name.toUpperCase()}_WASM: string = "${readFileSync(`build/${name}.wasm`, "base64")}";\n`;
+    });
+    writeFileSync(EMBEDDED, (await Promise.all(lines)).join(""));
+  },
+);
 
 await whenStale(
   {

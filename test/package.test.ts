@@ -13,12 +13,15 @@ const repository = join(scratch, "repository");
 
 const PROGRAM = `
 import { createRequire } from "node:module";
-import { peakGain, synthesizeL1 } from "peakgain";
+import { PeakgainError, peakGain, synthesizeL1 } from "peakgain";
+import { readSystem } from "peakgain/io";
 const plant = { A: [[3]], B: [[0, 1]], C: [[1], [1]], D: [[1, 0], [1, 0]], dt: 1, nmeas: 1, ncon: 1 };
 const required = createRequire(import.meta.url)("peakgain");
 const threaded = await createRequire(import.meta.url)("peakgain/worker").peakGain({ b: [5] });
 const results = [peakGain({ b: [1], a: [1, -0.5] }), await synthesizeL1(plant), required.peakGain({ b: [3] }), threaded];
 console.log(results.map(({ upper }) => upper.toFixed(4)).join());
+const failures = await Promise.allSettled([peakGain, synthesizeL1, readSystem].map(async (call) => call(null)));
+console.log(failures.map(({ reason }) => reason instanceof PeakgainError).join());
 `;
 
 const TYPED = `
@@ -45,7 +48,7 @@ function expectWorks(name, specifier) {
   writeFileSync(join(project, "typed.ts"), TYPED);
   writeFileSync(join(project, "filter.json"), '{ "b": [1, -2] }');
   run(project, "npm", "install", "--prefer-offline", specifier);
-  expect(run(project, process.execPath, "main.js")).toBe("2.0000,4.0000,3.0000,5.0000\n");
+  expect(run(project, process.execPath, "main.js")).toBe("2.0000,4.0000,3.0000,5.0000\ntrue,true,true\n");
   expect(run(project, "npx", "--no", "peakgain", "norm", "filter.json")).toMatch(/^Peak gain: (2\.9+\d*|3) to 3/);
   expect(
     run(

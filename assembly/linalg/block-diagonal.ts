@@ -1,7 +1,7 @@
 import { create, List, list, mark, release } from "../arena";
 import { now } from "../host";
 import { Complex, complex, complexAxpy, modulus } from "./complex";
-import { block, identity, Matrix, scaled } from "./matrix";
+import { assign, block, identity, Matrix, scaled } from "./matrix";
 import { multiply } from "./product";
 import { schur, schurEigenvalues } from "./schur";
 import { bytes, clearVector } from "./vector";
@@ -148,6 +148,13 @@ function absorbNearest(form: BlockDiagonal, first: i32, end: i32): void {
   }
 }
 
+function timesInPlace(X: Complex, Z: Matrix): void {
+  const start = mark();
+  assign(X.re, multiply(X.re, Z));
+  assign(X.im, multiply(X.im, Z));
+  release(start);
+}
+
 /**
  * Bavely and Stewart's block diagonalisation, on the complex Schur form: eigenvalues share a block where separating
  * them would take a basis entry above `limit`. About 35 n^3 flops. Null if the Schur form fails, or at the deadline.
@@ -177,7 +184,7 @@ export function blockDiagonalize(A: Matrix, limit: f64, deadline: f64): BlockDia
     else absorbNearest(form, first, end);
     release(start);
   }
-  form.basis = complex(multiply(form.basis.re, real.Z), multiply(form.basis.im, real.Z));
-  form.W = complex(multiply(form.W.re, real.Z), multiply(form.W.im, real.Z));
+  timesInPlace(form.basis, real.Z);
+  timesInPlace(form.W, real.Z);
   return form;
 }

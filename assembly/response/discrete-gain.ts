@@ -6,11 +6,12 @@ import { Wide, wideAdd, wideAssign, wideRows, wideTranspose, wideZeros } from ".
 import { DATA_ERROR, ROUNDOFF, SLACK } from "../linalg/float";
 import { absolute, addScaled, frobenius, Matrix, rowRange, zeros } from "../linalg/matrix";
 import { multiply, timesTranspose } from "../linalg/product";
-import { addAbsolute, dot, euclidean, largest } from "../linalg/vector";
+import { addAbsolute, bytes, dot, euclidean, largest } from "../linalg/vector";
 import { Factor, Precision, prepare, productErrorBound, wideProduct, wideProductInto } from "../linalg/wide-product";
 import { addAbsoluteSums, addWideAbsoluteSums, packPanels, RUN_ERROR } from "./absolute-sum";
 import { Contraction } from "./contraction";
 import { MarkovTable, markovTable } from "./markov-table";
+import { Subspace, searchCost, subspaceAhead } from "./subspace";
 import { applyExponents, entryExponents, largestUnit, normalizedRows, System, widen, wideRescaled } from "./system";
 
 /** Written by src/engine as consecutive doubles. */
@@ -97,13 +98,28 @@ function addGroups(total: Wide, X: Wide, groups: i32): Wide {
 }
 
 function addAbsoluteGroups(total: Matrix, X: Matrix, groups: i32): Matrix {
-  for (let b = 0; b < groups; b++) addAbsolute(total.size, 1, X.row(b * total.rows), total.data);
+  const size = total.size;
+  const to = total.data;
+  for (let from = X.data, end = X.row(groups * total.rows); from < end; from += bytes(size))
+    addAbsolute(size, 1, from, to);
   return total;
 }
 
-/** Adds the magnitudes of the products between the first `samples` baby steps and states of this total mass. */
-function addProducts(total: Matrix, Y: Matrix, samples: i32, mass: Matrix): void {
-  addScaled(total, 1, timesTranspose(addAbsoluteGroups(zeros(total.rows, Y.cols), Y, samples), mass));
+/** For each output, the sum of the magnitudes of its first `samples` baby steps. */
+function tableMass(Y: Matrix, outputs: i32, samples: i32): Matrix {
+  return addAbsoluteGroups(zeros(outputs, Y.cols), Y, samples);
+}
+
+/** The distance from a subspace at which a state costs each entry with a path at most this share of its sum so far. */
+function allowedDistance(sum: Matrix, D: Matrix, paths: Matrix, mass: Matrix, share: f64): f64 {
+  let allowed: f64 = Infinity;
+  for (let i = 0; i < sum.rows; i++) {
+    const size = euclidean(mass.cols, mass.row(i));
+    for (let j = 0; j < sum.cols; j++) {
+      if (paths.get(i, j) !== 0) allowed = min(allowed, (share * (sum.get(i, j) + D.get(i, j))) / size);
+    }
+  }
+  return allowed;
 }
 
 /** Fills in the tail bound from the states x, and tells whether it is negligible in every entry that has a path. */
@@ -180,6 +196,14 @@ export function discreteGain(
   const stateMass = zeros(q, n);
   const stateSum = wideZeros(q, n);
   const flopsPerStep = f64(q) * f64(n) * ((wideSums ? 30 : 2) * f64(M) * f64(p) * (1 + 2 / f64(n)) + 20 * f64(n));
+  const babyMass = tableMass(table.Y.hi, p, M);
+  const offMass = zeros(q, n);
+  let subspace: Subspace | null = null;
+  // A search waits until the sums have cost several times as much, and the pauses grow with the response.
+  const pause = (3 * searchCost(n, q)) / (2 * f64(n) * f64(p) * f64(q));
+  let nextSearch = n < 6 ? Infinity : pause;
+  let retry = nextSearch;
+  const beforeSubspace = mark();
   let done = 0.0;
   let limited = false;
   for (let flops = 0.0, nextLook = 1e6; ; ) {
@@ -187,14 +211,26 @@ export function discreteGain(
     const batched = packed !== null && left >= f64(batchSteps(q) * M);
     const steps = batched ? batchSteps(q) : 1;
     if (!batched && !wideTable) wideTable = prepare(wideTranspose(table.Y), Precision.Full);
+    if (batched && done >= nextSearch) {
+      release(beforeSubspace);
+      const share = (settings.tolerance * f64(M)) / (128 * max(length, done));
+      subspace = subspaceAhead(table, x.hi, p, allowedDistance(result.sum, D, paths, babyMass, share));
+      const rank = f64(subspace ? subspace.rows.rows : n);
+      nextSearch = 1.3 * done + (pause * f64(n)) / rank + (subspace ? f64(6 * n * M) / f64(q) : 0);
+      retry = 1.1 * done + pause;
+    }
     const start = mark();
     for (let a = 0; a < steps; a++) {
       wideProductInto(wideRows(states, (a + 1) * q, q), wideRows(states, a * q, q), table.giant);
     }
-    if (batched) addAbsoluteSums(sums, packed as Matrix, rowRange(states.hi, 0, steps * q));
+    const batch = rowRange(states.hi, 0, steps * q);
+    const off = batched && subspace ? subspace.addSums(sums, batch) : null;
+    if (subspace && !off) nextSearch = min(nextSearch, retry);
+    if (off) addAbsoluteGroups(offMass, off, steps);
+    else if (batched) addAbsoluteSums(sums, packed as Matrix, batch);
     else addWideAbsoluteSums(sums, wideTable as Factor, x, i32(min(left, f64(M))));
     if (left >= f64(M)) addAbsoluteGroups(stateMass, states.hi, steps);
-    else addProducts(result.dot, table.Y.hi, i32(left), absolute(x.hi));
+    else addScaled(result.dot, 1, timesTranspose(tableMass(table.Y.hi, p, i32(left)), absolute(x.hi)));
     if (settings.signed !== 0) addGroups(stateSum, states, steps);
     wideAssign(x, wideRows(states, steps * q, q));
     release(start);
@@ -215,7 +251,8 @@ export function discreteGain(
 
   const additions = (done + f64(M)) * DATA_ERROR;
   const perProduct = wideSums ? productErrorBound(n, Precision.Full) : f64(n + 2) * ROUNDOFF;
-  if (done >= f64(M)) addProducts(result.dot, table.Y.hi, M, stateMass);
+  if (done >= f64(M)) addScaled(result.dot, 1, timesTranspose(babyMass, stateMass));
+  const offErrors = done >= f64(M) ? timesTranspose(babyMass, offMass) : zeros(p, q);
   // Past this, the grids of the split products would not fit the exponent.
   if (!(largest(stateMass.size, stateMass.data) < 1e280)) return null;
   result.facts = zeros(1, 3);
@@ -223,7 +260,7 @@ export function discreteGain(
   result.facts.setItem(1, limited ? 1 : 0);
   result.facts.setItem(2, largestUnit(exponents));
   for (let k = 0; k < p * q; k++) {
-    const products = (perProduct + additions) * result.dot.item(k);
+    const products = (perProduct + additions) * result.dot.item(k) + offErrors.item(k);
     result.dot.setItem(k, SLACK * (products + (wideSums ? 0 : RUN_ERROR) * sums.hi.item(k)));
     if (!Number.isFinite(result.dot.item(k) + result.table.item(k) + result.tail.item(k))) return null;
   }

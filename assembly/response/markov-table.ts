@@ -13,6 +13,8 @@ export class MarkovTable {
   Y!: Wide;
   /** The transpose of A^M, which acts on states held as rows. */
   giant!: Factor;
+  /** The same in doubles, for estimates. */
+  plainGiant!: Matrix;
   /** For each output: its response from x errs in the 1-norm by at most this times the sum of ||A^k x||. */
   errors!: Matrix;
 }
@@ -69,7 +71,9 @@ export function markovTable(
   for (let i = 0; i < p; i++) theta.setItem(i, (theta.item(i) + gamma.item(i) * eta) / (1 - 2 * L * eta));
   const table = create<MarkovTable>();
   table.Y = Y;
-  table.giant = prepare(wideTranspose(P), precision);
+  const giant = wideTranspose(P);
+  table.giant = prepare(giant, precision);
+  table.plainGiant = giant.hi;
   table.errors = theta;
   return table;
 }

@@ -46,9 +46,8 @@ export class Folding {
     return result;
   }
 
-  /** X times the transpose of unfold(Y), from P = X Y'. */
-  unfoldColumns(P: Complex): Complex {
-    const result = complex(uninitialized(P.re.rows, this.modes), uninitialized(P.re.rows, this.modes));
+  /** Sets `result` to X times the transpose of unfold(Y), from P = X Y'. */
+  unfoldColumns(P: Complex, result: Complex): void {
     for (let i = 0; i < P.re.rows; i++) {
       for (let k = 0; k < this.modes; k++) {
         const sign = this.signs.item(k);
@@ -62,7 +61,6 @@ export class Folding {
         );
       }
     }
-    return result;
   }
 
   /**

@@ -9,12 +9,14 @@ import {
   absolute,
   addDiagonal,
   addScaled,
+  assign,
   copy,
   filled,
   Matrix,
   rowNorm,
   scaled,
   transpose,
+  uninitialized,
   zeros,
 } from "../linalg/matrix";
 import { addProduct, multiply, timesTranspose } from "../linalg/product";
@@ -76,14 +78,21 @@ function refine(form: BlockDiagonal, X: Complex, basis: Matrix, folding: Folding
   release(start);
 }
 
-/** W Y', for W and Y that are folded, with an error of at most 3 n u (|W| |Y'|) in each entry. */
-function foldedProduct(W: Matrix, Y: Matrix, folding: Folding): Complex {
-  return folding.unfoldColumns(folding.unfold(timesTranspose(W, Y)));
+/** Sets `result` to W Y', for W and Y that are folded, with an error of at most 3 n u (|W| |Y'|) in each entry. */
+function foldedProduct(W: Matrix, Y: Matrix, folding: Folding, result: Complex): Complex {
+  const start = mark();
+  folding.unfoldColumns(folding.unfold(timesTranspose(W, Y)), result);
+  release(start);
+  return result;
 }
 
 /** The moduli of the transpose of a folded matrix. */
 function columnSizes(X: Matrix, folding: Folding): Matrix {
-  return transpose(moduli(folding.unfold(X)));
+  const result = uninitialized(X.cols, folding.modes);
+  const start = mark();
+  assign(result, transpose(moduli(folding.unfold(X))));
+  release(start);
+  return result;
 }
 
 /** The error of a rounded double-double result whose terms add up to `terms` in magnitude. */
@@ -118,19 +127,19 @@ export function modalForm(A: Wide, B: Wide, C: Wide, limit: f64, enough: f64, de
   folding.mirrorPoles(form.T);
   const W = folding.fold(form.W);
   const basis = folding.fold(form.basis);
-  let R = basisResidual(A, form.T, basis, folding);
-  let WR = foldedProduct(W, R, folding);
+  const R = basisResidual(A, form.T, basis, folding, uninitialized(basis.rows, n));
+  // The complex W and basis are not needed again, so their storage takes two products.
+  const WR = foldedProduct(W, R, folding, form.W);
   if (!(disturbance(form.T, WR) < enough)) {
     refine(form, WR, basis, folding);
-    R = basisResidual(A, form.T, basis, folding);
-    WR = foldedProduct(W, R, folding);
+    foldedProduct(W, basisResidual(A, form.T, basis, folding, R), folding, WR);
   }
   if (n > 64 && now() > deadline) return null;
 
   const inverse = folding.unfold(W);
   const sizeV = columnSizes(basis, folding);
   const sizeW = moduli(inverse);
-  const nearIdentity = foldedProduct(W, basis, folding);
+  const nearIdentity = foldedProduct(W, basis, folding, form.basis);
   addDiagonal(nearIdentity.re, -1);
   const defect = addProduct(moduli(nearIdentity), 3 * f64(n) * ROUNDOFF, sizeW, sizeV);
   if (!(rowNorm(defect) < 0.49 && rowNorm(sizeV) + rowNorm(sizeW) < 1e40)) return null;

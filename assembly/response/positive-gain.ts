@@ -3,7 +3,18 @@ import { create } from "../arena";
 import { Wide, wide, wideAdd, wideZeros } from "../linalg/double-double";
 import { SLACK } from "../linalg/float";
 import { solve } from "../linalg/lu";
-import { absolute, addDiagonal, addScaled, block, filled, Matrix, rowNorm, scaled, setBlock, zeros } from "../linalg/matrix";
+import {
+  absolute,
+  addDiagonal,
+  addScaled,
+  block,
+  filled,
+  Matrix,
+  rowNorm,
+  scaled,
+  setBlock,
+  zeros,
+} from "../linalg/matrix";
 import { addProduct, multiply } from "../linalg/product";
 import { raiseTo } from "../linalg/vector";
 import { Precision, productErrorBound, wideProduct } from "../linalg/wide-product";

@@ -2,7 +2,7 @@
 import { mark, release } from "../arena";
 import { Complex, complex } from "../linalg/complex";
 import { Wide, wide, wideAssign, wideTranspose, wideZeros } from "../linalg/double-double";
-import { addScaled, assign, block, Matrix, stack, transpose, uninitialized } from "../linalg/matrix";
+import { addScaled, assign, block, Matrix, stack, transpose } from "../linalg/matrix";
 import { wideProduct } from "../linalg/wide-product";
 import { Folding } from "./mirrors";
 
@@ -12,9 +12,8 @@ function remainder(X: Wide, G: Matrix, basis: Matrix): Matrix {
   return addScaled(addScaled(X.hi, -1, product.hi), 1, addScaled(X.lo, -1, product.lo));
 }
 
-/** The transpose of A V - V T, folded. The sparse factors stand on the left of the products, where zeros cost nothing. */
-export function basisResidual(A: Wide, T: Complex, basis: Matrix, folding: Folding): Matrix {
-  const result = uninitialized(basis.rows, basis.cols);
+/** Sets `result` to (A V - V T)', folded. The sparse factors stand on the left of the products, where zeros cost nothing. */
+export function basisResidual(A: Wide, T: Complex, basis: Matrix, folding: Folding, result: Matrix): Matrix {
   const start = mark();
   const image = wideTranspose(wideProduct(A, wide(transpose(basis), null)));
   assign(result, remainder(image, folding.fold(folding.weights(T)), basis));

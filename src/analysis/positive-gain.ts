@@ -7,7 +7,8 @@ import type { States } from "../model/model.js";
 import { allowances, type Enclosure, feedthrough, isTight, joined, type Request } from "./enclosure.js";
 import { structure } from "./structure.js";
 
-/** Below this, the general methods would give no narrower bounds. */
+/** The result must be this much narrower than asked, down to rounding, or the general methods might do better. */
+const MARGIN = 1e-3;
 const ROUNDING = 1e-15;
 
 function keepsStatesPositive({ rows, data }: Matrix, discrete: boolean): boolean {
@@ -37,5 +38,6 @@ export function enclosePositive(system: States, discrete: boolean, request: Requ
     for (const [k, path] of structure(system).paths.data.entries()) if (!path) absolute[k] = NOTHING;
   }
   const whole = joined(feedthrough(system, request), { absolute, signed: [], length: 0, scale: 0 });
-  return isTight(whole, allowances(whole, B.cols, { ...request, tolerance: ROUNDING, entrywise: true })) ? whole : undefined;
+  const tolerance = Math.max(MARGIN * request.tolerance, Math.min(request.tolerance, ROUNDING));
+  return isTight(whole, allowances(whole, B.cols, { ...request, tolerance, entrywise: true })) ? whole : undefined;
 }

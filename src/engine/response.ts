@@ -152,7 +152,10 @@ export function continuousGain(
 
 const STEADY_FIELDS = ["value", "low", "error"] as const;
 
-export function positiveGain(system: WideRealization, s: number): Record<(typeof STEADY_FIELDS)[number], Matrix> | null {
+export function positiveGain(
+  system: WideRealization,
+  s: number,
+): Record<(typeof STEADY_FIELDS)[number], Matrix> | null {
   return callForRecord(MEASURE, "positiveGain", STEADY_FIELDS, ...partsOf(system), s);
 }
 

@@ -33,6 +33,38 @@ test("products of every shape at the edges of the tiles", () => {
   }
 });
 
+test("products of triangular, banded and block diagonal factors", () => {
+  const patterns = [
+    (i, j) => i <= j,
+    (i, j) => i > j,
+    (i, j) => Math.abs(i - j) <= 2,
+    (i, j) => i >> 3 === j >> 3,
+    () => false,
+  ];
+  const masked = (rows, cols, keeps) => build(rows, cols, (i, j) => (keeps(i, j) ? random.normal() : 0));
+  for (const [rows, inner, cols] of [
+    [23, 21, 22],
+    [50, 64, 47],
+    [133, 270, 261],
+  ]) {
+    for (const left of patterns) {
+      for (const right of patterns.slice(0, rows > 100 ? 2 : 5)) {
+        const [A, B] = [masked(rows, inner, left), masked(inner, cols, right)];
+        expectSameMatrix(multiply(A, B), plainProduct(A, B), 1e-14);
+      }
+    }
+  }
+});
+
+test("LU solves systems of every size at the edges of its blocks", () => {
+  for (const n of [1, 2, 3, 4, 5, 8, 9, 42]) {
+    for (const cols of [1, 4, 11]) {
+      const [A, B] = [random.matrix(n, n), random.matrix(n, cols)];
+      expectSameMatrix(solve(A, B), plainSolve(A, B), 1e-11);
+    }
+  }
+});
+
 test("LU solves, pivots, and reports a singular matrix", () => {
   const [A, B] = [random.matrix(23, 23), random.matrix(23, 5)];
   expectSameMatrix(solve(A, B), plainSolve(A, B), 1e-12);
@@ -126,6 +158,15 @@ describe("the exponential", () => {
   test.each([1e-4, 0.01, 0.05, 0.3, 4])("agrees with the Taylor series at size %f", (size) => {
     const A = scaled(random.matrix(9, 9), size);
     expectSameMatrix(exponential(A), plainExponential(A), 1e-12);
+  });
+
+  test.each([10, 100, 1000])("of a matrix whose powers are far smaller than its norm of %f", (size) => {
+    // Its square is the identity, exactly. Any scaling and squaring loses about the cube of the size here.
+    const A = matrix([
+      [size, size + 1],
+      [1 - size, -size],
+    ]);
+    expectSameMatrix(exponential(A), add(scaled(identity(2), Math.cosh(1)), A, Math.sinh(1)), 1e-16 * size ** 3);
   });
 
   test("keeps the digits of a slow mode beside a fast one, and of a decayed one", () => {
