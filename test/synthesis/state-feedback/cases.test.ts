@@ -149,7 +149,7 @@ test("the direct optimum, whatever the box", async () => {
     expect(design).toMatchObject({ converged: true, law: { kind: "explicit" } });
     expectEncloses(design, 143 / 34);
     expect(design.upper).toBeLessThan(1.001 * expected.mu);
-    expect(expectSound(plant, design)).toBeGreaterThan(0.999 * expected.mu);
+    expect(expectSound(plant, design, { samples: 50 })).toBeGreaterThan(0.999 * expected.mu);
   }
   const hasty = await synthesizeStateFeedback(plant, { stateBox, contraction: 0.99 });
   expectSameNumbers([hasty.lower, hasty.upper], [expected.muWithLambda099, expected.muWithLambda099], 2e-6);
