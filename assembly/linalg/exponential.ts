@@ -1,8 +1,8 @@
 import { mark, release } from "../arena";
-import { balancingScales, reciprocals, rescaled } from "./balance";
+import { balanceInPlace, reciprocals, rescaled } from "./balance";
 import { exponentOf, powerOfTwo } from "./float";
 import { solve } from "./lu";
-import { addDiagonal, addScaled, filled, Matrix, rowNorm, scaled, uninitialized, zeros } from "./matrix";
+import { absolute, addDiagonal, addScaled, filled, Matrix, rowNorm, scaled, uninitialized, zeros } from "./matrix";
 import { addProduct, multiply } from "./product";
 import { bytes } from "./vector";
 
@@ -71,11 +71,15 @@ function square(E: Matrix, held: Matrix): void {
   }
   const next = multiply(E, E);
   const end = bytes(E.rows);
-  for (let i = 0, from = next.data, to = E.data; i < E.rows; i++, from += end, to += end) {
-    const own = held.item(i);
-    for (let at: usize = 0, others = held.data; at < end; at += 8) {
-      store<f64>(to + at, load<f64>(from + at) + (own + load<f64>(others + at)) * load<f64>(to + at));
+  for (let i = 0, row = E.data, squared = next.data; i < E.rows; i++, row += end, squared += end) {
+    const own = f64x2.splat(held.item(i));
+    let at: usize = 0;
+    for (const others = held.data; at + 8 < end; at += 16) {
+      const ones = f64x2.add(own, v128.load(others + at));
+      v128.store(row + at, f64x2.add(v128.load(squared + at), f64x2.mul(ones, v128.load(row + at))));
     }
+    if (at < end)
+      E.set(i, E.rows - 1, load<f64>(squared + at) + (held.item(i) + held.item(E.rows - 1)) * load<f64>(row + at));
   }
   release(start);
 }
@@ -87,8 +91,9 @@ function square(E: Matrix, held: Matrix): void {
  */
 export function exponential(M: Matrix): Matrix | null {
   const n = M.rows;
-  const scales = balancingScales(M);
-  const balanced = rescaled(M, scales);
+  const scales = filled(1, n, 1);
+  const changed = balanceInPlace(absolute(M), scales, 100);
+  const balanced = changed ? rescaled(M, scales) : M;
   const norm = rowNorm(balanced);
   if (!Number.isFinite(norm)) return null;
   let degree = 3;
@@ -108,5 +113,5 @@ export function exponential(M: Matrix): Matrix | null {
   const held = filled(1, n, 1);
   for (let k = 0; k < squarings; k++) square(E, held);
   for (let i = 0; i < n; i++) E.add(i, i, held.item(i));
-  return rescaled(E, reciprocals(scales));
+  return changed ? rescaled(E, reciprocals(scales)) : E;
 }

@@ -1,6 +1,6 @@
 import { create } from "../arena";
 import { Wide, wide, wideCopy } from "../linalg/double-double";
-import { exponentOf } from "../linalg/float";
+import { exponentOf, powerOfTwo } from "../linalg/float";
 import { Matrix, zeros } from "../linalg/matrix";
 
 @unmanaged
@@ -31,6 +31,11 @@ export function widen(hi: System, lo: System | null): WideSystem {
 /** Multiplies an entry by 2^exponent in one step, so that nothing underflows on the way. */
 function shiftEntry(X: Wide, i: i32, j: i32, exponent: i32): void {
   if (exponent === 0) return;
+  if (abs(exponent) <= 1022) {
+    X.hi.set(i, j, X.hi.get(i, j) * powerOfTwo(exponent));
+    X.lo.set(i, j, X.lo.get(i, j) * powerOfTwo(exponent));
+    return;
+  }
   X.hi.set(i, j, NativeMath.scalbn(X.hi.get(i, j), exponent));
   X.lo.set(i, j, NativeMath.scalbn(X.lo.get(i, j), exponent));
 }
@@ -40,7 +45,9 @@ export function wideRescaled(A: Wide, scales: Matrix, exponent: i32): Wide {
   const result = wideCopy(A);
   for (let i = 0; i < A.hi.rows; i++) {
     const row = exponent - exponentOf(scales.item(i));
-    for (let j = 0; j < A.hi.cols; j++) shiftEntry(result, i, j, row + exponentOf(scales.item(j)));
+    for (let j = 0; j < A.hi.cols; j++) {
+      if (A.hi.get(i, j) !== 0) shiftEntry(result, i, j, row + exponentOf(scales.item(j)));
+    }
   }
   return result;
 }

@@ -8,7 +8,7 @@ import { duration, geometricMean, printHeader, printRow, ratio, requireAgreement
 
 /** A peer is timed on at most this many steps, and its time is scaled up to the rest. */
 const MOST_STEPS = 300_000;
-/** The stable continuous models, but for one whose trapezoid rule would take days: cm1 has a damping of 1e-6. */
+/** The stable continuous models, but for cm1 and the drum boiler: their time constants would keep the peer for days. */
 const CONTINUOUS = [
   "json/compleib-psm.json",
   "json/compleib-dis1.json",
@@ -100,6 +100,8 @@ if (hasModel("json/slicot-building.json")) {
   );
   const ratios = CONTINUOUS.map((file) => continuousRow(file.replace(/^\w+\/|\.\w+$/g, ""), loadModel(file)));
   printRow("geometric mean", "", "", "", "", ratio(geometricMean(ratios)));
+  const three = ratios.filter((_, k) => /building|cdplayer|iss/.test(CONTINUOUS[k]));
+  printRow("geometric mean of the building, the CD player and the ISS", "", "", "", "", ratio(geometricMean(three)));
 } else {
   console.log("\nThe public models are skipped: set PEAKGAIN_MODELS to their folder.");
 }
