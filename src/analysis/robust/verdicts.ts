@@ -1,4 +1,4 @@
-// How an uncertain system fails. The error's `cause` holds the parameters, one row for each time.
+// How an uncertain system fails. The error's `details` hold the parameters, one row for each time.
 
 import type { Realization } from "../../engine/response.js";
 import { PeakgainError } from "../../errors.js";
@@ -6,7 +6,7 @@ import { at, build, range } from "../../linalg/matrix.js";
 import { formatPole, leastStableFirst, spectrum } from "../../linalg/spectrum.js";
 import { centred, type Lft, lftBlocks, type ParameterRange, perChannel } from "../../model/uncertain.js";
 
-/** More rows of a sequence than this are left to the error's cause. */
+/** More rows of a sequence than this are left to the error's details. */
 const MAX_SHOWN = 12;
 
 export function formatValues(values: readonly number[]): string {
@@ -30,17 +30,17 @@ export function unstableAt(values: number[], { A }: Realization, dt: number): Pe
   return new PeakgainError(
     "unstable",
     `The system is unstable at the parameters ${formatValues(values)}, where it has a pole at about ${pole}.`,
-    { cause: { parameters: [values] } },
+    { details: { parameters: [values] } },
   );
 }
 
 export function unstableCycle(cycle: number[][], growth: number): PeakgainError {
   const shown = cycle.slice(0, MAX_SHOWN).map(formatValues).join(", ");
-  const rest = cycle.length > MAX_SHOWN ? `, ... (${cycle.length} samples, all in the error's cause)` : "";
+  const rest = cycle.length > MAX_SHOWN ? `, ... (${cycle.length} samples, all in the error's details)` : "";
   return new PeakgainError(
     "unstable",
     `The system is unstable when its parameters repeat the sequence ${shown}${rest}: each round multiplies the state by about ${Number(growth.toPrecision(8))}.`,
-    { cause: { parameters: cycle } },
+    { details: { parameters: cycle } },
   );
 }
 
@@ -48,7 +48,7 @@ export function illPosedAt(values: number[]): PeakgainError {
   return new PeakgainError(
     "unstable",
     `The system is not well posed at the parameters ${formatValues(values)}: I - diag(delta) D00 is singular there, so its signals are not bounded.`,
-    { cause: { parameters: [values] } },
+    { details: { parameters: [values] } },
   );
 }
 

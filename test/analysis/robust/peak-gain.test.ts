@@ -131,7 +131,7 @@ describe("worst cases inside the ranges", () => {
   test("a narrow unstable stretch is found", async () => {
     const error = await robustPeakGain({ ...bump, A: [[0.910001]] }).catch((thrown) => thrown);
     expect(error.code).toBe("unstable");
-    expect(plainMember({ ...bump, A: [[0.910001]] }, error.cause.parameters[0])[0][0]).toBeGreaterThanOrEqual(1);
+    expect(plainMember({ ...bump, A: [[0.910001]] }, error.details.parameters[0])[0][0]).toBeGreaterThanOrEqual(1);
   });
 });
 
@@ -169,7 +169,7 @@ describe("instability", () => {
     expect((await robustPeakGain(system)).converged).toBe(true);
     const error = await robustPeakGain(system, { variation: "arbitrary" }).catch((thrown) => thrown);
     expect(error).toMatchObject({ code: "unstable", message: expect.stringMatching(/repeat the sequence/) });
-    expect(growthUnder(system, error.cause.parameters)).toBeGreaterThan(1e6);
+    expect(growthUnder(system, error.details.parameters)).toBeGreaterThan(1e6);
   });
 
   test("on the very edge", async () => {
