@@ -1,26 +1,10 @@
 // l1 synthesis on plants that are large or slow. No peer finishes their programs, so these are plain times.
 import { type Plant, synthesizeL1 } from "../../src/index.js";
 import { compleib, hasModel } from "../../test/support/models.js";
-import { discreteSystem, seeded } from "../../test/support/random.js";
+import { fourBlock, withFixedPole } from "../l1-plants.js";
 import { duration, printHeader, printRow } from "../timing.js";
 
 const TIME_LIMIT = 30;
-
-/** Two disturbances and two outputs for one control and one measurement. */
-function fourBlock(seed: number, states: number): Plant {
-  return { ...discreteSystem(seeded(seed), states, 3, 3, 0.9), nmeas: 1, ncon: 1 };
-}
-
-/** The same with one more state, which w drives and z sees, but which u cannot move. */
-function withFixedPole(plant: Plant, pole: number): Plant {
-  const { A, B, C } = plant;
-  return {
-    ...plant,
-    A: [...A.map((row) => [...row, 0]), [...A.map(() => 0), pole]],
-    B: [...B, [1, 0.5, 0]],
-    C: C.map((row, i) => [...row, 0.1 * (i + 1)]),
-  };
-}
 
 async function designRow(name: string, plant: Plant, tolerance: number): Promise<void> {
   const start = performance.now();
