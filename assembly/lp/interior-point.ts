@@ -1,7 +1,7 @@
 // The scaled-Q program in recursive form, by Mehrotra's predictor-corrector method:
 //
 //   minimise gamma + tailWeight (energy of y after sample N) / 2, where y = H + T q = plus - minus,
-//   and for each output: sum(plus + minus) + slack = gamma.
+//   and for each output: sum(plus + minus) + reserve + slack = gamma.
 //
 // The multipliers are G for y and lambda for the outputs; those of plus and minus are lambda - G and lambda + G.
 import { create, mark, release } from "../arena";
@@ -65,6 +65,7 @@ class Newton {
   /** The gradient of the tail's charge is x_N X + pull. */
   X!: Matrix;
   outputs: i32;
+  reserves!: Matrix;
   /** y - plus + minus, and the gradient of the tail's energy, at the current point. */
   mismatch!: Matrix;
   terminal!: Matrix;
@@ -122,7 +123,8 @@ class Newton {
     const offsets = zeros(1, size);
     const right = filled(this.outputs + 1, 1, 1);
     for (let i = 0; i < this.outputs; i++) {
-      right.setItem(i, point.primal.item(2 * size + i) + wanted.item(2 * size + i) - point.facts.item(0));
+      const slack = point.primal.item(2 * size + i) + wanted.item(2 * size + i);
+      right.setItem(i, this.reserves.item(i) + slack - point.facts.item(0));
       right.add(this.outputs, 0, -point.dual.item(2 * size + i));
     }
     for (let k = 0; k < size; ) {
@@ -218,14 +220,21 @@ function startingPoint(H: Matrix, inputs: i32, outputs: i32): Point {
 
 /**
  * Iterates on the program for the system T and the response H of norm about 1, one row a sample and at least as long
- * as the taps.
+ * as the taps. The `reserves`, one for each output, may change when the iteration is resumed.
  */
-export function interiorPoint(T: InputNormal, H: Matrix, resume: Point | null, settings: InteriorSettings): Point {
+export function interiorPoint(
+  T: InputNormal,
+  H: Matrix,
+  reserves: Matrix,
+  resume: Point | null,
+  settings: InteriorSettings,
+): Point {
   const taps = i32(settings.taps);
   const newton = create<Newton>();
   const solver = stagewise(T, scaled(T.Z, sqrt(settings.tailWeight)), taps, i32(settings.outputs), settings.ridge);
   newton.solver = solver;
   newton.H = rowRange(H, 0, taps);
+  newton.reserves = reserves;
   newton.outputs = i32(settings.outputs);
   newton.X = transposeTimes(solver.terminal, solver.terminal);
   newton.mismatch = zeros(taps, H.cols);
@@ -234,6 +243,7 @@ export function interiorPoint(T: InputNormal, H: Matrix, resume: Point | null, s
   newton.sensitivities = zeros(newton.outputs, taps * solver.inputs);
   const point = resume ? resume : startingPoint(newton.H, solver.inputs, newton.outputs);
   if (!resume) point.pull = scaled(solver.tailGradient(H, taps), settings.tailWeight);
+  point.facts.setItem(2, 0);
   do {
     const gap = dot(point.primal.size, point.primal.data, point.dual.data);
     const start = mark();

@@ -47,7 +47,13 @@ export interface InteriorSettings {
 const POINT_FIELDS = ["q", "primal", "dual", "facts", "pull"] as const;
 export type Point = Record<(typeof POINT_FIELDS)[number], Matrix> & { readonly ended: boolean };
 
-export function interiorPoint(T: InputNormal, H: Matrix, resume: Point | null, settings: InteriorSettings): Point {
+export function interiorPoint(
+  T: InputNormal,
+  H: Matrix,
+  reserves: Matrix,
+  resume: Point | null,
+  settings: InteriorSettings,
+): Point {
   const packed = new Float64Array([
     settings.taps,
     settings.outputs,
@@ -58,7 +64,7 @@ export function interiorPoint(T: InputNormal, H: Matrix, resume: Point | null, s
   ]);
   const start = resume && POINT_FIELDS.map((field) => resume[field]);
   const system = NORMAL_FIELDS.map((field) => T[field]);
-  const point = present(callForRecord(DESIGN, "interiorPoint", POINT_FIELDS, system, H, start, packed));
+  const point = present(callForRecord(DESIGN, "interiorPoint", POINT_FIELDS, system, H, reserves, start, packed));
   return Object.assign(point, { ended: point.facts.data[2] !== 0 });
 }
 

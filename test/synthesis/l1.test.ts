@@ -14,7 +14,7 @@ import { parsePlant } from "../../src/model/plant.js";
 import { Job } from "../../src/solvers/job.js";
 import { certify, lowerBound } from "../../src/synthesis/l1/certificate.js";
 import { estimateCost, matchingProblem } from "../../src/synthesis/l1/matching.js";
-import { solveRecursive } from "../../src/synthesis/l1/recursive.js";
+import { solveRecursive, solveShort } from "../../src/synthesis/l1/recursive.js";
 import { ToeplitzPair } from "../../src/synthesis/l1/toeplitz.js";
 import { stabilizingGains } from "../../src/synthesis/stabilize.js";
 import { youlaFactors } from "../../src/synthesis/youla.js";
@@ -409,6 +409,17 @@ describe("the two forms of the program", () => {
       expectSameNumbers(interior[1], simplex[1], 1e-2);
     },
   );
+
+  test("taps far shorter than the response leave a narrower gap in the short form", async () => {
+    const problem = problemOf(x29);
+    const [plain, short] = [
+      await solveRecursive(problem, 19, 1e-6, new Job({})),
+      await solveShort(problem, 19, new Job({})),
+    ].map(({ q, G }) => ({ lower: lowerBound(certify(problem, G)), upper: estimateCost(problem, q) }));
+    expect(short.lower).toBeGreaterThan(plain.lower);
+    expectEncloses(short, optima[3].upper);
+    expect(short.upper - short.lower).toBeLessThan(0.7 * (plain.upper - plain.lower));
+  });
 
   test("the certificate is a lower bound whatever the multipliers", () => {
     const random = seeded(23);

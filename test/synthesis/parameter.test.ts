@@ -6,7 +6,7 @@ import { realizations } from "../../src/synthesis/l1/parameter.js";
 import { seeded } from "../support/random.js";
 
 const realize = (q, ny, thresholds) => [
-  ...realizations({ unit: 1, offset: zeros(q.cols / ny, ny) }, q, thresholds, true, Infinity),
+  ...realizations({ unit: 1, offset: zeros(q.cols / ny, ny) }, q, thresholds, 100, Infinity),
 ];
 const errorOf = (Q, q) => largest(add(markovParameters(Q, 2 * q.rows), withRows(q, 2 * q.rows), -1));
 

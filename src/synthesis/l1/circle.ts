@@ -5,13 +5,13 @@ import type { Job } from "../../solvers/job.js";
 import { type Youla, youlaFactors } from "../youla.js";
 import { type Certificate, lowerBound } from "./certificate.js";
 import { type Matching, matchingProblem, responseLength } from "./matching.js";
-import { rounds } from "./rounds.js";
+import { costs, rounds } from "./rounds.js";
 import { type Damped, fadedCertificates, reachable, steadyCertificates, undamped } from "./steady.js";
 
 /** The less damping, the tighter the bound, and the longer the responses. */
 const RADII = [1 - 1e-7, 1 - 1e-5, 0.999, 0.98, 0.93];
-/** The most flops, roughly, for one pass over a damped problem's response with the cube of its order. */
-const MAX_WORK = 3e9;
+/** The most work, in rough nanoseconds, for a round that covers a damped problem's response. */
+const MAX_WORK = 1e10;
 const MAX_TAPS = 1000;
 const MAX_SAMPLES = 20 * MAX_TAPS;
 const PRECISION = 1e-9;
@@ -23,7 +23,7 @@ function dampedProblem({ plant, F, L }: Youla, budget: Budget): Damped | null {
     // Forming a response of millions of samples takes seconds, so its length is found first.
     if (!youla.inner || (radius > 0.98 && responseLength(youla.H, PRECISION, MAX_SAMPLES) >= MAX_SAMPLES)) continue;
     const problem = matchingProblem(youla, PRECISION, budget);
-    const work = Math.min(problem.tail, MAX_TAPS) * (problem.T.A.rows + problem.T.D.cols) ** 3;
+    const work = costs(problem, Math.min(problem.tail, MAX_TAPS)).recursive;
     if (radius <= 0.98 || (work < MAX_WORK && problem.H.rows < MAX_SAMPLES)) return { ...problem, radius };
   }
   return null;
@@ -46,10 +46,10 @@ export function circleBounds({ youla, budget }: Matching): CircleBounds | null {
   return {
     async *search(tolerance, job) {
       const goal = Math.max(tolerance / 10, 1 - damped.radius);
-      for await (const { q, estimate, certificate } of rounds(damped, goal, job)) {
+      for await (const { q, estimate, certificate, work } of rounds(damped, goal, job)) {
         if (certificate) yield undamped(damped, certificate);
         const isClosed = certificate && estimate - lowerBound(certificate) <= goal * estimate + 1e-9 * damped.unit;
-        if (isClosed || q.rows >= MAX_TAPS || q.rows * damped.T.A.rows ** 3 > MAX_WORK / 10) break;
+        if (isClosed || q.rows >= MAX_TAPS || work > MAX_WORK / 10) break;
       }
       if (isSteady) yield* steadyCertificates(youla, damped, tolerance, job);
     },

@@ -4,11 +4,8 @@ import { type Certificate, crossChecked, lowerBound } from "./certificate.js";
 import { circleBounds } from "./circle.js";
 import type { Incumbent } from "./incumbent.js";
 import type { Matching } from "./matching.js";
-import { type Round, rounds } from "./rounds.js";
+import { LONG_ROUND, type Round, rounds } from "./rounds.js";
 import { steadyCertificates } from "./steady.js";
-
-/** A round of more work is worth a verified controller of its own. No clock decides it, so that results repeat. */
-const LONG_ROUND = 5e8;
 
 /** Multiples of the response's length. */
 const STEADY_AFTER = 4;

@@ -10,7 +10,7 @@ import { loopOf } from "../reduction/loop.js";
 import type { Judge, Judged } from "../reduction/search.js";
 import { wellConditioned } from "../reduction/truncation.js";
 import { allowingForFeedthrough, observerController, type Youla } from "../youla.js";
-import { realizations, type TapScale } from "./parameter.js";
+import { MAX_ORDER, realizations, type TapScale } from "./parameter.js";
 
 export interface Candidate extends Verified, Judged {
   /** A lower bound on the `cost` of this controller. */
@@ -19,6 +19,9 @@ export interface Candidate extends Verified, Judged {
 
 /** Bounds on what a verified loop costs. An infinite cost rejects it. */
 export type Pricing = (verified: Verified, deadline: number) => Pick<Bounds, "lower" | "upper">;
+
+/** The states that Q may have at first, unless the plant itself has many. */
+const USUAL_ORDER = 100;
 
 type Parameterized = TapScale & { readonly youla: Youla };
 
@@ -30,6 +33,8 @@ export class Incumbent implements Judge {
   readonly #pricing: Pricing;
   readonly #tolerance: number;
   readonly #job: Job;
+  /** The orders at which the last taps have been realized. */
+  #tried: { q?: Matrix; orders: Set<number> } = { orders: new Set() };
 
   /** `tolerance` is that of the peak gain which proves the loop stable. */
   constructor(plant: Partitioned, units: ScaledPlant, pricing: Pricing, tolerance: number, job: Job) {
@@ -73,11 +78,16 @@ export class Incumbent implements Judge {
    */
   async offerTaps(problem: Parameterized, q: Matrix, slack: number, goal: number, exhaustive: boolean): Promise<void> {
     const thresholds = (exhaustive ? [1, 0.3, 0.03, 1e-3] : [1, 0.3]).map((share) => share * slack);
-    for (const Q of realizations(problem, q, thresholds, exhaustive, this.#job.deadline + GRACE / 2)) {
-      this.#offerParameter(problem.youla, Q, goal, slack);
+    const maxOrder = Math.min(MAX_ORDER, exhaustive ? Infinity : Math.max(USUAL_ORDER, 4 * this.#plant.A.rows));
+    const found = realizations(problem, q, thresholds, maxOrder, this.#job.deadline + GRACE / 2);
+    if (q !== this.#tried.q) this.#tried = { q, orders: new Set() };
+    do {
+      const Q = await this.#job.attempt(() => found.next().value);
+      if (!Q) return;
+      if (!this.#tried.orders.has(Q.A.rows)) this.#offerParameter(problem.youla, Q, goal, slack);
+      this.#tried.orders.add(Q.A.rows);
       await this.#job.breathe();
-      if (this.upper <= goal || performance.now() > this.#job.deadline + GRACE) return;
-    }
+    } while (this.upper > goal && performance.now() <= this.#job.deadline + GRACE);
   }
 
   #offerParameter(youla: Youla, Q: Realization, goal: number, slack: number): void {

@@ -100,8 +100,13 @@ export function tapLimit({ U, H, budget }: Matching, samples: number): number {
   return Math.sqrt(U.D.rows * (budget ? samples : 1)) / Math.min(1, ...(budget ?? [])) + frobenius(H);
 }
 
-/** The norm of the closed loop for the taps q, in the user's units. It guides the search and proves nothing. */
-export function estimateCost({ U, V, H, tail, unit, budget }: Matching, q: Matrix): number {
+/** H + T q, until it has died out. */
+export function responseTo({ U, V, H, tail }: Matching, q: Matrix): Matrix {
   const samples = Math.max(H.rows, q.rows + tail);
-  return unit * budgetedNorm(add(withRows(H, samples), sandwich(U, q, V, samples)), U.D.rows, budget);
+  return add(withRows(H, samples), sandwich(U, q, V, samples));
+}
+
+/** The norm of the closed loop for the taps q, in the user's units. It guides the search and proves nothing. */
+export function estimateCost(problem: Matching, q: Matrix): number {
+  return problem.unit * budgetedNorm(responseTo(problem, q), problem.U.D.rows, problem.budget);
 }

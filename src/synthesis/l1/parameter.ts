@@ -12,8 +12,8 @@ export interface TapScale {
   readonly offset: Matrix;
 }
 
-/** The orders that a realization may reach. Proving the gain of a loop costs the cube of its order. */
-const MAX_ORDER = { usual: 100, exhaustive: 400 };
+/** The most states of a realization. Proving the gain of a loop costs the cube of its order. */
+export const MAX_ORDER = 400;
 /** The most numbers in the bases of the Hankel matrix, which is 240 MB. */
 const MAX_VALUES = 3e7;
 /** One basis serves the thresholds down to this share of the first. */
@@ -50,27 +50,25 @@ function basisOf({ unit, offset }: TapScale, q: Matrix, threshold: number, maxOr
 
 /**
  * Realizations of Q of rising order. Each keeps the directions of the Hankel matrix of q that are larger than one of
- * the `thresholds`, which decrease. If `exhaustive`, the last one has all the states that can be afforded.
+ * the `thresholds`, which decrease.
  */
 export function* realizations(
   problem: TapScale,
   q: Matrix,
   thresholds: readonly number[],
-  exhaustive: boolean,
+  maxOrder: number,
   deadline: number,
 ): Generator<Realization, void> {
-  const maxOrder = exhaustive ? MAX_ORDER.exhaustive : MAX_ORDER.usual;
   let reached = -1;
   for (let rest = thresholds; rest.length > 0; ) {
     const served = rest.filter((threshold) => !(threshold < REACH * rest[0]));
     rest = rest.slice(served.length);
     const { sizes, isFull, realize } = basisOf(problem, q, served[served.length - 1], maxOrder, deadline);
     for (const threshold of isFull ? [...served, ...rest] : served) {
-      const order = sizes.filter((size) => size > threshold).length;
-      if (order > maxOrder && !exhaustive) return;
-      if (Math.min(order, maxOrder) <= reached) continue;
-      reached = Math.min(order, maxOrder);
-      yield realize(reached);
+      const order = Math.min(maxOrder, sizes.filter((size) => size > threshold).length);
+      if (order <= reached) continue;
+      reached = order;
+      yield realize(order);
     }
     if (isFull || reached === maxOrder) return;
   }

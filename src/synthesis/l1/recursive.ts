@@ -1,10 +1,12 @@
 // The scaled-Q program in recursive form, for a given number of taps. Its result is not trusted.
+import { asRow } from "../../engine/call.js";
 import { type InputNormal, inputNormal, interiorPoint, type Point } from "../../engine/lp.js";
 import type { Realization } from "../../engine/response.js";
-import { build, dot, withRows } from "../../linalg/matrix.js";
+import { build, dot, type Matrix, withRows, zeros } from "../../linalg/matrix.js";
 import { dual, observabilityFactor } from "../../linalg/realization.js";
+import { overRows } from "../../linalg/sequence.js";
 import type { Job } from "../../solvers/job.js";
-import type { Matching, Solution } from "./matching.js";
+import { type Matching, responseTo, type Solution } from "./matching.js";
 
 /**
  * A tail of amplitude a costs the upper bound a times its time constant, and the lower bound a times the weight on its
@@ -24,6 +26,9 @@ function tailWeightFor({ youla, H, tail, isSteady }: Matching, taps: number): nu
   return Math.max(1, TAIL_WEIGHT * tail) * Math.max(1, rise);
 }
 
+/** For each tap of a short program, the weight of its tail, and the duality gaps at which it looks at that tail. */
+const SHORT = { weight: 3, gaps: [1e-2, 3e-3, 1e-3] };
+
 const normalForms = new WeakMap<Realization, InputNormal | null>();
 
 /** The form in which the solver steps T, which all rounds share. Null if T does not look stable. */
@@ -35,29 +40,53 @@ function normalFormOf(T: Realization): InputNormal | null {
   return normalForms.get(T) ?? null;
 }
 
+/** Follows the central path down to each of the `gaps` in turn. Between them, each output sets aside what its tail costs. */
+async function solve(
+  problem: Matching,
+  taps: number,
+  tailWeight: number,
+  gaps: number[],
+  job: Job,
+): Promise<Solution | null> {
+  const { youla, T, H } = problem;
+  const form = normalFormOf(T);
+  if (!form) return null;
+  const outputs = youla.H.D.rows;
+  const settings = { taps, outputs, tailWeight, ridge: youla.inner ? 0 : 1e-7 };
+  const response = withRows(H, Math.max(H.rows, taps));
+  let reserves = zeros(1, outputs);
+  let point: Point | null = null;
+  for (let stage = 0; ; ) {
+    const gap = gaps[stage];
+    point = interiorPoint(form, response, reserves, point, { ...settings, gap, pause: job.pause });
+    await job.breathe();
+    const stalled = point.ended && dot(point.primal, point.dual) > 10 * gap;
+    if (job.expired || stalled || (point.ended && ++stage === gaps.length))
+      return { q: point.q, G: multipliersOf(point, T.D.rows), stalled };
+    if (point.ended) {
+      const loop = responseTo(problem, point.q);
+      loop.data.fill(0, 0, taps * loop.cols);
+      reserves = asRow(overRows(loop, outputs, "sum"));
+    }
+  }
+}
+
+function multipliersOf({ q, dual: { data } }: Point, height: number): Matrix {
+  return build(q.rows, height, (k, r) => 0.5 * (data[(q.rows + k) * height + r] - data[k * height + r]));
+}
+
 /**
  * One program for both bounds, on the states of T. Charging the closed loop's energy after the taps keeps its tail
  * small and lets G end there too. At the deadline the iterate reached is returned.
  */
-export async function solveRecursive(problem: Matching, taps: number, gap: number, job: Job): Promise<Solution | null> {
-  const { youla, T, H } = problem;
-  const form = normalFormOf(T);
-  if (!form) return null;
-  const settings = {
-    taps,
-    outputs: youla.H.D.rows,
-    gap,
-    tailWeight: tailWeightFor(problem, taps),
-    ridge: youla.inner ? 0 : 1e-7,
-  };
-  const response = withRows(H, Math.max(H.rows, taps));
-  let point: Point | null = null;
-  do {
-    point = interiorPoint(form, response, point, { ...settings, pause: job.pause });
-    await job.breathe();
-  } while (!point.ended && !job.expired);
-  const { data } = point.dual;
-  const height = T.D.rows;
-  const G = build(taps, height, (k, r) => 0.5 * (data[(taps + k) * height + r] - data[k * height + r]));
-  return { q: point.q, G, stalled: point.ended && dot(point.primal, point.dual) > 10 * gap };
+export function solveRecursive(problem: Matching, taps: number, gap: number, job: Job): Promise<Solution | null> {
+  return solve(problem, taps, tailWeightFor(problem, taps), [gap], job);
+}
+
+/**
+ * The same for taps that end long before the response does. The full charge would then drive G far beyond its levels
+ * after the taps. A light one does not, but leaves each output a tail, for which its first samples must make room.
+ */
+export function solveShort(problem: Matching, taps: number, job: Job): Promise<Solution | null> {
+  return solve(problem, taps, SHORT.weight * taps, SHORT.gaps, job);
 }

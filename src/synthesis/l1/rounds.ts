@@ -4,7 +4,7 @@ import type { Job } from "../../solvers/job.js";
 import { solveOneBlock } from "../one-block/solve.js";
 import { type Certificate, certificateOf, orthogonalPart, promisedBound } from "./certificate.js";
 import { estimateCost, type Matching, type Solution } from "./matching.js";
-import { solveRecursive } from "./recursive.js";
+import { solveRecursive, solveShort } from "./recursive.js";
 import { ToeplitzPair } from "./toeplitz.js";
 
 export interface Round {
@@ -22,6 +22,10 @@ export interface Round {
 }
 
 const FIRST_TAPS = 16;
+/** A round of more work is worth a result of its own. No clock decides it, so that results repeat. */
+export const LONG_ROUND = 5e8;
+/** Taps that cover less than this share of the response cannot close the gap. */
+const SHORT_SHARE = 1 / 32;
 /** A round of less work takes hardly longer than judging its result. */
 const SMALL_ROUND = 1e6;
 /** The most taps, unless the response itself is longer. */
@@ -32,7 +36,7 @@ const MAX_DOUBLES = 4e7;
 const MAX_COEFFICIENTS = 3e6;
 
 /** Rough nanoseconds for either form, fitted to measurements. */
-function costs({ T, H, tail }: Matching, taps: number): { toeplitz: number; recursive: number } {
+export function costs({ T, H, tail }: Matching, taps: number): { toeplitz: number; recursive: number } {
   const [n, m, r] = [T.A.rows, T.D.cols, T.D.rows];
   const rows = r * Math.max(H.rows, taps + tail);
   return {
@@ -88,7 +92,11 @@ export async function* rounds(problem: Matching, tolerance: number, job: Job): A
     if (budget && taps * T.D.rows * T.D.cols * problem.tail > MAX_COEFFICIENTS && previous.taps > 0) return;
     // The Toeplitz form wins where many states have a short response, as with delays. Only it can hold a budget.
     const sparse = budget || toeplitz < recursive + setUp ? await pair.solve(taps, accuracy) : null;
-    const solution = budget ? sparse : (sparse ?? (await solveRecursive(problem, taps, accuracy, job)));
+    const isShort = problem.youla.inner && recursive > LONG_ROUND && SHORT_SHARE * problem.tail > taps;
+    const solution =
+      budget || sparse
+        ? sparse
+        : await (isShort ? solveShort(problem, taps, job) : solveRecursive(problem, taps, accuracy, job));
     if (!solution) return;
     if (!sparse) setUp = 0;
     let round = judged(problem, solution, sparse ? toeplitz : recursive);

@@ -8,7 +8,7 @@ import { GRACE, type Job } from "../../solvers/job.js";
 import { controllerFor } from "../finite-parameter.js";
 import type { Certificate } from "../l1/certificate.js";
 import type { Matching } from "../l1/matching.js";
-import { realizations } from "../l1/parameter.js";
+import { MAX_ORDER, realizations } from "../l1/parameter.js";
 import { scalePlant } from "../plant-scaling.js";
 import { stabilizingGains } from "../stabilize.js";
 import { youlaFactors } from "../youla.js";
@@ -107,7 +107,7 @@ export async function solveAtScales(plant: Partitioned, scales: Weights, toleran
     *controllers(accuracy) {
       const thresholds = [300, 100, 30, 10, 1, 0.1, 1e-2, 1e-4].map((share) => (share * accuracy) / problem.unit);
       const deadline = Math.max(job.deadline, performance.now()) + GRACE;
-      for (const Q of realizations(problem, q, thresholds, true, deadline)) {
+      for (const Q of realizations(problem, q, thresholds, MAX_ORDER, deadline)) {
         const controller = controllerFor({ youla: problem.youla, units, H: problem.H }, Q, 0);
         if (controller) yield controller;
       }
