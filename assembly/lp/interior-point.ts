@@ -7,7 +7,7 @@
 import { create, mark, release } from "../arena";
 import { now } from "../host";
 import { solve } from "../linalg/lu";
-import { addScaled, copy, filled, Matrix, rowRange, scaled, setBlock, view, zeros } from "../linalg/matrix";
+import { addScaled, assign, copy, filled, Matrix, rowRange, scaled, setBlock, view, zeros } from "../linalg/matrix";
 import { addProduct, timesTranspose, transposeTimes } from "../linalg/product";
 import { dot, sumOfAbsolutes } from "../linalg/vector";
 import { InputNormal } from "./input-normal";
@@ -22,6 +22,8 @@ export class InteriorSettings {
   gap: f64;
   tailWeight: f64;
   ridge: f64;
+  /** The most centrality correctors in an iteration. */
+  correctors: f64;
   /** The iteration pauses at this time and can be resumed from the point that it returns. */
   pause: f64;
 }
@@ -47,6 +49,11 @@ function emptyPoint(taps: i32, inputs: i32, pairs: i32): Point {
   point.dual = zeros(1, pairs);
   point.facts = zeros(1, 3);
   return point;
+}
+
+function isFinitePoint(point: Point): bool {
+  const pairs = point.primal.size;
+  return Number.isFinite(sumOfAbsolutes(pairs, point.primal.data) + sumOfAbsolutes(pairs, point.dual.data));
 }
 
 /** The longest step, up to `limit`, that keeps x positive. */
@@ -172,8 +179,35 @@ class Newton {
     return step;
   }
 
+  /**
+   * Gondzio's corrector: where a longer step would take a product far from `target`, it asks for less of that. Changes
+   * `step` and `wanted`, and returns whether the step has grown.
+   */
+  recentre(point: Point, step: Point, wanted: Matrix, target: f64): bool {
+    const primalLength = stepLength(point.primal, step.primal, 1);
+    const dualLength = stepLength(point.dual, step.dual, 1);
+    if (min(primalLength, dualLength) > 0.9) return false;
+    const primalAim = min(1, primalLength + 0.25);
+    const dualAim = min(1, dualLength + 0.25);
+    for (let k = 0, pairs = wanted.size; k < pairs; k++) {
+      const dual = point.dual.item(k);
+      const product = (point.primal.item(k) + primalAim * step.primal.item(k)) * (dual + dualAim * step.dual.item(k));
+      if (product < 0.1 * target) wanted.add(0, k, (0.1 * target - product) / dual);
+      else if (product > 10 * target) wanted.add(0, k, max(10 * target - product, -10 * target) / dual);
+    }
+    const other = this.direction(point, wanted);
+    if (!other) return false;
+    const lengths = stepLength(point.primal, other.primal, 1) + stepLength(point.dual, other.dual, 1);
+    if (!(lengths > primalLength + dualLength + 0.02) || !isFinitePoint(other)) return false;
+    assign(step.q, other.q);
+    assign(step.primal, other.primal);
+    assign(step.dual, other.dual);
+    assign(step.facts, other.facts);
+    return true;
+  }
+
   /** One predictor and one corrector. False, with the point unchanged, if no useful step was found. */
-  iterate(point: Point, gap: f64): bool {
+  iterate(point: Point, gap: f64, correctors: i32): bool {
     const pairs = point.primal.size;
     this.linearize(point);
     const wanted = addScaled(zeros(1, pairs), -1, point.primal);
@@ -187,8 +221,9 @@ class Newton {
       wanted.add(0, k, (target - predictor.primal.item(k) * predictor.dual.item(k)) / point.dual.item(k));
     }
     const step = this.direction(point, wanted);
-    if (!step || !Number.isFinite(sumOfAbsolutes(pairs, step.primal.data) + sumOfAbsolutes(pairs, step.dual.data)))
-      return false;
+    if (!step || !isFinitePoint(step)) return false;
+    const start = mark();
+    for (let left = correctors; left > 0 && this.recentre(point, step, wanted, target); left--) release(start);
     const primalLength = min(1, 0.99 * stepLength(point.primal, step.primal, 2));
     const dualLength = min(1, 0.99 * stepLength(point.dual, step.dual, 2));
     if (!(max(primalLength, dualLength) > 1e-6)) return false;
@@ -247,7 +282,10 @@ export function interiorPoint(
   do {
     const gap = dot(point.primal.size, point.primal.data, point.dual.data);
     const start = mark();
-    const ended = gap <= settings.gap || point.facts.item(1) >= MAX_ITERATIONS || !newton.iterate(point, gap);
+    const ended =
+      gap <= settings.gap ||
+      point.facts.item(1) >= MAX_ITERATIONS ||
+      !newton.iterate(point, gap, i32(settings.correctors));
     release(start);
     point.facts.add(0, ended ? 2 : 1, 1);
   } while (point.facts.item(2) === 0 && now() < settings.pause);

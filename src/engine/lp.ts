@@ -41,6 +41,7 @@ export interface InteriorSettings {
   readonly gap: number;
   readonly tailWeight: number;
   readonly ridge: number;
+  readonly correctors: number;
   readonly pause: number;
 }
 
@@ -60,6 +61,7 @@ export function interiorPoint(
     settings.gap,
     settings.tailWeight,
     settings.ridge,
+    settings.correctors,
     settings.pause,
   ]);
   const start = resume && POINT_FIELDS.map((field) => resume[field]);

@@ -52,7 +52,9 @@ async function solve(
   const form = normalFormOf(T);
   if (!form) return null;
   const outputs = youla.H.D.rows;
-  const settings = { taps, outputs, tailWeight, ridge: youla.inner ? 0 : 1e-7 };
+  // The more states, the less another step costs beside the factorisation that it shares.
+  const correctors = Math.min(3, Math.floor(Math.log2(form.dynamics.cols / 5)));
+  const settings = { taps, outputs, tailWeight, ridge: youla.inner ? 0 : 1e-7, correctors };
   const response = withRows(H, Math.max(H.rows, taps));
   let reserves = zeros(1, outputs);
   let point: Point | null = null;
