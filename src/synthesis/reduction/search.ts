@@ -38,7 +38,7 @@ export interface Task {
 }
 
 /** Flops for the descents: a fraction of a second to shed states unasked, and some seconds to meet a limit. */
-const WORK = { unasked: 1e9, asked: 6e10 };
+const WORK = { unasked: 2e9, asked: 6e10 };
 /** The most numbers in the response that a descent looks at. */
 const MAX_VALUES = 200_000;
 /** Descent seldom takes more than this factor off a truncation's excess cost. */
@@ -73,7 +73,7 @@ class Search {
   /** Bisects for the lowest order at which truncation alone keeps to the goal. */
   async truncate(): Promise<void> {
     const { floor, goal } = this.#task;
-    const balanced = this.#balance(this.#reference.form);
+    const balanced = await this.#job.attempt(() => this.#balance(this.#reference.form));
     if (!balanced) return;
     const above = (share: number): number => balanced.effects.filter((size) => size > share * (goal - floor)).length;
     let failed = -1;
@@ -83,7 +83,7 @@ class Search {
         const cost = this.#screened(form);
         this.#truncated.set(order, Math.min(cost, this.#truncated.get(order) ?? Infinity));
         passes = cost <= goal;
-        if (passes) break;
+        if (passes || this.#job.expired) break;
       }
       if (!passes) failed = order;
       const passed = Math.min(orderOf(this.#lowest), balanced.effects.length + 1);
