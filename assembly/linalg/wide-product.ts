@@ -196,7 +196,7 @@ export function wideProductInto(result: Wide, X: Wide, Y: Factor): void {
   const split = Y.precision === Precision.Split;
   const start = mark();
   const ends = take(4 * GROUP);
-  const terms = take((usize(min(rows, GROUP) * inner) * offsetof<Term>() + 15) & ~15);
+  const terms = allocate(f64(min(rows, GROUP)) * f64(inner) * f64(offsetof<Term>()));
   for (let first = 0; first < rows; first += GROUP) {
     const count = min(GROUP, rows - first);
     listTerms(X, first, count, split ? headBits(inner) : 0, terms, ends);

@@ -10,6 +10,9 @@ import { structure } from "./structure.js";
 /** The result must be this much narrower than asked, down to rounding, or the general methods might do better. */
 const MARGIN = 1e-3;
 const ROUNDING = 1e-15;
+/** The solves do not watch the clock, so past this size they start only if their n^3 steps fit the time limit. */
+const BRIEF_STATES = 200;
+const CUBE_MILLISECONDS = 1e-6;
 
 function keepsStatesPositive({ rows, data }: Matrix, discrete: boolean): boolean {
   for (let k = 0; k < data.length; k++) if (data[k] < 0 && (discrete || k % (rows + 1) !== 0)) return false;
@@ -27,6 +30,7 @@ function hasRowsOfOneSign({ rows, cols, data }: Matrix): boolean {
 export function enclosePositive(system: States, discrete: boolean, request: Request): Enclosure | undefined {
   const { A, B, C } = system;
   if (A.rows === 0 || request.horizon < Infinity || request.signed || !keepsStatesPositive(A, discrete)) return;
+  if (A.rows > BRIEF_STATES && performance.now() + CUBE_MILLISECONDS * A.rows ** 3 > request.deadline) return;
   const gain = hasRowsOfOneSign(C) && hasRowsOfOneSign(transpose(B)) && positiveGain(system, Number(discrete));
   if (!gain) return;
   const absolute = range(gain.value.data.length).map((k) => {

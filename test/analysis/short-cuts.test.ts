@@ -80,6 +80,12 @@ describe("a positive system", () => {
     expectTight(peakGain(rod, { tolerance: 1e-15 }), 1);
   });
 
+  test("of many states keeps to a time limit that has passed", () => {
+    const large = { A: table(400, 400, () => 0.002), B: table(400, 1, () => 1), C: table(1, 400, () => 1), dt: 1 };
+    expectError(() => peakGain(large, { timeLimit: 1e-6 }), "inconclusive", /time limit/);
+    expectTight(peakGain(large), 400 / (1 - 400 * 0.002), 1e-14);
+  });
+
   test("an entry without a path is exactly its feedthrough", () => {
     const identity = table(2, 2, (i, j) => Number(i === j));
     const { entries } = peakGain({ A: table(2, 2, (i, j) => (i === j ? 0.5 : 0)), B: identity, C: identity, dt: 1 });

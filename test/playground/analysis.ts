@@ -165,7 +165,7 @@ export function analysisTests(playground: Playground): void {
 
   test("marks bounds that have not converged", async () => {
     const page = await playground.visit();
-    await modelBox(page).fill("b = 1; a = [1 -0.9999999999];");
+    await modelBox(page).fill("b = 1; a = [1 0.9999999999];");
     await page.getByText("Filter of order 1").waitFor();
     const printed = await headline(page);
     expect(printed).toMatch(/not converged$/);

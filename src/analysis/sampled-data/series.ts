@@ -30,7 +30,7 @@ interface Column {
 }
 
 /** Roundings that are allowed for in the integral of one polynomial, beyond those of forming it. */
-const INTEGRATION_ROUNDINGS = 128;
+const INTEGRATION_ROUNDINGS = 256;
 
 /** The panels of each channel, and then a constant for each of the q inputs that the panels do not cover. */
 function columnsOf({ initial, panels }: Expansion, q: number): Column[] {
