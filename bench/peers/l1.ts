@@ -15,7 +15,7 @@ import { peer } from "../python.js";
 import { duration, geometricMean, printHeader, printRow, ratio, requireAgreement, timeAsync } from "../timing.js";
 
 /** The seconds after which a peer is stopped. Its ratio is then a lower limit. */
-const LIMIT = 10;
+const LIMITS = { papers: 30, models: 10 };
 /** Clarabel looks at its clock too seldom to be given more taps than this. */
 const MOST_TAPS = { clarabel: 300, highs: Infinity };
 
@@ -32,7 +32,7 @@ function programData({ T, H, tail, U }: Matching, taps: number): object {
   return { markov, response: toRows(withRows(H, Math.max(H.rows, taps + tail))), outputs: U.D.rows, taps };
 }
 
-async function synthesisRow(name: string, input: Plant, tolerance: number): Promise<number[]> {
+async function synthesisRow(name: string, input: Plant, tolerance: number, limit: number): Promise<number[]> {
   const { upper, controller } = await synthesizeL1(input, { tolerance });
   const ours = await timeAsync(() => synthesizeL1(input, { tolerance }));
   const plant = parsePlant(input);
@@ -40,7 +40,7 @@ async function synthesisRow(name: string, input: Plant, tolerance: number): Prom
   const taps = await finalTaps(problem, tolerance);
   const peers = Object.entries(MOST_TAPS).map(([solver, most]) => {
     const box = solver === "highs" ? { box: tapLimit(problem, taps) } : {};
-    const data = { ...programData(problem, Math.min(taps, most)), ...box, limit: LIMIT };
+    const data = { ...programData(problem, Math.min(taps, most)), ...box, limit };
     const { value: bounds, seconds } = peer<{ value: (number | null)[]; seconds: number }>("l1", solver, data);
     for (const bound of bounds.filter((value) => value !== null))
       requireAgreement(`${name} in ${solver}`, upper, problem.unit * bound, Math.max(1e-5, 2 * tolerance));
@@ -57,13 +57,16 @@ printHeader(
   ...["Plant", "Tolerance", "Taps", "Order", "peakgain", "cvxpy, Clarabel", "Ratio", "Native HiGHS", "Ratio"],
 );
 const plants: { id: string; plant: Plant }[] = JSON.parse(readFileSync(`${ROOT}test/fixtures/optima.json`, "utf8"));
+// The peers are timed after their imports, and we after the JavaScript has been compiled.
+for (let run = 0; run < 100; run++) for (const { plant } of plants.slice(0, 3)) await synthesizeL1(plant);
 const designs: number[][] = [];
 const printMean = (title: string): void =>
   printRow(title, "", "", "", "", ...[0, 1].flatMap((k) => ["", ratio(geometricMean(designs.map((row) => row[k])))]));
 for (const { id, plant } of plants.slice(0, 4))
-  designs.push(await synthesisRow(id.replace("-optimum", ""), plant, 1e-6));
+  designs.push(await synthesisRow(id.replace("-optimum", ""), plant, 1e-6, LIMITS.papers));
 printMean("geometric mean of the papers' examples");
 for (const name of ["he1", "rea1", "psm", "dis1", "rea4", "dis5"]) {
-  if (hasModel(`json/compleib-${name}.json`)) designs.push(await synthesisRow(name, compleib(name), 1e-3));
+  if (hasModel(`json/compleib-${name}.json`))
+    designs.push(await synthesisRow(name, compleib(name), 1e-3, LIMITS.models));
 }
 printMean("geometric mean of all");
