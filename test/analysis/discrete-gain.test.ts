@@ -301,7 +301,7 @@ describe("growth and extreme magnitudes", () => {
 });
 
 describe("limits of work", () => {
-  const slow = siso([[1 - 2 ** -36]], [1], [1]);
+  const slow = siso([[2 ** -36 - 1]], [1], [1]);
 
   test("a response that is out of reach gives the bounds so far", () => {
     for (const options of [{}, { timeLimit: 0.01 }]) {
@@ -319,7 +319,7 @@ describe("limits of work", () => {
   });
 
   test("a stable pole too near the circle is not called unstable", () => {
-    expectError(() => peakGain(siso([[1 - 2 ** -53]], [1], [1])), "inconclusive", /too close to the boundary/);
+    expectError(() => peakGain(siso([[2 ** -53 - 1]], [1], [1])), "inconclusive", /too close to the boundary/);
   });
 });
 

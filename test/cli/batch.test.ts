@@ -15,7 +15,7 @@ const FILES = {
   "half.json": half,
   "taps.json": { b: [1, -2] },
   "unstable.json": { b: [1], a: [1, -2] },
-  "slow.json": { b: [1], a: [1, -0.99999999999] },
+  "slow.json": { b: [1], a: [1, 0.99999999999] },
   "P.json": plantWith(0.5),
   "Q.json": plantWith(0.75),
   "K.json": { b: [-0.25] },

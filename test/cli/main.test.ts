@@ -167,7 +167,7 @@ test.each([
   [["ranges", "-", "--rounding", "truncate"], third, 2, /give --bits too/],
   [["synth", "-"], { ...optima[0].plant, dt: 0 }, 2, /--sample T/],
   [["synth", "-", "--out", "absent/K.json"], optima[0].plant, 2, /Cannot write absent\/K.json/],
-  [["norm", "-", "--time-limit", "0.05"], { b: [1], a: [1, -0.99999999999] }, 3, /wider than asked/],
+  [["norm", "-", "--time-limit", "0.05"], { b: [1], a: [1, 0.99999999999] }, 3, /wider than asked/],
 ])("peakgain %j", (args, input, status, message) => {
   const result = run(args, input);
   expect(result.status).toBe(status);
