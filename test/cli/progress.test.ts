@@ -12,7 +12,7 @@ async function shown(isTTY) {
     write.mockRestore();
     process.stderr.isTTY = before;
   });
-  await withProgress({}, (job) => synthesizeL1(optima[1].plant, job));
+  await withProgress({}, (job) => synthesizeL1(optima[3].plant, job));
   return write.mock.calls.map(([text]) => text.replace("\r\x1b[K", ""));
 }
 
