@@ -7,6 +7,9 @@ import type { Matching } from "./matching.js";
 import { LONG_ROUND, type Round, rounds } from "./rounds.js";
 import { steadyCertificates } from "./steady.js";
 
+/** The flops for checking the lower bound after the time limit. */
+const LATE_CHECK = 1e10;
+
 /** Multiples of the response's length. */
 const STEADY_AFTER = 4;
 
@@ -22,6 +25,15 @@ function stagnation({ youla, tail }: Matching): (taps: number, gap: number) => b
     if (gap < (youla.inner ? 0.7 : 0.9) * reference.gap) reference = { taps, gap };
     return youla.inner ? taps >= 8 * reference.taps && taps > 4 * tail : taps >= 2 * reference.taps && taps >= 128;
   };
+}
+
+/** The bound, checked on the best loop. Once the time is over, that is the best whose response is quick to form. */
+function checked(certificate: Certificate, incumbent: Incumbent, job: Job): number {
+  const best = incumbent.best();
+  if (!best) return lowerBound(certificate);
+  const affordable = Math.sqrt(LATE_CHECK / (2 * certificate.G.rows * best.closedLoop.D.cols));
+  const { closedLoop } = (job.expired && incumbent.best(affordable)) || best;
+  return crossChecked(certificate, closedLoop);
 }
 
 /** Lengthens Q until a verified controller meets the lower bound, which it returns. */
@@ -113,6 +125,5 @@ export async function closeGap(
   settle();
   if (best && nearMisses < 2 && broken < 2 && incumbent.upper > Math.max(goal(), best.estimate))
     await offer(best, true);
-  const closedLoop = incumbent.best()?.closedLoop;
-  return certificate && closedLoop ? crossChecked(certificate, closedLoop) : lower;
+  return certificate ? checked(certificate, incumbent, job) : lower;
 }
