@@ -2,7 +2,7 @@
 import { execFileSync } from "node:child_process";
 import { readFileSync } from "node:fs";
 import { ROOT } from "../test/support/models.js";
-import { median, printHeader, printRow, requireAgreement } from "./timing.js";
+import { printHeader, printRow, requireAgreement } from "./timing.js";
 
 interface Loops {
   absoluteSums(n: number, samples: number, passes: number): number;
@@ -47,9 +47,9 @@ export function shareOfPeak(): void {
       rates[k].push(job() / (performance.now() - start) / 1e6);
     }
   }
-  const medians = rates.map(median);
+  const best = rates.map((samples) => Math.max(...samples));
   printHeader("The absolute-sum kernel, beside a loop that only multiplies and adds:", "Loop", "Gflop/s", "Share");
   ["multiply and add", ...sizes.map((n) => `absolute sum, ${n} states`)].forEach((name, k) => {
-    printRow(name, medians[k].toFixed(1), `${Math.round((100 * medians[k]) / medians[0])}%`);
+    printRow(name, best[k].toFixed(1), `${Math.round((100 * best[k]) / best[0])}%`);
   });
 }

@@ -2,7 +2,7 @@
 import { spawnSync } from "node:child_process";
 import { mkdirSync, writeFileSync } from "node:fs";
 import { ROOT } from "../test/support/models.js";
-import { duration, median, printHeader, printMachine, printRow, ratio, requireAgreement } from "./timing.js";
+import { duration, printHeader, printMachine, printRow, ratio, requireAgreement } from "./timing.js";
 
 const ROUNDS = 101;
 const GAIN = "process.exitCode = peakGain({ b: [1], a: [1, -0.5] }).upper.toFixed(0);";
@@ -40,6 +40,6 @@ for (let round = 0; round < ROUNDS; round++) {
 }
 
 printMachine();
-printHeader(`Whole processes, the medians of ${ROUNDS} in turn:`, "node with", "Time", "Over the first");
-const times = samples.map(median);
+printHeader(`Whole processes, the fastest of ${ROUNDS} in turn:`, "node with", "Time", "Over the first");
+const times = samples.map((seconds) => Math.min(...seconds));
 for (const [k, { name }] of PROGRAMS.entries()) printRow(name, duration(times[k]), ratio(times[k] / times[0]));

@@ -2,7 +2,7 @@
 import { readFileSync } from "node:fs";
 import { type Plant, synthesizeL1 } from "peakgain";
 import * as worker from "peakgain/worker";
-import { duration, median, printHeader, printRow, requireAgreement } from "./timing.js";
+import { duration, printHeader, printRow, requireAgreement } from "./timing.js";
 
 const x29 = JSON.parse(readFileSync(new URL("../examples/x29.json", import.meta.url), "utf8")) as Plant;
 
@@ -46,6 +46,6 @@ printRow(
 const rounds: number[][] = [];
 for (let round = 0; round < 7; round++)
   rounds.push([(await once(inTurn))[0], (await once(() => swept(2)))[0], (await once(() => swept(1)))[0]]);
-const [peer, two, one] = [0, 1, 2].map((k) => median(rounds.map((round) => round[k])));
+const [peer, two, one] = [0, 1, 2].map((k) => Math.min(...rounds.map((round) => round[k])));
 printRow("two threads", duration(two), duration(peer), `${(peer / two).toFixed(2)}x`);
 printRow("one thread", duration(one), duration(peer), `${(peer / one).toFixed(2)}x`);

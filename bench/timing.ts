@@ -1,17 +1,14 @@
 import { cpus } from "node:os";
 import Benchmark from "benchmark";
 
-const SETTINGS = { maxTime: 1, minSamples: 5 };
+// A shared machine runs at half speed for seconds on end, so every figure, here and in the peers, is the fastest sample.
+const SETTINGS = { maxTime: 2, minTime: 0.01, minSamples: 5 };
 
-export function median(values: number[]): number {
-  return [...values].sort((a, b) => a - b)[values.length >> 1];
-}
-
-/** The median time of one call, in seconds. */
+/** The time of one call, in seconds. */
 export function time(work: () => unknown): number {
   const benchmark = new Benchmark(work, SETTINGS).run();
   if (benchmark.error) throw benchmark.error;
-  return median(benchmark.stats.sample);
+  return Math.min(...benchmark.stats.sample);
 }
 
 /** The same for a promise. benchmark.js would wait on a timer between calls, which is longer than a small design. */
@@ -22,7 +19,7 @@ export async function timeAsync(work: () => Promise<unknown>): Promise<number> {
     await work();
     samples.push((performance.now() - start) / 1000);
   }
-  return median(samples);
+  return Math.min(...samples);
 }
 
 export function duration(seconds: number): string {

@@ -46,7 +46,7 @@ def blocked(system: dict, samples: int) -> Result:
     """The sum with the best length of the table. It is told the number of samples, and proves nothing."""
     model = matrices(system)
     middle = round(np.log2(samples) / 2)
-    runs = [timed(partial(blocked_sum, model, samples, max(0, middle + k)), most=200) for k in range(-2, 3)]
+    runs = [timed(partial(blocked_sum, model, samples, max(0, middle + k)), window=0.5) for k in range(-2, 3)]
     return min(runs, key=lambda run: run["seconds"])
 
 

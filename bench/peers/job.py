@@ -1,7 +1,6 @@
 """What every peer shares: it reads one job as JSON, times it and prints its result."""
 
 import json
-import statistics
 import sys
 import time
 from collections.abc import Callable
@@ -10,14 +9,15 @@ from importlib.metadata import version
 Result = dict[str, float | None]
 
 
-def timed(work: Callable[[], float | None], samples: int = 1, part: int = 1, most: int = 25) -> Result:
-    """The median of the runs that fit into two seconds, scaled up if they cover only a part of the samples."""
+def timed(work: Callable[[], float | None], samples: int = 1, part: int = 1, window: float = 2) -> Result:
+    """The fastest of the runs that fit into the window of seconds, scaled up if they cover only a part of the samples."""
     times: list[float] = []
-    while not times or (sum(times) < 2 and len(times) < most):
+    end = time.perf_counter() + window
+    while not times or time.perf_counter() < end:
         start = time.perf_counter()
         value = work()
         times.append(time.perf_counter() - start)
-    return {"value": value, "seconds": statistics.median(times) * samples / part, "samples": samples, "timed": part}
+    return {"value": value, "seconds": min(times) * samples / part, "samples": samples, "timed": part}
 
 
 def versions() -> str:
