@@ -6,11 +6,22 @@ import { seeded } from "../../test/support/random.js";
 import { peer } from "../python.js";
 import { duration, geometricMean, printHeader, printRow, ratio, requireAgreement, time } from "../timing.js";
 
+/** The two sides take turns, since they are close. */
+const ROUNDS = 3;
+
 function row(n: number): number {
   const A = seeded(n).matrix(n, n);
-  const { value, seconds } = peer("exponential", "exponential", { matrix: toRows(A), repeats: Math.ceil(2000 / n) });
-  requireAgreement(`${n} states`, frobenius(present(exponential(A))), value, 1e-12);
-  const ours = time(() => exponential(A));
+  const job = { matrix: toRows(A), repeats: Math.ceil(200 / n) };
+  let [ours, seconds] = [Infinity, Infinity];
+  for (let round = 0; round < ROUNDS; round++) {
+    const theirs = peer("exponential", "exponential", job);
+    requireAgreement(`${n} states`, frobenius(present(exponential(A))), theirs.value, 1e-12);
+    seconds = Math.min(seconds, theirs.seconds);
+    ours = Math.min(
+      ours,
+      time(() => exponential(A)),
+    );
+  }
   printRow(`${n}`, duration(ours), duration(seconds), ratio(seconds / ours));
   return seconds / ours;
 }
