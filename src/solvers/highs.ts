@@ -22,11 +22,18 @@ function fromBytes(loader: Loader, bytes: ArrayBuffer | Uint8Array): Promise<Hig
   });
 }
 
+/** A browser may list a fetch a little after it has reported its failure. */
+const LISTING = { looks: 20, milliseconds: 50 };
+
 /** The loader keeps its default address to itself. Some failures name it, and the browser lists what was fetched. */
-function defaultAddress(cause: unknown): string | undefined {
-  const named = /https?:\/\/[^\s)']+|(?<=')[^']*highs[^']*(?=')/.exec(String(cause))?.[0];
-  const fetched = performance.getEntriesByType("resource").map(({ name }) => name);
-  return named ?? fetched.filter((name) => /highs[^/]*\.wasm/.test(name)).at(-1);
+async function defaultAddress(cause: unknown): Promise<string | undefined> {
+  let address = /https?:\/\/[^\s)']+|(?<=')[^']*highs[^']*(?=')/.exec(String(cause))?.[0];
+  for (let look = 0; !address && look < LISTING.looks; look++) {
+    if (look > 0) await new Promise((resolve) => setTimeout(resolve, LISTING.milliseconds));
+    const fetched = performance.getEntriesByType("resource").map(({ name }) => name);
+    address = fetched.filter((name) => /highs[^/]*\.wasm/.test(name)).at(-1);
+  }
+  return address;
 }
 
 async function load(source: WasmSource | undefined): Promise<Highs> {
@@ -38,7 +45,7 @@ async function load(source: WasmSource | undefined): Promise<Highs> {
     return await (source ? fromBytes(loader, source) : loader({ ...SILENT }));
   } catch (cause) {
     const given = typeof source === "string" ? source : "the given bytes";
-    const tried = loader && source !== undefined ? given : (defaultAddress(cause) ?? "beside its script");
+    const tried = loader && source !== undefined ? given : ((await defaultAddress(cause)) ?? "beside its script");
     const message = `The solver HiGHS could not be loaded from ${tried}. Say where highs.wasm is with configure({ highsWasm }).`;
     throw new PeakgainError("solver-failed", message, { cause });
   }
