@@ -37,7 +37,7 @@ printGrowth(
 printGrowth(
   "6 states, and half as many controls and measurements as outputs:",
   "Channels",
-  [2, 4, 8].map((size) => [`${size}x${size}`, SEEDS.map((seed) => fourBlock(seed, 6, size, size / 2))]),
+  [2, 4, 8, 20].map((size) => [`${size}x${size}`, SEEDS.map((seed) => fourBlock(seed, 6, size, size / 2))]),
 );
 printGrowth(
   "2x2 channels and 4 states, one of them a pole that no control moves:",
